@@ -12,8 +12,8 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from musim.reports.bulletin import write_bulletin
-from tests.bulletin.reader import PHONE, QUIET, Reader
-from tests.bulletin.simulated import simulate
+from tests.musim.reports.bulletin.reader import PHONE, QUIET, Reader
+from tests.musim.reports.bulletin.simulated import simulate
 
 YEARS = 30
 

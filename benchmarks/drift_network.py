@@ -21,7 +21,7 @@ from musim.quality.checks import flag_values
 from musim.variables import Variables
 from storage import queries
 from storage.store import Store
-from tasks.project import Project
+from tasks.context.project import Project
 
 
 def report_rate(alerts: pd.DataFrame, series_months: int) -> None:

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from musim.alerts.monitor import Evidence, monitor
 from musim.columns.alerts import ALERTS
 from musim.columns.base import SERIES_KEY
 from musim.columns.scores import SCORES
 from musim.periods import add_months, month_number, month_numbers, months_between
 from musim.settings.alerts import AlertSettings
 from musim.variables import Variables
-from musim.verification.monitor import Evidence, monitor
 
 DRIFT_KINDS = ["level_shift", "accuracy_drift"]
 CATCH, STEP, WITHIN = 0.4, 1.0, 12

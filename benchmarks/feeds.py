@@ -27,8 +27,8 @@ from musim.settings.feeds import FeedSettings
 from musim.variables import Variables
 from storage import queries, tables
 from storage.store import Store
-from tasks.project import Project
-from tasks.publication import gather
+from tasks.context.project import Project
+from tasks.publish.gathering import gather
 
 ORIGIN = "2024-12"
 MODELS = ["auto", "anomaly", "arima", "climatology", "hw-add", "hw-mul"]

@@ -15,7 +15,7 @@ import pandas as pd
 
 import musim
 from musim.series import Series
-from musim.tables import split_series
+from musim.splitting import split_series
 
 
 def hide(series: Series, pattern: str, random: np.random.Generator) -> pd.DataFrame:

@@ -19,10 +19,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from musim.arrays import Floats
 from musim.models.base import ModelSpec
 from musim.models.registry import fit_model
-from musim.series import Floats, Series
-from musim.tables import split_series
+from musim.series import Series
+from musim.splitting import split_series
 
 FAMILIES = {"additive": "hw-add", "multiplicative": "hw-mul"}
 FEWEST_MONTHS, FEWEST_SERIES, TOLERANCE = 30, 50, 0.001

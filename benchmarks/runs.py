@@ -120,7 +120,7 @@ def ageing(work, series=60):
 
 def grow(work, rows, months):
     """119 real monthly runs on one Prefect server, keeping the project as it was before the 12th and the 120th."""
-    from flows.session import prefect_session
+    from flows.runtime.session import prefect_session
 
     project = work / "ageing"
     deliver(project, "history", rows[rows["month"] < months[0]])

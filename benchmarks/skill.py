@@ -20,7 +20,7 @@ import musim
 from musim.forecasting import Job, refit
 from musim.readers.indices import read_index
 from musim.series import Series
-from musim.tables import split_series
+from musim.splitting import split_series
 
 LONGEST, FEWEST_PER_MONTH = 360, 3
 KEY = ["station", "variable", "period"]

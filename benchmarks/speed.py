@@ -23,7 +23,7 @@ from threadpoolctl import threadpool_limits
 import musim
 from musim.forecasting import Job, refit, warm_up
 from musim.series import Series
-from musim.tables import split_series
+from musim.splitting import split_series
 
 TARGET = 50
 

@@ -2,19 +2,19 @@
 
 from prefect import flow
 
-from flows.ending import ending  # First of Musim's imports: it keeps a user's own tasks.py out.
+from flows.runtime.final_state import ending  # First of Musim's imports: it keeps a user's own tasks.py out.
 from tasks.commit import commit, is_rerun
-from tasks.fetch import fetch
-from tasks.ingest import ingest, scan_inbox
+from tasks.context.run import unattended
+from tasks.context.summary import Summary
+from tasks.fetch.stage import fetch
+from tasks.ingest.origin import choose_origin
+from tasks.ingest.stage import ingest, scan_inbox
 from tasks.monitor import monitor
-from tasks.notify import notify
-from tasks.origin import choose_origin
-from tasks.publish import publish
-from tasks.refit import refit
-from tasks.report import report
-from tasks.run import unattended
+from tasks.notify.stage import notify
+from tasks.publish.stage import publish
+from tasks.refit.stage import refit
 from tasks.score import score
-from tasks.summary import Summary
+from tasks.summarise.stage import report
 
 
 @flow(name="musim-monthly", persist_result=False)

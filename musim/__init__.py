@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from musim.errors import InputError, ModelError, MusimError, MusimWarning, SettingError
 
 if TYPE_CHECKING:
+    from musim.comparing import compare
     from musim.filling import fill
     from musim.forecasting import forecast
     from musim.reading import read
-    from musim.study import compare
 
 __version__ = "0.1.0"
 __all__ = [
@@ -27,7 +27,7 @@ __all__ = [
     "read",
 ]
 
-_HOMES = {"read": "reading", "forecast": "forecasting", "compare": "study", "fill": "filling"}
+_HOMES = {"read": "reading", "forecast": "forecasting", "compare": "comparing", "fill": "filling"}
 
 
 def __getattr__(name: str) -> Any:

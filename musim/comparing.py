@@ -14,10 +14,10 @@ from musim.models.spec import parse_model
 from musim.periods import Frequency
 from musim.reports.study import check_study_file, write_study
 from musim.series import Series
+from musim.splitting import Season, split_series
 from musim.study import backtest
+from musim.study.candidates import Study, candidates, make_study
 from musim.study.ranking import ranking
-from musim.study.trials import Study, candidates, make_study
-from musim.tables import Season, split_series
 from musim.translations import Language
 from musim.variables import Variables
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import gammaincinv, ndtri
 
+from musim.arrays import Floats
 from musim.models.base import LEVELS
 from musim.models.limits import NORMAL_SCORES
-from musim.series import Floats
 from musim.variables import Variable
 
 SHIFT = 0.25

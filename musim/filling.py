@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from musim.arrays import Floats
 from musim.columns.base import NAME, OWN_UNIT, PERIOD, STATION, UNIT, VARIABLE, Column, Table
 from musim.columns.forecasts import LIMITS, QUANTILES
 from musim.columns.observations import FLAG
@@ -18,8 +19,8 @@ from musim.models.limits import require_values
 from musim.models.registry import with_season
 from musim.models.spec import parse_model
 from musim.periods import Frequency
-from musim.series import Floats, Series
-from musim.tables import Season, split_series
+from musim.series import Series
+from musim.splitting import Season, split_series
 from musim.variables import Variables
 
 FILLED = Table(

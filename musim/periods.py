@@ -4,9 +4,9 @@ import re
 from typing import Literal
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
+from musim.arrays import Integers
 from musim.errors import SettingError
 
 Frequency = Literal["year", "month", "day"]
@@ -51,7 +51,7 @@ def months_between(first: str, last: str) -> list[str]:
     return [month_text(number) for number in range(month_number(first), month_number(last) + 1)]
 
 
-def month_numbers(periods: "pd.Series[str]") -> npt.NDArray[np.int64]:
+def month_numbers(periods: "pd.Series[str]") -> Integers:
     """`month_number` of a whole column, parsing each distinct month once."""
     codes, distinct = pd.factorize(periods)
     return np.array([month_number(period) for period in distinct], dtype=np.int64)[codes]

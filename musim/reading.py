@@ -21,8 +21,8 @@ from musim.quality.yearly import to_yearly
 from musim.readers import MAX_FILE_BYTES, is_clutter
 from musim.readers.context import Context, some
 from musim.readers.files import read_compact
-from musim.readers.limits import check_limit
 from musim.readers.observations import stacked
+from musim.readers.size_limits import check_limit
 from musim.readers.stations import merged_stations, read_stations
 from musim.settings.files import MonthRules, ReadOptions
 from musim.variables import Variable, Variables

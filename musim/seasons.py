@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import ndtri
 
+from musim.arrays import Floats
 from musim.periods import Frequency
-from musim.series import Floats
 
 YEAR: dict[Frequency, int] = {"year": 1, "month": 12, "day": 365}
 

@@ -8,15 +8,15 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
+from musim.arrays import Floats, Integers, Mask
 from musim.errors import InputError, MusimWarning, SettingError
 from musim.periods import EXAMPLES, PANDAS_CODES, Frequency, frequency_of, parse_period
 from musim.quality.checks import usable_values
 from musim.seasons import season_from_acf, usual_season
-from musim.series import Floats, Series
+from musim.series import Series
 from musim.variables import Variable, Variables
 
 Season = int | Literal["acf"]
-Ordinals = npt.NDArray[np.int64]
 _TABLE = "The table"
 _PERIOD_COLUMNS = ("period", "month", "date", "year")
 _NOT_OBSERVED = r"(?:^|;)\s*(?:filled|rejected)\s*(?:;|$)"
@@ -43,7 +43,7 @@ def split_series(
     names, units = rows["name"].to_numpy(), rows["unit"].to_numpy()
     variables = variables or Variables()
     found = []
-    positions = cast("dict[tuple[str, str], Ordinals]", rows.groupby(["station", "variable"]).indices)
+    positions = cast("dict[tuple[str, str], Integers]", rows.groupby(["station", "variable"]).indices)
     for (station, name), own in sorted(positions.items()):
         variable, place = variables[name], f"{station} {name}"
         kept = own if last is None else own[ordinals[own] <= last]
@@ -100,7 +100,7 @@ def _numbers(column: "pd.Series[float]") -> Floats:
     return numbers
 
 
-def _ordinals(column: "pd.Series[str]", wanted: Frequency | None) -> tuple[Ordinals, Frequency]:
+def _ordinals(column: "pd.Series[str]", wanted: Frequency | None) -> tuple[Integers, Frequency]:
     """Periods counted from 1970, as pandas and numpy both count them."""
     codes, distinct = pd.factorize(column)
     texts = [str(period)[:10] if isinstance(period, pd.Timestamp) else str(period).strip() for period in distinct]
@@ -128,9 +128,7 @@ def _dated_frequency(days: npt.NDArray[np.datetime64], wanted: Frequency | None)
     return "day"
 
 
-def _usable(
-    place: str, ordinals: Ordinals, values: Floats, variable: Variable, frequency: Frequency
-) -> npt.NDArray[np.bool_]:
+def _usable(place: str, ordinals: Integers, values: Floats, variable: Variable, frequency: Frequency) -> Mask:
     usable = usable_values(values, variable, frequency)
     if (impossible := ~usable & ~np.isnan(values)).any():
         first = int(np.argmax(impossible))
@@ -145,7 +143,7 @@ def _usable(
     return usable
 
 
-def _aligned(ordinals: Ordinals, values: Floats, last: int | None) -> tuple[int, Floats]:
+def _aligned(ordinals: Integers, values: Floats, last: int | None) -> tuple[int, Floats]:
     first = int(ordinals.min())
     aligned = np.full((int(ordinals.max()) if last is None else last) - first + 1, np.nan)
     aligned[ordinals - first] = values

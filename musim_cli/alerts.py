@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from musim.errors import SettingError
-from musim_cli.project import HERE, JsonOption, ProjectOption
+from musim_cli.common.project import HERE, JsonOption, ProjectOption
 
 Action = Literal["list", "acknowledge", "mute", "unmute", "accept", "test"]
 DONE = {
@@ -41,8 +41,8 @@ def command(
 def _list(folder: Path, everything: bool, as_json: bool) -> None:
     from storage import queries, tables
     from storage.store import Store
-    from tasks.project import Project
-    from tasks.status import spoken
+    from tasks.admin.status import spoken
+    from tasks.context.project import Project
 
     project = Project.at(folder)
     store = Store(project.store)
@@ -63,16 +63,16 @@ def _entry(row: dict[Any, Any]) -> str:
 
 
 def _change(folder: Path, action: str, alert: str) -> None:
-    from tasks.alert_actions import change_alert
-    from tasks.project import Project
+    from tasks.admin.alerts import change_alert
+    from tasks.context.project import Project
 
     change_alert(Project.at(folder), action, alert)
     print(f"Alert {alert} {DONE[action]}. The feeds show it after the next run.")
 
 
 def _test(folder: Path) -> None:
-    from tasks.delivery import try_channels
-    from tasks.project import Project
+    from tasks.context.project import Project
+    from tasks.notify import try_channels
 
     settings = Project.at(folder).settings
     if not settings.channels:

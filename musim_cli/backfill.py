@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from musim_cli.project import HERE, ProjectOption, finish
+from musim_cli.common.project import HERE, ProjectOption, finish
 
 
 def command(
@@ -13,8 +13,8 @@ def command(
     project: ProjectOption = HERE,
 ) -> None:
     """Replay past origins, for a track record. Resumes if stopped."""
-    from flows.session import prefect_session, run_flow
-    from tasks.project import Project
+    from flows.runtime.session import prefect_session, run_flow
+    from tasks.context.project import Project
 
     opened = Project.at(project)
     opened.check_origins({"--from": first, "--to": last})

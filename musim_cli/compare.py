@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from musim import SettingError
-from musim_cli import console
-from musim_cli.inputs import Inputs, reads_files
-from musim_cli.output import ENDINGS, check_out, emit, render
+from musim_cli.common import console
+from musim_cli.common.file_options import Inputs, reads_files
+from musim_cli.common.output import ENDINGS, check_out, emit, render
 
 if TYPE_CHECKING:
-    from musim.study.trials import Study
-    from musim.tables import Season
+    from musim.splitting import Season
+    from musim.study.candidates import Study
 
 _MODEL = "A candidate, such as 'hw-add(start=textbook)'. Repeatable. Default: every method. Baselines always take part."
 _OUT = "The study as a page (.html) or a workbook (.xlsx); the ranking as .csv, .json or .parquet. Repeatable."
@@ -46,11 +46,11 @@ def command(
     language: Annotated[str, typer.Option(metavar="en|id", help="The language of the page and the workbook.")] = "en",
 ) -> None:
     """Rank every method by its errors on unseen periods, and write the whole study."""
+    from musim.comparing import make_studies
     from musim.models.spec import parse_model
     from musim.reports.study import STUDY_ENDINGS, check_language, write_study
-    from musim.study.public import make_studies
+    from musim.splitting import split_series
     from musim.study.ranking import ranking
-    from musim.tables import split_series
 
     named, length, tongue = [parse_model(text) for text in model or ()], _season(season), check_language(language)
     for path in out or ():

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from musim_cli import console
-from musim_cli.inputs import Inputs, reads_files
+from musim_cli.common import console
+from musim_cli.common.file_options import Inputs, reads_files
 
 
 @reads_files
@@ -17,7 +17,7 @@ def command(
 ) -> None:
     """Estimate each gap from the values on both sides, with limits and the flag `filled`."""
     from musim.filling import fill
-    from musim_cli.output import check_out, emit
+    from musim_cli.common.output import check_out, emit
 
     check_out(out)
     loaded = inputs.load()

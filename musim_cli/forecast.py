@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from musim_cli.inputs import Inputs, reads_files
+from musim_cli.common.file_options import Inputs, reads_files
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,9 +36,9 @@ def command(
     language: Annotated[Literal["en", "id"], typer.Option(help="The language of the plot.")] = "en",
 ) -> None:
     """Forecast each series in the files, with 80% and 95% limits."""
-    from musim.forecasting.public import forecast_tables
+    from musim.forecasting.api import forecast_tables
     from musim.forecasting.views import check_view
-    from musim_cli.output import check_out, emit
+    from musim_cli.common.output import check_out, emit
 
     check_out(out)
     check_view(show)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from musim.errors import SettingError
-from musim_cli.project import HERE, LanguageOption
+from musim_cli.common.project import HERE, LanguageOption
 
 
 def command(

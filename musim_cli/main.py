@@ -11,7 +11,7 @@ import typer
 
 from musim import MusimError, MusimWarning, __version__
 from musim.errors import system_fault
-from musim_cli import console
+from musim_cli.common import console
 
 ON_FILES = ("read", "forecast", "compare", "fill")
 ON_A_PROJECT = ("init", "demo", "run", "backfill", "serve", "status", "alerts", "verify")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from musim_cli.inputs import Inputs, reads_files
+from musim_cli.common.file_options import Inputs, reads_files
 
 
 @reads_files
@@ -15,7 +15,7 @@ def command(
     explain: Annotated[bool, typer.Option("--explain", help="Show how each file was read.")] = False,
 ) -> None:
     """Show the monthly observations that files hold."""
-    from musim_cli.output import check_out, emit
+    from musim_cli.common.output import check_out, emit
 
     check_out(out)
     emit(inputs.load(explain=explain).table, out)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from musim_cli.project import HERE, ProjectOption, finish
+from musim_cli.common.project import HERE, ProjectOption, finish
 
 
 def command(
@@ -14,8 +14,8 @@ def command(
     project: ProjectOption = HERE,
 ) -> None:
     """Ingest, refit, score, monitor, publish and notify."""
-    from flows.session import prefect_session, run_flow
-    from tasks.project import Project
+    from flows.runtime.session import prefect_session, run_flow
+    from tasks.context.project import Project
 
     opened = Project.at(project)
     opened.check_origins({"--origin": origin})

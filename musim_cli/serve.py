@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from musim_cli.project import HERE, ProjectOption
+from musim_cli.common.project import HERE, ProjectOption
 
 
 def command(
@@ -12,7 +12,7 @@ def command(
     project: ProjectOption = HERE,
 ) -> None:
     """Run now, and then on the schedule in musim.toml."""
-    from tasks.project import Project
+    from tasks.context.project import Project
 
     opened = Project.at(project)
     settings = opened.settings
@@ -22,7 +22,7 @@ def command(
         print(f"One run starts now, and the next at {settings.next_run():%Y-%m-%d %H:%M}.")
         print(f"Prefect's UI: {address}\nStop with Ctrl+C.", flush=True)
 
-    from flows.serving import serve
+    from flows.runtime.serving import serve
 
     serve(opened, port or settings.schedule.port, announce)
     print("Stopped.")

@@ -5,16 +5,16 @@ from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from musim_cli.project import HERE, JsonOption, ProjectOption
-from tasks.summary import section
+from musim_cli.common.project import HERE, JsonOption, ProjectOption
+from tasks.context.summary import section
 
 ENDINGS = {0: "done", 1: "failed", 3: "published, with problems"}
 
 
 def command(as_json: JsonOption = False, project: ProjectOption = HERE) -> None:
     """The last and next run, stale series, alerts and undelivered messages."""
-    from tasks.project import Project
-    from tasks.status import project_status
+    from tasks.admin.status import project_status
+    from tasks.context.project import Project
 
     opened = Project.at(project)
     status = project_status(opened)

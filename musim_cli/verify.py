@@ -2,13 +2,13 @@
 
 import typer
 
-from musim_cli.project import HERE, ProjectOption
+from musim_cli.common.project import HERE, ProjectOption
 
 
 def command(project: ProjectOption = HERE) -> None:
     """Check the store against its checksums."""
     from storage.integrity import inspect
-    from tasks.project import Project
+    from tasks.context.project import Project
 
     found = inspect(Project.at(project).store)
     if not found.damage:

@@ -2,8 +2,8 @@
 
 from storage import queries
 from storage.accuracy import settle
-from tasks.run import Run
-from tasks.stage import stage
+from tasks.context.prefect_task import stage
+from tasks.context.run import Run
 
 
 def is_rerun(run: Run, asked: str | None) -> bool:

@@ -2,16 +2,16 @@
 
 import pandas as pd
 
+from musim.alerts import monitor as monitors
+from musim.alerts.actions import to_notify
 from musim.columns.base import SERIES_KEY
 from musim.periods import add_months
 from musim.quality.decisions import review
-from musim.verification import monitor as monitors
-from musim.verification.alerts import to_notify
 from storage import queries, tables
-from tasks.delivery import compose
-from tasks.outbox import enqueue
-from tasks.run import Run
-from tasks.stage import stage
+from tasks.context.prefect_task import stage
+from tasks.context.run import Run
+from tasks.notify import compose
+from tasks.notify.outbox import enqueue
 
 
 @stage

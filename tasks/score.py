@@ -8,8 +8,8 @@ from musim.columns.base import SERIES_KEY
 from musim.verification.scores import score as score_forecasts
 from storage import queries, tables
 from storage.writer import Writer, new_rows
-from tasks.run import Run
-from tasks.stage import stage
+from tasks.context.prefect_task import stage
+from tasks.context.run import Run
 
 
 @stage

@@ -48,7 +48,7 @@ def musim_command(tmp_path):
 @pytest.fixture(scope="session")
 def prefect_url():
     """A real Prefect server on loopback, shared by the tests that call flows."""
-    from flows.server import own_server
+    from flows.runtime.server import own_server
 
     with own_server(Path(PREFECT_HOME.name, "server.log")) as server:
         server.wait_until_ready()
@@ -60,10 +60,10 @@ def flows(prefect_url, monkeypatch):
     """The real flows on that server. Series are fitted in this process, which saves starting workers for each run."""
     from flows.backfill import backfill
     from flows.monthly import monthly
-    from flows.session import using_server
+    from flows.runtime.session import using_server
     from tests.projects import InProcess
 
-    monkeypatch.setattr("tasks.run.start_workers", lambda compute: nullcontext(InProcess()))
+    monkeypatch.setattr("tasks.context.run.start_workers", lambda compute: nullcontext(InProcess()))
     with using_server(prefect_url):
         yield SimpleNamespace(
             run=lambda project, origin=None: monthly(str(project), origin),

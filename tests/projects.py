@@ -9,10 +9,10 @@ import pandas as pd
 
 from musim.forecasting import refit
 from storage.store import Store
-from tasks.inbox import list_inbox
-from tasks.ingest import take_in
-from tasks.project import Project
-from tasks.run import holding
+from tasks.context.project import Project
+from tasks.context.run import holding
+from tasks.ingest.inbox import list_inbox
+from tasks.ingest.stage import take_in
 
 CSV_ONLY = '[feeds]\nformats = ["csv"]\n'
 

@@ -5,7 +5,7 @@ from typing import cast
 
 from prefect.states import Completed
 
-from tasks.summary import Summary
+from tasks.context.summary import Summary
 
 # Lets a caller have the summary even if Prefect's server has gone before it could record the flow's end.
 finished: ContextVar[list[Summary] | None] = ContextVar("finished", default=None)

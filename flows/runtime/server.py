@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from musim.errors import MusimError
-from tasks.child import python_module
+from tasks.context.child_process import python_module
 
 HOST = "127.0.0.1"
 STOP_SECONDS = 15
@@ -34,7 +34,7 @@ class OwnServer:
         self._log, self._port = log, _free_port(port)
         self.url = f"http://{HOST}:{self._port}"
         log.parent.mkdir(parents=True, exist_ok=True)
-        command = python_module("flows.server", str(self._port), "temporary" if temporary else "full")
+        command = python_module("flows.runtime.server", str(self._port), "temporary" if temporary else "full")
         # Its own process group, so that Ctrl+C lets the flow say goodbye before the server goes.
         with log.open("wb") as output:
             self._process = subprocess.Popen(

@@ -15,10 +15,10 @@ from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
 
 from flows.monthly import monthly
-from flows.server import own_server
-from flows.session import SERVER_LOG, configured_server, is_about_the_server, unreachable, using_server
-from tasks.project import Project
-from tasks.serving_lock import serving
+from flows.runtime.server import own_server
+from flows.runtime.session import SERVER_LOG, configured_server, is_about_the_server, unreachable, using_server
+from tasks.context.project import Project
+from tasks.context.serving_lock import serving
 
 
 def serve(project: Project, port: int, announce: Callable[[str], None]) -> None:

@@ -7,11 +7,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flows.server import own_server
+from flows.runtime.server import own_server
 from musim.errors import MusimError
 
 if TYPE_CHECKING:
-    from tasks.summary import Summary
+    from tasks.context.summary import Summary
 
 SERVER_LOG = Path(".musim", "prefect-server.log")
 
@@ -63,7 +63,7 @@ def using_server(url: str) -> Iterator[None]:
 
 def run_flow(project: Path, call: Callable[[], "Summary"]) -> "Summary":
     """Call a flow. A server that goes away meanwhile costs only Prefect's record of the run."""
-    from flows.ending import finished
+    from flows.runtime.final_state import finished
 
     summaries: list[Summary] = []
     token = finished.set(summaries)
@@ -88,8 +88,8 @@ def is_about_the_server(error: BaseException | None) -> bool:
 
 
 def unreachable(project: Path) -> MusimError:
-    from tasks.project import Project
-    from tasks.run import report_failure
+    from tasks.context.project import Project
+    from tasks.context.run import report_failure
 
     remedy = "Start it, or unset PREFECT_API_URL to run without one"
     fault = MusimError("PREFECT_API_URL", "Prefect's server does not answer", remedy)

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from musim.alerts.alert import Alert, from_table, to_table
+from musim.alerts.wording import ending, message
 from musim.errors import SettingError
-from musim.verification.messages import ending, message
-from musim.verification.records import Alert, from_table, to_table
 
 __all__ = ["accept", "acknowledge", "message", "mute", "to_notify", "unmute"]
 

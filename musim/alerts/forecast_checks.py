@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from musim.alerts.alert import Alert, Finding, Topic, figure
+from musim.alerts.evidence import Evidence
 from musim.columns.base import SERIES_KEY
 from musim.settings.alerts import OutlookRule
 from musim.verification import quantiles
-from musim.verification.evidence import Evidence
-from musim.verification.records import Alert, Finding, Topic, figure
 
 
 def fallbacks(evidence: Evidence, alerts: Sequence[Alert]) -> Iterator[Finding]:

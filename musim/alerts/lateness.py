@@ -7,8 +7,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from musim.alerts.alert import Alert, Finding, Topic
 from musim.periods import month_number, month_text
-from musim.verification.records import Alert, Finding, Topic
 
 OLD_NEWS_MONTHS = 24
 OUTAGE_STATIONS, OUTAGE_SHARE = 5, 0.1

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from musim.alerts.alert import Finding, Topic, figure
+from musim.arrays import Integers
 from musim.periods import month_numbers
 from musim.quality.checks import SUSPECT_FLAGS
-from musim.verification.panel import Ints
-from musim.verification.records import Finding, Topic, figure
 
 HABIT_MONTHS, MAX_PATIENCE = 60, 12
 
@@ -41,7 +41,7 @@ def suspect_values(latest: pd.DataFrame, since: int) -> Iterator[Finding]:
             yield Finding(Topic("suspect_value", row["station"], row["variable"]), "warning", details)
 
 
-def _patience(month: Ints, last: Ints) -> Ints:
+def _patience(month: Integers, last: Integers) -> Integers:
     """`month` runs series by series, and `last` is where each series ends."""
     gap = np.diff(month) - 1
     gap[last[:-1]] = 0
@@ -50,5 +50,5 @@ def _patience(month: Ints, last: Ints) -> Ints:
     age = month[last][series] - month[before + 1]
     gaps, recent = np.zeros((len(last), HABIT_MONTHS), dtype=np.int64), age < HABIT_MONTHS
     gaps[series[recent], age[recent]] = gap[before[recent]]
-    patience: Ints = np.minimum(np.sort(gaps, axis=1)[:, -2] + 1, MAX_PATIENCE)
+    patience: Integers = np.minimum(np.sort(gaps, axis=1)[:, -2] + 1, MAX_PATIENCE)
     return patience

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from musim.verification.records import Alert, Finding, Topic
+from musim.alerts.alert import Alert, Finding, Topic
 
 # These describe the project today, whichever origin is being run.
 TIMELESS = {("refused_file", True), ("source_failed", True), ("stale", False)}

@@ -5,19 +5,20 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from musim.alerts import forecast_checks, lateness
+from musim.alerts.alert import Alert, Finding, Topic, from_table, to_table
+from musim.alerts.drift import monitors as drift
+from musim.alerts.drift.panel import panels
+from musim.alerts.drift.regional import regional_findings
+from musim.alerts.drift.watch import Watch, path, station_findings
+from musim.alerts.evidence import Evidence
+from musim.alerts.latest_values import latest_values, suspect_values
+from musim.alerts.lifecycle import reconcile, rewound
+from musim.alerts.related import link
+from musim.alerts.wording import message
 from musim.columns.alerts import DRIFT
 from musim.periods import month_number
 from musim.settings.alerts import AlertSettings
-from musim.verification import drift, forecast_checks, silence
-from musim.verification.evidence import Evidence
-from musim.verification.latest import latest_values, suspect_values
-from musim.verification.lifecycle import reconcile, rewound
-from musim.verification.messages import message
-from musim.verification.panel import panels
-from musim.verification.records import Alert, Finding, Topic, from_table, to_table
-from musim.verification.regional import regional_findings
-from musim.verification.related import link
-from musim.verification.watch import Watch, path, station_findings
 
 __all__ = ["Evidence", "Monitored", "monitor"]
 
@@ -94,15 +95,15 @@ def _other_findings(
     evidence: Evidence, alerts: Sequence[Alert], settings: AlertSettings, hindcast: bool
 ) -> Iterator[Finding]:
     origin = month_number(evidence.origin)
-    now = origin if hindcast else max(origin, silence.last_ended_month(evidence.today))
+    now = origin if hindcast else max(origin, lateness.last_ended_month(evidence.today))
     latest = latest_values(evidence.observations, now)
-    yield from silence.stale_series(latest, evidence.origin, settings.stale_months, alerts)
+    yield from lateness.stale_series(latest, evidence.origin, settings.stale_months, alerts)
     yield from suspect_values(latest, origin - settings.stale_months + 1)
     yield from forecast_checks.fallbacks(evidence, [alert for alert in alerts if alert.hindcast == hindcast])
     for rule in settings.outlook:
         yield from forecast_checks.outlooks(evidence, rule)
     if not hindcast:
-        yield from silence.stale_project(latest, now, settings.stale_months)
+        yield from lateness.stale_project(latest, now, settings.stale_months)
         for kind, faults in (("refused_file", evidence.refused), ("source_failed", evidence.failed_sources)):
             yield from (Finding(Topic(kind, subject=name), "warning", {"reason": why}) for name, why in faults.items())
 

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from musim.alerts.alert import Alert, Finding
 from musim.periods import month_number
 from musim.variables import Variables
-from musim.verification.records import Alert, Finding
 
 # The kinds that a faulty instrument can raise, the most telling first.
 SYMPTOMS = ("level_shift", "accuracy_drift", "suspect_value")

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from musim.alerts.alert import Details
 from musim.translations import Language, month_name, number, texts, translate
 from musim.variables import Variable, Variables
-from musim.verification.records import Details
 
 STATIONS_NAMED = 5
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from musim.models.auto.climate import Integers
-from musim.models.auto.distribution import quantiles
-from musim.series import Floats, Series
+from musim.arrays import Floats, Integers
+from musim.distribution import quantiles
+from musim.series import Series
 from musim.variables import Variable
 
 NORMAL_YEARS = (1991, 2020)

@@ -12,7 +12,7 @@ import pandas as pd
 from musim.columns.observations import INDICES
 from musim.errors import InputError, MusimWarning, SettingError
 from musim.forecasting.batch import ALWAYS_FITTED, tabulate
-from musim.forecasting.contest import Contest, hold_contest
+from musim.forecasting.fitting import Contest, hold_contest
 from musim.forecasting.outlooks import OUTLOOK_MONTHS
 from musim.forecasting.views import Views, check_view
 from musim.models.auto import INDEX_NAMES, Drivers
@@ -20,7 +20,7 @@ from musim.models.spec import parse_model, spec_text
 from musim.periods import Frequency
 from musim.readers.indices import read_index
 from musim.series import Series
-from musim.tables import Season, split_series
+from musim.splitting import Season, split_series
 from musim.variables import Variables
 
 IndexSource = pd.DataFrame | str | PathLike[str]

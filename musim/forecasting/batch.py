@@ -8,7 +8,7 @@ import pandas as pd
 
 from musim.columns.forecasts import FITS, FORECASTS, OUTLOOKS
 from musim.forecasting import rows
-from musim.forecasting.contest import Contest, hold_contest
+from musim.forecasting.fitting import Contest, hold_contest
 from musim.models.auto import Drivers
 from musim.models.spec import parse_model, spec_text
 from musim.series import Series

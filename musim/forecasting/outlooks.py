@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from musim.forecasting.normals import Normals, period_texts, tercile_limits
-from musim.models.auto.distribution import quantiles, standard_deviation
+from musim.arrays import Floats
+from musim.climate.normals import Normals, period_texts, tercile_limits
+from musim.distribution import quantiles, standard_deviation
 from musim.models.base import Prediction
-from musim.series import Floats
 from musim.variables import Variable
 
 OUTLOOK_MONTHS = 3

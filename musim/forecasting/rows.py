@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from musim.arrays import Floats
+from musim.climate.normals import normals, period_texts, tercile_limits
 from musim.columns.base import Table
 from musim.columns.forecasts import QUANTILES
 from musim.forecasting import probabilities
-from musim.forecasting.contest import Contest
-from musim.forecasting.normals import normals, period_texts, tercile_limits
+from musim.forecasting.fitting import Contest
 from musim.forecasting.outlooks import OUTLOOK_MONTHS, outlook
-from musim.series import Floats, Series
+from musim.series import Series
 
 Block = dict[str, Any]
 

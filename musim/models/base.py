@@ -10,8 +10,8 @@ from typing import Protocol
 
 import numpy as np
 
+from musim.arrays import Floats
 from musim.columns.forecasts import QUANTILES
-from musim.series import Floats
 
 LEVELS: Floats = np.array(list(QUANTILES.values()))
 Argument = float | str | bool

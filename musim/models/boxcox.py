@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import boxcox, inv_boxcox
 
+from musim.arrays import Floats
 from musim.errors import ModelError
 from musim.models.base import Fit, ModelSpec, Prediction
 from musim.models.limits import NORMAL_SCORES
 from musim.models.spec import parse_model, spec_text
-from musim.series import Floats, Series
+from musim.series import Series
 from musim.variables import UNBOUNDED
 
 # Nearer to a logarithm than this, a month at zero becomes an outlier that drags the whole fit down.

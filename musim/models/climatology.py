@@ -4,16 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import numpy.typing as npt
 from scipy.special import gammaincinv, ndtr, stdtrit
 
+from musim.arrays import Floats, Integers
 from musim.errors import ModelError
 from musim.models.base import LEVELS, ModelSpec, Prediction
 from musim.models.limits import require_values
 from musim.seasons import YEAR
-from musim.series import Floats, Series
+from musim.series import Series
 
-Integers = npt.NDArray[np.int64]
 MOST_UNSEEN_MONTHS = 3
 
 

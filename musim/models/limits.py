@@ -3,9 +3,10 @@
 import numpy as np
 from scipy.special import ndtri
 
+from musim.arrays import Floats
 from musim.errors import ModelError
 from musim.models.base import LEVELS, Prediction
-from musim.series import Floats, Series
+from musim.series import Series
 
 NORMAL_SCORES: Floats = ndtri(LEVELS)
 

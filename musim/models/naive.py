@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import numpy.typing as npt
 
+from musim.arrays import Floats, Integers
 from musim.errors import ModelError
 from musim.models.base import ModelSpec, Prediction
 from musim.models.limits import normal_prediction, require_values
 from musim.models.spec import spec_text
-from musim.series import Floats, Series
+from musim.series import Series
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class NaiveFit:
         shared = np.minimum.outer(steps, steps) * np.equal.outer(sources, sources)
         return normal_prediction(self.series.values[sources], np.full(horizon, self._sigma()), shared)
 
-    def _sources(self, horizon: int) -> npt.NDArray[np.int64]:
+    def _sources(self, horizon: int) -> Integers:
         """For each period and `horizon` more, the position of the value that it repeats, or -1."""
         length = len(self.series.values) + horizon
         seen = np.flatnonzero(np.isfinite(self.series.values))

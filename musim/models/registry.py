@@ -6,12 +6,13 @@ from importlib import import_module
 
 import numpy as np
 
+from musim.arrays import Floats
 from musim.errors import ModelError
 from musim.models.base import Fit, ModelSpec, Prediction
 from musim.models.boxcox import BoxCoxFit, choose_lambda, transformed
 from musim.models.spec import spec_text
 from musim.seasons import season_from_acf
-from musim.series import Floats, Series
+from musim.series import Series
 
 # A family is imported when it is first used: numba and statsmodels each take a second to load.
 _MODULES = {

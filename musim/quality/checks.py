@@ -7,11 +7,12 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
+from musim.arrays import Floats, Integers, Mask
 from musim.columns.observations import CHECKED
 from musim.periods import Frequency, month_numbers
 from musim.quality.flags import SUSPECT_FLAGS, add_flags
+from musim.quality.flat_series import Records
 from musim.quality.outliers import impossible_slips, outliers, seasonal_norm, unit_slips
-from musim.quality.records import Floats, Ints, Mask, Records
 from musim.quality.repeats import flat_lines, repeated_months, repeated_years, tie_chance
 from musim.variables import Range, Variable, Variables
 
@@ -41,7 +42,7 @@ def flag_values(monthly: pd.DataFrame, variables: Variables) -> pd.DataFrame:
     month = month_numbers(monthly["period"])
     usable = np.zeros(len(value), dtype=bool)
     found: dict[str, Mask] = defaultdict(lambda: np.zeros(len(value), dtype=bool))
-    rows: dict[str, Ints] = {}
+    rows: dict[str, Integers] = {}
     records: dict[str, Records] = {}
     for name, own in _rows_by_variable(monthly["variable"], np.lexsort((month, station))):
         usable[own] = usable_values(value[own], variables[name], "month")
@@ -55,7 +56,7 @@ def flag_values(monthly: pd.DataFrame, variables: Variables) -> pd.DataFrame:
     return CHECKED.conform(monthly.assign(flag=add_flags(monthly["flag"].fillna(""), found), usable=usable))
 
 
-def _rows_by_variable(names: "pd.Series[str]", order: Ints) -> Iterator[tuple[str, Ints]]:
+def _rows_by_variable(names: "pd.Series[str]", order: Integers) -> Iterator[tuple[str, Integers]]:
     codes, distinct = pd.factorize(names)
     ordered = codes[order]
     for code, name in enumerate(distinct):

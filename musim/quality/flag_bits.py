@@ -1,8 +1,9 @@
 """Flags as bits, so that those of millions of rows can be joined without touching text."""
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
+
+from musim.arrays import Integers
 
 
 class FlagBits:
@@ -14,12 +15,12 @@ class FlagBits:
     def __getitem__(self, word: str) -> int:
         return self._bits.setdefault(word, 1 << len(self._bits))
 
-    def of_column(self, flags: "pd.Series[str]") -> npt.NDArray[np.int64]:
+    def of_column(self, flags: "pd.Series[str]") -> Integers:
         codes, distinct = pd.factorize(flags)
         sums = [sum(self[word] for word in set(text.split(";")) if word) for text in distinct]
         return np.array(sums, dtype=np.int64)[codes]
 
-    def texts(self, bits: npt.NDArray[np.int64]) -> "pd.Index[str]":
+    def texts(self, bits: Integers) -> "pd.Index[str]":
         codes, distinct = pd.factorize(bits)
         joined = [";".join(sorted(word for word, bit in self._bits.items() if each & bit)) for each in distinct]
         return pd.Index(joined, dtype="str").take(codes)

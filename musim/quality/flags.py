@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from musim.quality.records import Mask
+from musim.arrays import Mask
 
 SUSPECT_FLAGS = frozenset(
     {

@@ -4,13 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import numpy.typing as npt
 
+from musim.arrays import Floats, Integers, Mask
 from musim.variables import Variable
-
-Floats = npt.NDArray[np.float64]
-Ints = npt.NDArray[np.int64]
-Mask = npt.NDArray[np.bool_]
 
 MONTH_SPAN = 1 << 20  # More than any month number, so that one integer can hold a series and a month.
 
@@ -20,12 +16,12 @@ class Records:
     """One variable's readings, sorted by station and then by month. All are finite; a gap has no entry."""
 
     variable: Variable
-    station: Ints
-    month: Ints
+    station: Integers
+    month: Integers
     value: Floats
 
     @cached_property
-    def key(self) -> Ints:
+    def key(self) -> Integers:
         return self.station * MONTH_SPAN + self.month
 
     @cached_property
@@ -41,7 +37,7 @@ class Records:
         """Values on a scale where the spread hardly grows with the size: the cube root, for amounts."""
         return np.cbrt(value) if self.variable.is_amount else value
 
-    def at(self, keys: Ints) -> Floats:
+    def at(self, keys: Integers) -> Floats:
         """The values under those keys; NaN where there is none."""
         if not len(self.key):
             return np.full(len(keys), np.nan)
@@ -55,12 +51,12 @@ class Records:
         return group_sum(terms, self.station)
 
 
-def group_sum(terms: Floats | Mask, groups: Ints) -> Floats:
+def group_sum(terms: Floats | Mask, groups: Integers) -> Floats:
     """For each entry, the sum over its group. Groups are numbered from 0."""
     return np.bincount(groups, weights=terms).astype(np.float64)[groups]
 
 
-def number_runs(*labels: Ints | Mask) -> Ints:
+def number_runs(*labels: Integers | Mask) -> Integers:
     """Number the stretches over which none of the labels changes."""
     changes = np.zeros(len(labels[0]), dtype=bool)
     for label in labels:

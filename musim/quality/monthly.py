@@ -4,6 +4,7 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
+from musim.arrays import Integers, Mask
 from musim.columns.observations import CONFLICTS, MONTHLY
 from musim.quality.flag_bits import FlagBits
 from musim.settings.files import MonthRules
@@ -14,9 +15,6 @@ MONTH, DASARIAN, DAY = range(3)
 WMO_MISSING_DAYS, WMO_MISSING_IN_A_ROW = 11, 5
 MOST_RAIN_IN_A_DAY = 2000  # mm; the world's record is 1,825
 _EPOCH = 200_000  # added to days and months since 1970, so that earlier ones are positive too
-
-Integers = npt.NDArray[np.int64]
-Mask = npt.NDArray[np.bool_]
 
 
 def to_monthly(raw: pd.DataFrame, variables: Variables, rules: MonthRules) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from musim.quality.records import Floats, Ints, Mask, Records, group_sum, number_runs
+from musim.arrays import Floats, Integers, Mask
+from musim.quality.flat_series import Records, group_sum, number_runs
 from musim.variables import Range, Variable
 
 FAR = 4.5  # The wet dry seasons of La Niña reach 4.
@@ -57,7 +58,7 @@ def seasonal_norm(records: Records) -> Norm:
     return Norm(centre, np.where((months >= FEWEST_MONTHS) & (spread > 0), spread, np.nan))
 
 
-def _quantile(values: Floats, groups: Ints, share: float, multiple: int = 1) -> Floats:
+def _quantile(values: Floats, groups: Integers, share: float, multiple: int = 1) -> Floats:
     """By group number; NaN for a group with no values. The length is a multiple of `multiple`."""
     found = pd.Series(values).groupby(groups).quantile(share)
     table = np.full((groups.max(initial=0) // multiple + 1) * multiple, np.nan)

@@ -9,7 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from musim.quality.records import Floats, Mask, Records, group_sum, number_runs
+from musim.arrays import Floats, Mask
+from musim.quality.flat_series import Records, group_sum, number_runs
 
 ALWAYS_FLAT = 12
 SHORTEST_FLAT = 3

@@ -3,6 +3,6 @@
 from musim.readers.context import Reading
 from musim.readers.files import read_bytes
 from musim.readers.formats.archive import is_clutter
-from musim.readers.limits import MAX_FILE_BYTES
+from musim.readers.size_limits import MAX_FILE_BYTES
 
 __all__ = ["MAX_FILE_BYTES", "Reading", "is_clutter", "read_bytes"]

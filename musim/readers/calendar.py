@@ -6,9 +6,10 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
+from musim.arrays import Mask
 from musim.readers.context import Context
 from musim.readers.dates import DASARIAN, DAY, MONTH, YEAR
-from musim.readers.grid import Integers, Mask
+from musim.readers.grid import AnyIntegers
 
 RESOLUTIONS = ("year", "month", "dasarian", "day")
 YEARLY, MONTHLY, TEN_DAILY, DAILY = range(4)
@@ -20,11 +21,11 @@ class Periods(NamedTuple):
     """`start` is NaT for a time that does not exist. `resolution` is a position in RESOLUTIONS."""
 
     start: Days
-    resolution: Integers
-    days: Integers
+    resolution: AnyIntegers
+    days: AnyIntegers
 
 
-def periods_of(times: Integers, stations: pd.Categorical, spacing: Spacing, context: Context) -> Periods:
+def periods_of(times: AnyIntegers, stations: pd.Categorical, spacing: Spacing, context: Context) -> Periods:
     """`spacing`: whether full dates are days, or may stand for longer periods (dates), probably months (months)."""
     year, month, dasarian, day = (times[:, part].astype(np.int32) for part in (YEAR, MONTH, DASARIAN, DAY))
     months = ((year - 1970) * 12 + np.maximum(month, 1) - 1).astype("datetime64[M]")
@@ -43,7 +44,7 @@ def periods_of(times: Integers, stations: pd.Categorical, spacing: Spacing, cont
     return Periods(np.where(sound, start, np.datetime64("NaT")), resolution, _days_covered(start, resolution))
 
 
-def _spacing(times: Integers, is_last: Mask, stations: Integers, probably_months: bool) -> Integers:
+def _spacing(times: AnyIntegers, is_last: Mask, stations: AnyIntegers, probably_months: bool) -> AnyIntegers:
     """Dates that all fall on the 1st, 11th and 21st stand for dasarian; likewise for months and years."""
     month, day = times[:, MONTH], times[:, DAY]
     patterns = [
@@ -64,11 +65,11 @@ def _spacing(times: Integers, is_last: Mask, stations: Integers, probably_months
     return np.where(monthly[stations], MONTHLY, DAILY)
 
 
-def _length(months: Days) -> Integers:
+def _length(months: Days) -> AnyIntegers:
     return np.asarray((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]"), dtype=np.int32)
 
 
-def _days_covered(start: Days, resolution: Integers) -> Integers:
+def _days_covered(start: Days, resolution: AnyIntegers) -> AnyIntegers:
     if (resolution == DAILY).all():
         return np.ones(len(start), dtype=np.int16)
     month_end = ((start.astype("datetime64[M]") + 1).astype("datetime64[D]") - start).astype(np.int16)

@@ -9,7 +9,7 @@ import numpy as np
 
 from musim.errors import InputError
 from musim.readers.context import Context, quoted, say
-from musim.readers.grid import Grid, Integers, as_text
+from musim.readers.grid import AnyIntegers, Grid, as_text
 from musim.readers.numbers import whole_number
 from musim.readers.words import folded
 
@@ -124,7 +124,7 @@ def _full_year(digits: str) -> int:
     return int(digits) + (2000 if int(digits) <= max(29, date.today().year - 1999) else 1900)
 
 
-def column_times(grid: Grid, rows: Integers, column: int, role: str, context: Context) -> Integers:
+def column_times(grid: Grid, rows: AnyIntegers, column: int, role: str, context: Context) -> AnyIntegers:
     """For each row its year, month, dasarian and day: all 0 where the cell is no time."""
     cells, positions = grid.distinct(rows, column)
     texts = [as_text(cell) for cell in cells]
@@ -170,11 +170,11 @@ def _next_day(text: str) -> str:
         return text
 
 
-def _swap(stamps: Integers, chosen: Integers) -> None:
+def _swap(stamps: AnyIntegers, chosen: AnyIntegers) -> None:
     stamps[chosen, MONTH], stamps[chosen, DAY] = stamps[chosen, DAY], stamps[chosen, MONTH]
 
 
-def _order(stamps: Integers, role: str) -> str | None:
+def _order(stamps: AnyIntegers, role: str) -> str | None:
     first, second = stamps[:, DAY], stamps[:, MONTH]
     day_first, month_first = ((first > 12) & (second <= 12)).any(), ((second > 12) & (first <= 12)).any()
     if day_first or month_first:
@@ -187,7 +187,7 @@ def _order(stamps: Integers, role: str) -> str | None:
     return None
 
 
-def _undo_excel_swap(stamps: Integers) -> bool:
+def _undo_excel_swap(stamps: AnyIntegers) -> bool:
     """Excel in the other locale turns 02/03 into a real date, the wrong one, and leaves 13/03 as text."""
     dated = stamps[:, DAY] > 0
     text, real = dated & (stamps[:, _EITHER_ORDER] > 0), np.flatnonzero(dated & (stamps[:, _EITHER_ORDER] == 0))

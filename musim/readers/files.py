@@ -11,9 +11,9 @@ from musim.errors import InputError
 from musim.readers.context import Context, NoObservations, Reading, quoted, say
 from musim.readers.formats import archive, grids_of
 from musim.readers.headings import variable_named
-from musim.readers.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, check_limit
 from musim.readers.observations import repeats, stacked, without_padding
 from musim.readers.sheets import Sheet, describe, read_sheets
+from musim.readers.size_limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, check_limit
 from musim.readers.stations import stations_table, wanted
 from musim.settings.files import ReadOptions
 from musim.variables import Variables

@@ -20,11 +20,11 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from musim.readers.limits import MAX_CELLS, MAX_COLUMNS, check_limit
+from musim.arrays import Mask
+from musim.readers.size_limits import MAX_CELLS, MAX_COLUMNS, check_limit
 
 Cell = str | float
-Integers = npt.NDArray[np.integer[Any]]
-Mask = npt.NDArray[np.bool_]
+AnyIntegers = npt.NDArray[np.integer[Any]]
 EMPTY, MISSING = 0, 1
 _FIRST_CELLS = ("", "NA")
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
@@ -38,12 +38,12 @@ class Grid:
     """
 
     file: str
-    codes: Integers
+    codes: AnyIntegers
     cells: npt.NDArray[np.object_]
     sheet: str = ""
     hidden: bool = False
     separator: str = ""
-    widths: Integers | None = None
+    widths: AnyIntegers | None = None
 
     @property
     def height(self) -> int:
@@ -66,19 +66,19 @@ class Grid:
     def row(self, row: int) -> list[str]:
         return [as_text(cell) for cell in self.cells[self.codes[row]]]
 
-    def block(self, rows: Integers, columns: Sequence[int]) -> Integers:
+    def block(self, rows: AnyIntegers, columns: Sequence[int]) -> AnyIntegers:
         return self.codes[rows[:, None], np.array(columns, dtype=np.intp)]
 
-    def distinct(self, rows: Integers, columns: Integers | int) -> tuple[list[Cell], Integers]:
+    def distinct(self, rows: AnyIntegers, columns: AnyIntegers | int) -> tuple[list[Cell], AnyIntegers]:
         """The distinct cells at those places in order of appearance, and each place's position among them."""
         positions, codes = pd.factorize(self.codes[rows, columns])
         return list(self.cells[codes]), positions
 
     @cached_property
-    def filled_rows(self) -> Integers:
+    def filled_rows(self) -> AnyIntegers:
         return np.flatnonzero(self.codes.any(axis=1))
 
-    def rows_between(self, start: int, stop: int) -> Integers:
+    def rows_between(self, start: int, stop: int) -> AnyIntegers:
         """The rows that are not empty, from `start` to just before `stop`."""
         return self.filled_rows[slice(*np.searchsorted(self.filled_rows, [start, stop]))]
 
@@ -93,7 +93,7 @@ class Grid:
         passes[passes] = [bool(test(cell)) for cell in self.cells[passes]]
         return passes
 
-    def with_cells(self, rows: Integers | Mask | slice, columns: int | slice, code: int) -> "Grid":
+    def with_cells(self, rows: AnyIntegers | Mask | slice, columns: int | slice, code: int) -> "Grid":
         codes = self.codes.copy()
         codes[rows, columns] = code
         return replace(self, codes=codes)
@@ -138,7 +138,7 @@ def grid_of_table(file: str, table: pd.DataFrame) -> Grid:
     return Grid(file, renumbered[codes], cells)
 
 
-def _cleaned(found: Iterable[object]) -> tuple[Integers, npt.NDArray[np.object_]]:
+def _cleaned(found: Iterable[object]) -> tuple[AnyIntegers, npt.NDArray[np.object_]]:
     renumbered, cells = pd.factorize(np.array([_clean(each) for each in found], dtype=object))
     return renumbered.astype(np.int32), np.asarray(cells, dtype=object)
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 from pandas.api.types import union_categoricals
 
+from musim.arrays import Floats, Mask
 from musim.columns.observations import RAW
 from musim.readers.calendar import DAILY, RESOLUTIONS, Days
-from musim.readers.grid import Integers, Mask
+from musim.readers.grid import AnyIntegers
 from musim.readers.table import constant, relabelled
 
 _RESOLUTIONS = pd.CategoricalDtype(pd.Index(RESOLUTIONS, dtype="str"))
@@ -19,11 +19,11 @@ _RESOLUTIONS = pd.CategoricalDtype(pd.Index(RESOLUTIONS, dtype="str"))
 def observations(
     stations: pd.Categorical,
     variable: str,
-    resolution: Integers,
+    resolution: AnyIntegers,
     start: Days,
-    value: npt.NDArray[np.float64],
+    value: Floats,
     flags: pd.Categorical,
-    days: Integers,
+    days: AnyIntegers,
 ) -> pd.DataFrame:
     columns = {
         "station": stations,
@@ -51,7 +51,7 @@ def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     return pd.DataFrame(columns, copy=False)
 
 
-def keys_of(frame: pd.DataFrame) -> Integers:
+def keys_of(frame: pd.DataFrame) -> AnyIntegers:
     """One number for each station, resolution and start, in that order. The frame holds one variable."""
     day = frame["start"].to_numpy().astype("datetime64[D]").astype(np.int64) + 200_000
     station, resolution = (cast(pd.Categorical, frame[name].array).codes for name in ("station", "resolution"))
@@ -59,7 +59,7 @@ def keys_of(frame: pd.DataFrame) -> Integers:
     return np.asarray(series << 20 | day)
 
 
-def repeats(frame: pd.DataFrame) -> tuple[pd.DataFrame, Integers, Mask]:
+def repeats(frame: pd.DataFrame) -> tuple[pd.DataFrame, AnyIntegers, Mask]:
     """The first row with a value for each key; how many values each key has; and whether they disagree."""
     keys, value = keys_of(frame), frame["value"].to_numpy()
     if (np.diff(keys) > 0).all():

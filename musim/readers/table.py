@@ -8,11 +8,12 @@ from pathlib import PurePosixPath
 import numpy as np
 import pandas as pd
 
+from musim.arrays import Mask
 from musim.errors import InputError
 from musim.readers.context import SAY_COLUMNS, SAY_VARIABLE, Context, NoObservations, quoted, say, some
 from musim.readers.dates import DASARIAN, DAY, MONTH, YEAR, column_times, stamp_of
 from musim.readers.facts import Facts, months_in, quantity_in, years_in
-from musim.readers.grid import EMPTY, Grid, Integers, Mask, as_text, column_name
+from musim.readers.grid import EMPTY, AnyIntegers, Grid, as_text, column_name
 from musim.readers.headings import TIME_ROLES, Heading, variable_named
 from musim.readers.numbers import is_number
 from musim.readers.words import folded, is_total, words
@@ -28,7 +29,7 @@ class Table:
     grid: Grid
     context: Context
     header: int
-    rows: Integers
+    rows: AnyIntegers
     headings: dict[int, Heading]
     facts: Facts
 
@@ -44,11 +45,11 @@ class Table:
     def label(self, column: int) -> str:
         return quoted(self.headings[column].text) if self.headings[column].text else f"column {column_name(column)}"
 
-    def texts(self, rows: Integers, column: int) -> pd.Categorical:
+    def texts(self, rows: AnyIntegers, column: int) -> pd.Categorical:
         cells, positions = self.grid.distinct(rows, column)
         return relabelled(positions, [as_text(cell) for cell in cells])
 
-    def holds_numbers(self, rows: Integers, columns: Integers | int) -> bool:
+    def holds_numbers(self, rows: AnyIntegers, columns: AnyIntegers | int) -> bool:
         cells, _ = self.grid.distinct(rows, columns)
         return any(map(is_number, cells))
 
@@ -69,7 +70,7 @@ class Table:
         return Heading("", variable=supplied, unit=self.facts.unit)
 
 
-def relabelled(positions: Integers, labels: list[str]) -> pd.Categorical:
+def relabelled(positions: AnyIntegers, labels: list[str]) -> pd.Categorical:
     """`labels[position]` for each position, where labels may repeat."""
     numbers = {label: number for number, label in enumerate(dict.fromkeys(labels))}
     codes = np.array([numbers[label] for label in labels], dtype=np.int32)[positions]
@@ -85,12 +86,12 @@ def constant(label: str, length: int) -> pd.Categorical:
     return pd.Categorical.from_codes(np.zeros(length, dtype=np.int8), dtype=_categories((label,)), validate=False)
 
 
-def carried_down(filled: Mask) -> Integers:
+def carried_down(filled: Mask) -> AnyIntegers:
     """For each row the nearest filled one at or above it: a merged cell holds its label in its first row only."""
     return np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0))
 
 
-def row_times(table: Table, across: frozenset[int] = frozenset()) -> Integers:
+def row_times(table: Table, across: frozenset[int] = frozenset()) -> AnyIntegers:
     """Each row's year, month, dasarian and day, all 0 where it has none. `across` are the parts that a header gives."""
     times = np.zeros((len(table.rows), 4), dtype=np.int16)
     sound = np.ones(len(table.rows), dtype=bool)
@@ -116,11 +117,11 @@ def row_times(table: Table, across: frozenset[int] = frozenset()) -> Integers:
     return _from_day_of_year(times) if table.columns("day of year") and not times[:, MONTH].any() else times
 
 
-def has_time(times: Integers) -> Mask:
+def has_time(times: AnyIntegers) -> Mask:
     return np.asarray(times.any(axis=1))
 
 
-def _from_day_of_year(times: Integers) -> Integers:
+def _from_day_of_year(times: AnyIntegers) -> AnyIntegers:
     days = pd.DatetimeIndex(
         (times[:, YEAR] - 1970).astype("datetime64[Y]") + (times[:, DAY] - 1).astype("timedelta64[D]")
     )
@@ -128,7 +129,7 @@ def _from_day_of_year(times: Integers) -> Integers:
     return np.where(((days.year == times[:, YEAR]) & (times[:, YEAR] > 0))[:, None], parts, 0)
 
 
-def completed(table: Table, times: Integers) -> Integers:
+def completed(table: Table, times: AnyIntegers) -> AnyIntegers:
     """With the month and the year from around the table, where no cell of it gives them."""
     times = times.copy()
     month = (times[:, DASARIAN] + 2) // 3  # if dasarian are numbered through the year
@@ -203,7 +204,7 @@ def station_column(table: Table) -> int | None:
     return finest if fineness(finest)[0] > 1 or not (table.facts.station or table.context.options.station) else None
 
 
-def row_stations(table: Table, rows: Integers, column: int | None) -> pd.Categorical:
+def row_stations(table: Table, rows: AnyIntegers, column: int | None) -> pd.Categorical:
     """Each row's station, which is empty where the table names none."""
     if column is None:
         facts = table.facts
@@ -231,7 +232,7 @@ def row_stations(table: Table, rows: Integers, column: int | None) -> pd.Categor
     return stations
 
 
-def row_labels(table: Table, rows: Integers, column: int, what: str) -> pd.Categorical:
+def row_labels(table: Table, rows: AnyIntegers, column: int, what: str) -> pd.Categorical:
     """A column's texts. An empty cell takes the label above only where labels head their runs, as merged cells do."""
     codes = table.grid.codes[rows, column]
     filled = codes != EMPTY
@@ -242,7 +243,7 @@ def row_labels(table: Table, rows: Integers, column: int, what: str) -> pd.Categ
     return table.texts(rows, column)
 
 
-def role_by_content(grid: Grid, rows: Integers, column: int) -> str:
+def role_by_content(grid: Grid, rows: AnyIntegers, column: int) -> str:
     """The role of a column whose heading says nothing: dates, month names or years."""
     texts = [as_text(cell) for cell in grid.distinct(rows[:400], column)[0] if cell != ""]
     stamps = [(text, stamp) for text in texts if (stamp := stamp_of(text))]

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
+from musim.arrays import Floats, Mask
 from musim.errors import InputError
 from musim.readers import calendar
 from musim.readers.context import NoObservations, quoted, say, some
 from musim.readers.facts import says_dash_is_missing
-from musim.readers.grid import Cell, Integers, Mask, as_text
+from musim.readers.grid import AnyIntegers, Cell, as_text
 from musim.readers.headings import variable_named
 from musim.readers.numbers import Kind, decimal_marks, to_number
 from musim.readers.observations import observations
@@ -20,7 +20,6 @@ from musim.readers.table import MOST_UNREADABLE, Table, relabelled
 from musim.readers.units import Conversion, conversion
 from musim.variables import Variable
 
-Floats = npt.NDArray[np.float64]
 TRACE_CODE, MISSING_CODE = 8888, 9999
 _NEGATIVE_CODES = (-999, -9999, -999.9, -9999.9)
 _UNIT_VARIES = {"fish_landings": "kg or ton", "water_level": "m or cm"}
@@ -38,9 +37,9 @@ class Values:
 
     variable: str
     unit: str
-    rows: Integers
-    columns: Integers | int
-    times: Integers
+    rows: AnyIntegers
+    columns: AnyIntegers | int
+    times: AnyIntegers
     stations: pd.Categorical
     periods: calendar.Periods
     flags: pd.Categorical | None = None
@@ -140,8 +139,8 @@ def _bare(cell: Cell, variable: Variable, how: Conversion) -> Cell:
 
 
 def _numbers(
-    table: Table, values: Values, cells: list[Cell], positions: Integers, decimal: str | None
-) -> tuple[Floats, Integers]:
+    table: Table, values: Values, cells: list[Cell], positions: AnyIntegers, decimal: str | None
+) -> tuple[Floats, AnyIntegers]:
     """The number and the kind of each distinct cell. A few stray texts are missing values; many refuse the file."""
     parsed = np.fromiter((to_number(cell, decimal) for cell in cells), dtype="f8,i1", count=len(cells))
     numbers, kinds = parsed["f0"], parsed["f1"]
@@ -160,7 +159,7 @@ def _numbers(
     return numbers, kinds
 
 
-def _without_codes(table: Table, numbers: Floats, kinds: Integers, variable: Variable, how: Conversion) -> Floats:
+def _without_codes(table: Table, numbers: Floats, kinds: AnyIntegers, variable: Variable, how: Conversion) -> Floats:
     """8888 is a trace of rain and else missing, as 9999 is. Among landings of that size they are amounts."""
     low, high = variable.possible
     coded = np.isin(numbers, (TRACE_CODE, MISSING_CODE))
@@ -179,7 +178,7 @@ def _without_codes(table: Table, numbers: Floats, kinds: Integers, variable: Var
 
 
 def _dry_days_of_form(
-    table: Table, values: Values, numbers: Floats, kinds: Integers, real: Mask
+    table: Table, values: Values, numbers: Floats, kinds: AnyIntegers, real: Mask
 ) -> tuple[Floats, Mask]:
     """On a form `-` is a dry day. An empty cell is one too, flagged, if the observer never writes dry days down."""
     legend = (says_dash_is_missing(cell) for cell in table.grid.cells if isinstance(cell, str) and len(cell) > 6)
@@ -234,7 +233,7 @@ def _keep_blanks_of_reported_days(frames: list[pd.DataFrame], found: list[Values
             )
 
 
-def _station_days(frame: pd.DataFrame, like: pd.DataFrame) -> Integers:
+def _station_days(frame: pd.DataFrame, like: pd.DataFrame) -> AnyIntegers:
     """A number for each row's station and day, with stations numbered as in the other frame."""
     stations = frame["station"].cat.set_categories(like["station"].cat.categories).cat.codes.to_numpy()
     return np.asarray(stations.astype(np.int64) * 10**6 + frame["start"].to_numpy().view(np.int64) // 86_400)

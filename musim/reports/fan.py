@@ -14,7 +14,7 @@ import vl_convert
 from musim.disk import write_whole
 from musim.errors import MusimError, MusimWarning, SettingError
 from musim.periods import PANDAS_CODES, Frequency, frequency_of
-from musim.tables import split_series
+from musim.splitting import split_series
 from musim.translations import Language, month_name, number, texts, translate
 from musim.variables import Variable, Variables
 

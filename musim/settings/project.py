@@ -14,7 +14,7 @@ from musim.errors import SettingError, suggest
 from musim.models.spec import parse_model, spec_text
 from musim.settings.alerts import AlertSettings
 from musim.settings.base import Section
-from musim.settings.delivery import Channel
+from musim.settings.channels import Channel
 from musim.settings.feeds import Destination, FeedSettings
 from musim.settings.files import FileRule, MonthRules
 from musim.settings.secrets import EnvironmentName

@@ -1,5 +1,1 @@
-"""`musim.compare`: every method side by side on a series, ranked by its errors on unseen periods."""
-
-from musim.study.public import compare
-
-__all__ = ["compare"]
+"""A study: every method side by side on a series, ranked by its errors on unseen periods."""

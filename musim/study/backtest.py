@@ -3,14 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import numpy.typing as npt
 
+from musim.arrays import Floats, Integers, Mask
 from musim.errors import ModelError, SettingError
 from musim.models.base import ModelSpec
 from musim.models.registry import fit_model
-from musim.series import Floats, Series
+from musim.series import Series
 
-Integers = npt.NDArray[np.int64]
 MOST_ORIGINS, MOST_LEADS = 24, 12
 FEWEST_TO_FIT, FEWEST_TO_SCORE = 6, 3
 
@@ -47,7 +46,7 @@ class Backtest:
                 continue  # the study reports a model that lacks origins
         return np.where(np.isfinite(means).all(axis=1, keepdims=True), means, np.nan)
 
-    def keeping(self, rows: npt.NDArray[np.bool_]) -> "Backtest":
+    def keeping(self, rows: Mask) -> "Backtest":
         return replace(self, lengths=self.lengths[rows])
 
 

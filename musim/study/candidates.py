@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import numpy.typing as npt
 
+from musim.arrays import Floats, Mask
 from musim.errors import ModelError
 from musim.models.base import ModelSpec, Prediction
 from musim.models.registry import CheckedFit, fit_model
 from musim.models.spec import parse_model, spec_text
-from musim.series import Floats, Series
+from musim.series import Series
 from musim.study.backtest import Backtest
 from musim.study.significance import chance_of_lead
 from musim.verification.scores import error_measures
@@ -111,7 +111,7 @@ def _trial(backtest: Backtest, spec: ModelSpec, horizon: int) -> Trial:
         return replace(trial, fault=fault)
 
 
-def _reached(trial: Trial, shared: npt.NDArray[np.bool_]) -> npt.NDArray[np.bool_]:
+def _reached(trial: Trial, shared: Mask) -> Mask:
     """Those of the shared origins from which the candidate made a forecast."""
     return np.zeros_like(shared) if trial.unseen is None else shared & np.isfinite(trial.unseen[:, 0])
 

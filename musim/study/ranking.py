@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from musim.study.trials import Study, Trial
+from musim.study.candidates import Study, Trial
 
 MEASURES = ("mae", "mse", "rmse", "mape", "sde", "r")
 _UNSEEN = ("n", *MEASURES, "skill", "rmse_lead1", "n_zero")

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import stdtr
 
-from musim.series import Floats
+from musim.arrays import Floats
 from musim.study.backtest import Backtest
 
 FEWEST_PERIODS = 8

@@ -1,1 +1,1 @@
-"""How good the forecasts were, and the monitors that raise alerts."""
+"""Scores of forecasts against their actuals, and the accuracy that they add up to."""

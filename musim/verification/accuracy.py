@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from musim.arrays import Floats
 from musim.columns.scores import ACCURACY, ACCURACY_NETWORK, TOTALS
-from musim.series import Floats
 
 __all__ = ["TOTALS", "accuracy", "add_totals", "error_terms", "network_accuracy", "point_measures", "totals"]
 

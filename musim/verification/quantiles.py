@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from musim.arrays import Floats
 from musim.columns.forecasts import QUANTILES
-from musim.series import Floats
 
 KNOTS: Floats = ndtri(np.array(list(QUANTILES.values())))
 CRPS_LEVELS: Floats = (np.arange(50) + 0.5) / 50

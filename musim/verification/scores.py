@@ -4,9 +4,9 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
+from musim.arrays import Floats
 from musim.columns.base import SERIES_KEY
 from musim.columns.scores import SCORES
-from musim.series import Floats
 from musim.verification import quantiles
 from musim.verification.accuracy import error_terms, point_measures
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from musim import SettingError
-from musim_cli import console
+from musim_cli.common import console
 
 if TYPE_CHECKING:
     from musim.reading import Loaded

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from musim.disk import replacing
 from musim.errors import MusimError, SettingError
-from musim_cli import console
+from musim_cli.common import console
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,16 +45,16 @@ def render(table: "pd.DataFrame") -> str:
 
 
 def _write(table: "pd.DataFrame", path: Path, ending: str) -> None:
-    from musim.reports import sheets, tables
+    from musim.reports import table_files, xlsx
 
     if ending == ".xlsx":
-        sheets.write_xlsx(table, path)
+        xlsx.write_xlsx(table, path)
     elif ending == ".csv":
-        tables.write_csv(tables.in_chunks(table), path)
+        table_files.write_csv(table_files.in_chunks(table), path)
     elif ending == ".json":
-        tables.write_json(tables.in_chunks(table), path)
+        table_files.write_json(table_files.in_chunks(table), path)
     else:
-        tables.write_parquet(tables.in_chunks(table), path)
+        table_files.write_parquet(table_files.in_chunks(table), path)
 
 
 def _aligned(name: str, column: "pd.Series[Any]") -> list[str]:

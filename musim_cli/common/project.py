@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from musim_cli import console
+from musim_cli.common import console
 
 if TYPE_CHECKING:
-    from tasks.summary import Summary
+    from tasks.context.summary import Summary
 
 ProjectOption = Annotated[Path, typer.Option("--project", metavar="DIR", help="The project's folder.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, for another program.")]

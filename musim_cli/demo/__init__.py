@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from musim.errors import SettingError
-from musim_cli import console
-from musim_cli.project import LanguageOption, finish
+from musim_cli.common import console
+from musim_cli.common.project import LanguageOption, finish
 
 MARK = "# Musim's demo."
 SETTINGS = f"""{MARK} Start a project of your own with `musim init`.
@@ -29,14 +29,14 @@ def command(
     project: Annotated[Path | None, typer.Option("--project", hidden=True)] = None,
 ) -> None:
     """Make a project of example data, and run it."""
-    from flows.session import prefect_session, run_flow
+    from flows.runtime.session import prefect_session, run_flow
     from musim.disk import write_whole
 
     folder = (project or folder).resolve()
     _check_unused(folder)
     write_whole(folder / "musim.toml", SETTINGS.format(language=language, simulated=SIMULATED[language]).encode())
     with prefect_session(folder):
-        from flows.demo import run_demo
+        from musim_cli.demo.scenario import run_demo
 
         summary = run_flow(folder, lambda: run_demo(folder, console.inform))
     finish(summary)

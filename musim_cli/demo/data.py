@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from musim.series import Floats
+from musim.arrays import Floats
 
 MONTHS = pd.period_range("1991-01", "2010-12", freq="M")
 FAULTY_STATION, FAULT_START, FAULT_CATCH = "SIM-3", "2010-01", 0.4

@@ -8,8 +8,8 @@ import pandas as pd
 from flows.backfill import backfill
 from flows.monthly import monthly
 from musim.disk import write_whole
-from musim.examples import FAULT_START, FAULTY_STATION, STATIONS, example_observations
-from tasks.summary import Summary
+from musim_cli.demo.data import FAULT_START, FAULTY_STATION, STATIONS, example_observations
+from tasks.context.summary import Summary
 
 REPLAYED = ("2008-10", "2010-09")
 ISSUED = ("2010-10", "2010-11", "2010-12")

@@ -4,21 +4,21 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from musim.verification import alerts
+from musim.alerts import actions
 from storage import queries, tables
-from tasks.project import Project
-from tasks.run import holding
+from tasks.context.project import Project
+from tasks.context.run import holding
 
 
 def change_alert(project: Project, action: str, alert: str) -> None:
     with holding(project) as run:
         origin = queries.published_origin(run.store)
-        actions: dict[str, Callable[[pd.DataFrame, str], pd.DataFrame]] = {
-            "acknowledge": alerts.acknowledge,
-            "mute": alerts.mute,
-            "unmute": alerts.unmute,
-            "accept": lambda table, chosen: alerts.accept(table, chosen, origin),
+        changes: dict[str, Callable[[pd.DataFrame, str], pd.DataFrame]] = {
+            "acknowledge": actions.acknowledge,
+            "mute": actions.mute,
+            "unmute": actions.unmute,
+            "accept": lambda table, chosen: actions.accept(table, chosen, origin),
         }
-        run.store.replace(tables.ALERTS, actions[action](run.store.read(tables.ALERTS).drop(columns="run"), alert))
+        run.store.replace(tables.ALERTS, changes[action](run.store.read(tables.ALERTS).drop(columns="run"), alert))
         if run.store.has_changes:
             run.commit("alerts", origin)

@@ -4,14 +4,14 @@ from typing import Any
 
 import pandas as pd
 
+from musim.alerts.actions import message
 from musim.columns.base import SERIES_KEY
 from musim.periods import add_months
-from musim.verification.alerts import message
 from storage import queries, tables
 from storage.store import Store
-from tasks.outcome import last_outcome
-from tasks.project import Project
-from tasks.serving_lock import is_served
+from tasks.context.outcome import last_outcome
+from tasks.context.project import Project
+from tasks.context.serving_lock import is_served
 
 Records = list[dict[Any, Any]]
 

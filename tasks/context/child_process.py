@@ -38,7 +38,10 @@ def python_module(name: str, *arguments: str) -> list[str]:
 class Child:
     def __init__(self) -> None:
         self._process = subprocess.Popen(
-            python_module("tasks.child"), stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | ONE_THREAD
+            python_module("tasks.context.child_process"),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | ONE_THREAD,
         )
         self._calls = cast(IO[bytes], self._process.stdin)
         self._answers = cast(IO[bytes], self._process.stdout)

@@ -9,8 +9,8 @@ from typing import Any
 
 from musim.disk import write_whole
 from musim.errors import MusimWarning
-from tasks.project import Project
-from tasks.summary import Summary
+from tasks.context.project import Project
+from tasks.context.summary import Summary
 
 
 def note_outcome(project: Project, summary: Summary | None, failure: str = "") -> None:

@@ -6,7 +6,7 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 
 from musim.errors import SettingError
-from tasks.child import StoppedError
+from tasks.context.child_process import StoppedError
 
 
 def _may_pass(_task: Any, _run: Any, state: Any) -> bool:

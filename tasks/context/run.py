@@ -15,11 +15,11 @@ from musim.errors import MusimError, system_fault
 from storage import tables
 from storage.errors import StoreBusyError
 from storage.writer import Writer, writing
-from tasks.outbox import announce_failure
-from tasks.outcome import note_outcome
-from tasks.project import Project
-from tasks.summary import Summary
-from tasks.workers import Workers, start_workers
+from tasks.context.outcome import note_outcome
+from tasks.context.project import Project
+from tasks.context.summary import Summary
+from tasks.notify.outbox import announce_failure
+from tasks.refit.workers import Workers, start_workers
 
 
 class Run:

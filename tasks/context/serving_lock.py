@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from filelock import FileLock, Timeout
 
 from musim.errors import MusimError
-from tasks.project import Project
+from tasks.context.project import Project
 
 
 @contextmanager

@@ -17,8 +17,8 @@ import urllib3
 from musim import __version__
 from musim.errors import InputError
 from musim.settings.sources import Fetching
-from tasks.sources.faults import NEXT_RUN, GivenUp, Passing, Refused, explain, remedy_for
-from tasks.sources.token import Token
+from tasks.fetch.faults import NEXT_RUN, GivenUp, Passing, Refused, explain, remedy_for
+from tasks.fetch.token import Token
 
 FIRST_PAUSE = 1.0
 LONGEST_PAUSE = 120.0

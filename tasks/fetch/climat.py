@@ -15,10 +15,10 @@ from musim.readers.stations import read_stations
 from musim.settings.files import ReadOptions
 from musim.settings.sources import ClimatSource
 from musim.variables import Variables
-from tasks.sources.client import Answer, Client
-from tasks.sources.faults import NEXT_RUN, check_text, cut_off_fault
-from tasks.sources.progress import with_progress
-from tasks.sources.results import Download, Ledger, checksum
+from tasks.fetch.client import Answer, Client
+from tasks.fetch.faults import NEXT_RUN, check_text, cut_off_fault
+from tasks.fetch.progress import with_progress
+from tasks.fetch.results import Download, Ledger, checksum
 
 CREDIT = "CLIMAT reports. Data basis: Deutscher Wetterdienst"
 STATION_LIST = "stations_list_CLIMAT_data.txt"

@@ -14,7 +14,7 @@ from musim.errors import InputError, suggest
 from musim.readers.headings import role_of
 from musim.settings.files import ReadOptions
 from musim.settings.sources import UrlSource
-from tasks.sources.records import Record
+from tasks.fetch.json_pages import Record
 
 UTC_STAMP = re.compile(r"\d{4}-\d\d-\d\d[T ](?P<hour>\d\d):\d\d(:\d\d(\.\d+)?)?(Z|\+00:?00)")
 

@@ -4,9 +4,9 @@ from urllib.parse import urljoin
 
 from musim.readers.indices import read_index
 from musim.settings.sources import IndicesSource
-from tasks.sources.client import Client
-from tasks.sources.faults import check_text
-from tasks.sources.results import Download, Ledger
+from tasks.fetch.client import Client
+from tasks.fetch.faults import check_text
+from tasks.fetch.results import Download, Ledger
 
 CREDIT = "Climate indices: NOAA Physical Sciences Laboratory"
 

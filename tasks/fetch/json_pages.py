@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from musim.errors import InputError
-from tasks.sources.faults import NEXT_RUN, is_web_page, web_page_fault
+from tasks.fetch.faults import NEXT_RUN, is_web_page, web_page_fault
 
 Record = dict[str, Any]
 

@@ -14,9 +14,9 @@ from musim.readers import Reading, read_bytes
 from musim.settings.files import ReadOptions
 from musim.settings.sources import NasaPowerSource
 from musim.variables import Variables
-from tasks.sources.client import Answer, Client
-from tasks.sources.faults import NEXT_RUN, Refused, check_text
-from tasks.sources.results import Download, Ledger
+from tasks.fetch.client import Answer, Client
+from tasks.fetch.faults import NEXT_RUN, Refused, check_text
+from tasks.fetch.results import Download, Ledger
 
 CREDIT = "Gridded values: NASA Langley Research Center, Prediction of Worldwide Energy Resources (POWER) project"
 # Not T2M_MAX or T2M_MIN: by month they are the extremes, whereas temp_max and temp_min are means of daily values.

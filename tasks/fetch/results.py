@@ -13,7 +13,7 @@ import pandas as pd
 from musim.errors import MusimError
 from musim.readers import Reading
 from musim.settings.sources import Fetching
-from tasks.sources.faults import GivenUp, as_fault
+from tasks.fetch.faults import GivenUp, as_fault
 
 Item = TypeVar("Item")
 

@@ -7,11 +7,11 @@ from datetime import date
 from musim.errors import MusimError
 from musim.settings.sources import ClimatSource, IndicesSource, NasaPowerSource, Source, UrlSource
 from musim.variables import Variables
-from tasks.sources import climat, indices, power, url
-from tasks.sources.client import Client
-from tasks.sources.faults import as_fault
-from tasks.sources.results import Download, Fetched, Ledger
-from tasks.sources.token import Token
+from tasks.fetch import climat, indices, power, url
+from tasks.fetch.client import Client
+from tasks.fetch.faults import as_fault
+from tasks.fetch.results import Download, Fetched, Ledger
+from tasks.fetch.token import Token
 
 __all__ = ["Download", "Fetched", "credit", "fetch_source"]
 

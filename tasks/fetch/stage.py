@@ -1,9 +1,9 @@
 """Fetch: ask each source for what is new. A source that fails costs only its own data."""
 
 from storage import tables
-from tasks.run import Run
-from tasks.sources import Fetched, fetch_source
-from tasks.stage import stage
+from tasks.context.prefect_task import stage
+from tasks.context.run import Run
+from tasks.fetch.sources import Fetched, fetch_source
 
 
 @stage

@@ -11,13 +11,13 @@ from musim.readers import Reading, read_bytes
 from musim.settings.files import ReadOptions
 from musim.settings.sources import LABELS, UrlSource
 from musim.variables import Variables
-from tasks.sources import records
-from tasks.sources.client import Answer, Client
-from tasks.sources.faults import Refused, check_text, is_web_page, web_page_fault
-from tasks.sources.fields import as_table
-from tasks.sources.progress import tell, with_progress
-from tasks.sources.results import Download, Ledger
-from tasks.sources.template import Part, is_settled, parts
+from tasks.fetch import json_pages
+from tasks.fetch.client import Answer, Client
+from tasks.fetch.faults import Refused, check_text, is_web_page, web_page_fault
+from tasks.fetch.fields import as_table
+from tasks.fetch.progress import tell, with_progress
+from tasks.fetch.results import Download, Ledger
+from tasks.fetch.template import Part, is_settled, parts
 
 WORKBOOK_OR_ZIP = (b"PK", b"\xd0\xcf\x11\xe0")
 
@@ -71,7 +71,7 @@ class _Fetcher:
         paged = bool(self.counts_pages or self.source.next_page or answer.next_link)
         # That the first page is unchanged would say nothing about the others.
         entry = {} if paged else {**answer.validators, "url": public}
-        if self.source.fields or self.source.records is not None or records.is_json(answer.data):
+        if self.source.fields or self.source.records is not None or json_pages.is_json(answer.data):
             download = self._from_json(part, answer, place)
         elif paged:
             raise InputError(place, "it comes in pages, but not as JSON", "Ask for JSON, or for the whole file")
@@ -132,16 +132,16 @@ class _Fetcher:
         data = first.data if len(documents) == 1 else json.dumps(documents).encode("ascii")
         return Download(part.name, data, self._read(table, f"{part.filename}.csv", options, place))
 
-    def _pages(self, part: Part, answer: Answer, place: str) -> tuple[list[Any], list[records.Record]]:
+    def _pages(self, part: Part, answer: Answer, place: str) -> tuple[list[Any], list[json_pages.Record]]:
         """Every page or a fault: a month that lacks a page would pass for a month with missing days."""
         documents: list[Any] = []
-        found: list[records.Record] = []
+        found: list[json_pages.Record] = []
         visited, size, last = set[str](), 0, None
         while answer.url not in visited:
             visited.add(answer.url)
             self.client.check_size(answer.url, size := size + len(answer.data))
-            documents.append(records.parse(answer.data, place))
-            page = records.records_in(documents[-1], self.source.records, place)
+            documents.append(json_pages.parse(answer.data, place))
+            page = json_pages.records_in(documents[-1], self.source.records, place)
             if self.counts_pages and page in ([], last):  # Past the end, some servers repeat the last page.
                 return documents, found
             found += page
@@ -156,7 +156,7 @@ class _Fetcher:
         place = self.client.place(answer.url)
         link = None
         if not self.counts_pages:
-            link = answer.next_link or records.next_link(documents[-1], self.source.next_page, place)
+            link = answer.next_link or json_pages.next_link(documents[-1], self.source.next_page, place)
         if not (link or self.counts_pages):
             return None
         if len(documents) >= self.source.max_pages:

@@ -13,10 +13,10 @@ from musim.readers import Reading, read_bytes
 from musim.readers.indices import read_index
 from storage import queries, tables
 from storage.errors import StoreError
-from tasks.arrivals import Register, checksum
-from tasks.inbox import read_file, reading_options
-from tasks.run import Run
-from tasks.sources import Download
+from tasks.context.run import Run
+from tasks.fetch.sources import Download
+from tasks.ingest.arrivals import Register, checksum
+from tasks.ingest.inbox import read_file, reading_options
 
 
 class Intake:

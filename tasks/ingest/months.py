@@ -10,8 +10,8 @@ from storage import tables
 from storage.queries import WITHDRAWN
 from storage.store import portions
 from storage.writer import new_rows
-from tasks.arrivals import Register
-from tasks.run import Run
+from tasks.context.run import Run
+from tasks.ingest.arrivals import Register
 
 _OBSERVATION = [*SERIES_KEY, "resolution", "start"]
 

@@ -8,7 +8,7 @@ import pandas as pd
 from musim.columns.base import SERIES_KEY
 from musim.errors import InputError, SettingError
 from musim.periods import month_numbers, month_text, months_between
-from tasks.run import Run
+from tasks.context.run import Run
 
 QUORUM = 0.25
 

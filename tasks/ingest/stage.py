@@ -7,12 +7,12 @@ import pandas as pd
 from musim.quality.decisions import read_decisions, review, unapplied
 from musim.readers.stations import read_stations
 from storage import queries, tables
-from tasks.inbox import Listing, list_inbox, read_file
-from tasks.intake import Intake, refusing
-from tasks.months import update_months
-from tasks.run import Run
-from tasks.sources import Fetched
-from tasks.stage import retried_stage, stage
+from tasks.context.prefect_task import retried_stage, stage
+from tasks.context.run import Run
+from tasks.fetch.sources import Fetched
+from tasks.ingest.inbox import Listing, list_inbox, read_file
+from tasks.ingest.intake import Intake, refusing
+from tasks.ingest.months import update_months
 
 DECISIONS_FILE = "decisions.csv"
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
+from musim.alerts.actions import message
 from musim.columns.outbox import OUTBOX
-from musim.settings.delivery import Channel
+from musim.settings.channels import Channel
 from musim.translations import Language, month_name, translate
 from musim.variables import Variables
-from musim.verification.alerts import message
-from tasks.delivery.notice import Notice, stable_id
+from tasks.notify.message import Notice, stable_id
 
 URGENCY = {"info": 0, "warning": 1, "critical": 2}
 PAYLOAD_BYTES = 250_000

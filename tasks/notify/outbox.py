@@ -7,8 +7,8 @@ import pandas as pd
 from musim.errors import MusimError, MusimWarning
 from storage import tables
 from storage.writer import Writer, writing
-from tasks.delivery import compose_failure, deliver
-from tasks.project import Project
+from tasks.context.project import Project
+from tasks.notify import compose_failure, deliver
 
 
 def enqueue(store: Writer, messages: pd.DataFrame) -> None:

@@ -9,10 +9,10 @@ import pandas as pd
 
 from musim.columns.outbox import OUTBOX
 from musim.errors import MusimError
-from musim.settings.delivery import Channel
+from musim.settings.channels import Channel
 from musim.translations import Language, translate
-from tasks.delivery import services, webhook
-from tasks.delivery.notice import Notice, Undelivered, stable_id
+from tasks.notify import services, webhook
+from tasks.notify.message import Notice, Undelivered, stable_id
 
 TRIES = 3
 LONGEST_WAIT = 30

@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-from musim.settings.delivery import Channel
-from tasks.delivery.notice import Notice, Undelivered
-from tasks.secrecy import from_environment, withheld_logs
+from musim.settings.channels import Channel
+from tasks.context.secrecy import from_environment, withheld_logs
+from tasks.notify.message import Notice, Undelivered
 
 NOTIFY_TYPES = {"info": "info", "warning": "warning", "critical": "failure"}
 # Room for the markup that Apprise puts around a subject that it has to move into the body.

@@ -1,8 +1,8 @@
 """Notify: send what waits in the outbox, from this run or an earlier one."""
 
-from tasks.outbox import send_pending
-from tasks.run import Run
-from tasks.stage import stage
+from tasks.context.prefect_task import stage
+from tasks.context.run import Run
+from tasks.notify.outbox import send_pending
 
 
 @stage

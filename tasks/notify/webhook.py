@@ -9,9 +9,9 @@ from email.utils import mktime_tz, parsedate_tz
 import requests
 
 from musim import __version__
-from musim.settings.delivery import Channel
-from tasks.delivery.notice import Notice, Undelivered
-from tasks.secrecy import from_environment, withheld_logs
+from musim.settings.channels import Channel
+from tasks.context.secrecy import from_environment, withheld_logs
+from tasks.notify.message import Notice, Undelivered
 
 BUSY = (429, 502, 503, 504)
 PAUSE = 1.0

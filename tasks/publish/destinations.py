@@ -13,9 +13,9 @@ from musim.reports.feeds import MANIFEST, install_feed, write_feed
 from musim.reports.feeds.manifest import listed
 from musim.reports.feeds.selecting import select
 from musim.reports.publication import Publication
-from musim.reports.tables import Dialect
+from musim.reports.table_files import Dialect
 from musim.settings.feeds import Destination, FeedSettings
-from tasks.secrecy import from_environment, withheld_logs, without_secrets
+from tasks.context.secrecy import from_environment, withheld_logs, without_secrets
 
 
 def upload(

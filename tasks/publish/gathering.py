@@ -8,8 +8,8 @@ from musim.reports.publication import Publication
 from storage import queries, tables
 from storage.accuracy import read_accuracy
 from storage.store import Store
-from tasks.project import Project
-from tasks.sources import credit
+from tasks.context.project import Project
+from tasks.fetch.sources import credit
 
 
 def gather(project: Project, store: Store, checked: pd.DataFrame, origin: str) -> Publication:

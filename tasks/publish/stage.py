@@ -15,10 +15,10 @@ from musim.reports.feeds import damaged, install_feed, write_feed
 from musim.reports.publication import Publication
 from musim.settings.feeds import Destination
 from storage import queries, tables
-from tasks.destinations import upload
-from tasks.publication import gather
-from tasks.run import Run
-from tasks.stage import stage
+from tasks.context.prefect_task import stage
+from tasks.context.run import Run
+from tasks.publish.destinations import upload
+from tasks.publish.gathering import gather
 
 LATEST = "latest"
 Gather = Callable[[str], Publication]

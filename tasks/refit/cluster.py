@@ -10,7 +10,7 @@ import pandas as pd
 from musim import __version__
 from musim.errors import MusimError, SettingError
 from musim.forecasting import Job, Refit
-from tasks.fitter import refit_on_this_machine
+from tasks.refit.fitter import refit_on_this_machine
 
 PATIENCE = 60
 

@@ -10,9 +10,9 @@ from musim.columns.forecasts import FITS
 from musim.errors import MusimError
 from musim.forecasting import Job, Refit, refit, warm_up
 from musim.forecasting.batch import tabulate
-from musim.forecasting.contest import hold_contest
+from musim.forecasting.fitting import hold_contest
 from musim.models.auto import Drivers
-from tasks.child import Child, ChildLostError, StoppedError
+from tasks.context.child_process import Child, ChildLostError, StoppedError
 
 LOST = "The fit was lost"
 MOST_LOST = 3

@@ -12,11 +12,11 @@ from prefect.utilities.annotations import quote
 from musim.columns.base import SERIES_KEY
 from musim.forecasting import Job, Refit
 from storage import queries, tables
-from tasks.fitter import LOST, joined
-from tasks.plan import Planned, plan_replay, plan_run
-from tasks.progress import progress_bar
-from tasks.run import Run
-from tasks.stage import retried_stage, stage
+from tasks.context.prefect_task import retried_stage, stage
+from tasks.context.progress_bar import progress_bar
+from tasks.context.run import Run
+from tasks.refit.fitter import LOST, joined
+from tasks.refit.plan import Planned, plan_replay, plan_run
 
 # Few tasks, each a batch: hundreds of short ones lock Prefect's SQLite database.
 BATCHES_PER_WORKER = 4

@@ -10,7 +10,7 @@ import pandas as pd
 
 from musim.forecasting import Job, Refit
 from musim.settings.project import Compute
-from tasks.fitter import Fitter
+from tasks.refit.fitter import Fitter
 
 
 class Workers(Protocol):
@@ -47,7 +47,7 @@ class LocalWorkers:
 
 def start_workers(compute: Compute) -> AbstractContextManager[Workers]:
     if compute.dask_address:
-        from tasks.cluster import cluster_workers
+        from tasks.refit.cluster import cluster_workers
 
         return cluster_workers(compute.dask_address, compute.fit_timeout)
     return _local_workers(compute)

@@ -10,9 +10,9 @@ from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from musim.columns.base import SERIES_KEY
 from musim.periods import add_months
 from storage import queries, tables
-from tasks.heartbeat import beat
-from tasks.run import Run
-from tasks.stage import stage
+from tasks.context.prefect_task import stage
+from tasks.context.run import Run
+from tasks.summarise.heartbeat import beat
 
 ARTIFACT_ROWS = 500
 

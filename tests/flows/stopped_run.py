@@ -7,7 +7,7 @@ import time
 from importlib import import_module
 from pathlib import Path
 
-from flows.session import set_command_line_defaults
+from flows.runtime.session import set_command_line_defaults
 from musim_cli.main import main
 
 set_command_line_defaults()

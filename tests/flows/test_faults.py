@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from flows.server import own_server
+from flows.runtime.server import own_server
 from musim.errors import MusimError
 from musim.reports.feeds import damaged
 from storage import tables
@@ -50,7 +50,9 @@ def assert_same_as_undisturbed(project, flows, undisturbed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("target", [*(f"flows.monthly.{stage}" for stage in STAGES), "tasks.publish.install_feed"])
+@pytest.mark.parametrize(
+    "target", [*(f"flows.monthly.{stage}" for stage in STAGES), "tasks.publish.stage.install_feed"]
+)
 def test_sigkill_after_any_stage_loses_nothing(july_waiting, tmp_path, flows, prefect_url, target):
     undisturbed = shutil.copytree(july_waiting, tmp_path / "undisturbed")
     process = stopped_run(july_waiting, target, "kill", prefect_url)

@@ -169,7 +169,7 @@ def test_a_batch_that_raises_fails_the_flow_and_stores_nothing(tmp_path, flows, 
         return fit(jobs, indices, horizon)
 
     fit = InProcess.refit
-    monkeypatch.setattr("tasks.refit.BATCH_SIZES", (1, 1))
+    monkeypatch.setattr("tasks.refit.stage.BATCH_SIZES", (1, 1))
     monkeypatch.setattr(InProcess, "refit", staticmethod(second_batch_raises))
     with pytest.raises(MusimError, match="no worker would start"):
         flows.run(make_project(tmp_path, simulated()))

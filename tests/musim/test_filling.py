@@ -5,7 +5,7 @@ from scipy import stats
 from scipy.linalg import toeplitz
 
 import musim
-from tests.arima.cases import TOMO, fit, monsoon, red_noise, sea, table
+from tests.musim.models.arima.cases import TOMO, fit, monsoon, red_noise, sea, table
 
 LIMITS = ["lo95", "lo80", "value", "hi80", "hi95"]
 

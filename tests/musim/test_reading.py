@@ -10,8 +10,8 @@ import pytest
 
 import musim
 from musim.reading import load
-from musim_cli.output import emit
-from tests.readers.files import days, text_file
+from musim_cli.common.output import emit
+from tests.musim.readers.files import days, text_file
 
 TIDY = "station,variable,month,value\n"
 

@@ -5,8 +5,8 @@ from pytest import approx
 
 from musim.errors import InputError, MusimWarning, SettingError
 from musim.seasons import autocorrelations, decompose, season_from_acf
-from musim.tables import split_series
-from tests.classical.samples import elnino, monsoon
+from musim.splitting import split_series
+from tests.musim.models.samples import elnino, monsoon
 
 
 def table(periods, values=None, column="period", **others):

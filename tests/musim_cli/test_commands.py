@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from musim.errors import SettingError
 from musim_cli.main import app
-from tasks.heartbeat import beat
+from tasks.summarise.heartbeat import beat
 from tests.projects import drop, feed, make_project, simulated
 
 HEAVY = {"prefect", "pandas", "numpy", "pydantic", "numba"}

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from tests.forecasting.helpers import index_table, monsoon, persistent, table
+from tests.musim.forecasting.helpers import index_table, monsoon, persistent, table
 
 pytestmark = pytest.mark.slow
 

@@ -1,4 +1,4 @@
-"""Write this release's store of simulated data to tests/fixtures: `python -m tests.operations.make_fixture`."""
+"""Write this release's store of simulated data to tests/fixtures: `python -m tests.promises.make_fixture`."""
 
 import json
 import shutil
@@ -9,7 +9,7 @@ import pandas as pd
 
 from flows.backfill import backfill
 from flows.monthly import monthly
-from flows.session import prefect_session
+from flows.runtime.session import prefect_session
 from storage import tables
 from storage.store import Store
 from storage.versions import FORMAT

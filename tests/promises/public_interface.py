@@ -1,6 +1,6 @@
 """Everything that a user's program may rely on, one fact a line.
 
-`python -m tests.operations.public_interface` adds what is new to the pinned list, and never takes a line away.
+`python -m tests.promises.public_interface` adds what is new to the pinned list, and never takes a line away.
 """
 
 import inspect

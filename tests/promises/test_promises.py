@@ -10,8 +10,8 @@ import pytest
 from storage import tables, versions
 from storage.integrity import inspect
 from storage.writer import writing
-from tests.operations import public_interface
 from tests.projects import drop, feed, make_project
+from tests.promises import public_interface
 
 STORES = sorted((Path(__file__).parents[1] / "fixtures").glob("format-*"))
 

@@ -7,8 +7,8 @@ import pytest
 from storage import tables
 from storage.integrity import inspect
 from storage.store import Store
-from tests.store import interrupted_commit
-from tests.store.test_store import commit, held
+from tests.storage import interrupted_commit
+from tests.storage.test_store import commit, held
 
 BEFORE = ({("A", "2020-01"): 1.0}, 0, 0)
 AFTER = ({("A", "2020-01"): 1.0, ("A", "2020-02"): 2.0}, 1, 1)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from musim.series import Floats
-from musim.verification.panel import Mask, divide, mean, median, running_median
+from musim.alerts.drift.panel import divide, mean, median, running_median
+from musim.arrays import Floats, Mask
 
 CLIP = 3.5
 SMOOTHING = {-2: 1, -1: 2, 0: 3, 1: 2, 2: 1}

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from musim.alerts.alert import Alert, Details
+from musim.alerts.drift import neighbours
+from musim.alerts.drift.departures import CLIP, Departures, seasonal_departures
+from musim.alerts.drift.panel import Panel, divide, mean, median
+from musim.alerts.drift.steps import RECENT_MONTHS
+from musim.alerts.drift.watch import Watch
+from musim.arrays import Floats, Integers, Mask
 from musim.periods import add_months
-from musim.series import Floats
 from musim.settings.alerts import AlertSettings
 from musim.variables import Variable
-from musim.verification import neighbours
-from musim.verification.departures import CLIP, Departures, seasonal_departures
-from musim.verification.panel import Ints, Mask, Panel, divide, mean, median
-from musim.verification.records import Alert, Details
-from musim.verification.steps import RECENT_MONTHS
-from musim.verification.watch import Watch
 
 HELD_OUT_MONTHS = 12
 MIN_HISTORY, MIN_SCORED = 24, 12
@@ -36,7 +36,7 @@ class Memory:
 
     faulty: Mask
     under_alert: Mask
-    first: Ints
+    first: Integers
 
 
 def level_watch(panel: Panel, places: pd.DataFrame, alerts: Sequence[Alert], settings: AlertSettings) -> Watch:

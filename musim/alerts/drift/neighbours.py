@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from musim.series import Floats
-from musim.verification.departures import Departures, calibrated
-from musim.verification.panel import Ints, Mask, blocks, divide, mean, median
+from musim.alerts.drift.departures import Departures, calibrated
+from musim.alerts.drift.panel import blocks, divide, mean, median
+from musim.arrays import Floats, Integers, Mask
 
 CANDIDATES, NEIGHBOURS = 20, 8
 EARTH_KM = 6371
@@ -14,7 +14,7 @@ COMPARED_MONTHS, CENTRED_MONTHS = 180, 72
 NOBODY = -1
 
 
-def candidates(stations: list[str], places: pd.DataFrame, reach_km: float) -> Ints:
+def candidates(stations: list[str], places: pd.DataFrame, reach_km: float) -> Integers:
     """The rows of each station's nearest others, padded with `NOBODY`.
 
     A station without coordinates gets those beside it in the order of ids, which for WMO ids is a region.
@@ -35,7 +35,7 @@ def candidates(stations: list[str], places: pd.DataFrame, reach_km: float) -> In
     return np.where(found == rows, NOBODY, found)
 
 
-def choose(nearby: Ints, own: Departures, history: Mask) -> Ints:
+def choose(nearby: Integers, own: Departures, history: Mask) -> Integers:
     """The candidates whose changes from month to month are most like the station's. Steps hardly touch those."""
     scores = np.where(history, own.value * np.sqrt(own.weight), np.nan)[:, -COMPARED_MONTHS:]
     changes = np.nan_to_num(np.clip(np.diff(scores, axis=1), -4, 4))
@@ -47,7 +47,7 @@ def choose(nearby: Ints, own: Departures, history: Mask) -> Ints:
     return np.take_along_axis(nearby, order[:, :NEIGHBOURS], axis=1)
 
 
-def without_shared(own: Departures, sound: Departures, neighbours: Ints, history: Mask) -> Departures:
+def without_shared(own: Departures, sound: Departures, neighbours: Integers, history: Mask) -> Departures:
     """The departures less their regression on the neighbours' `sound` ones, which takes out the shared weather."""
     recent = np.where(history, sound.value, np.nan)[:, -CENTRED_MONTHS:]
     centred = sound.value - np.nan_to_num(median(recent))[:, None]
@@ -55,7 +55,7 @@ def without_shared(own: Departures, sound: Departures, neighbours: Ints, history
     return calibrated(own.value - _slope(own, shared, history)[:, None] * shared, own.weight, history)
 
 
-def _shared(values: Floats, weights: Floats, neighbours: Ints, rows: slice) -> Floats:
+def _shared(values: Floats, weights: Floats, neighbours: Integers, rows: slice) -> Floats:
     """The neighbours' weighted mean, each held near their median so that a faulty one cannot sway it.
 
     The station's own weight in the divisor shrinks a mean of few or noisy neighbours toward zero.

@@ -9,12 +9,10 @@ import numpy.typing as npt
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
+from musim.arrays import Floats, Mask
 from musim.periods import month_number, month_numbers, month_text
-from musim.series import Floats
 from musim.variables import Variable, Variables
 
-Ints = npt.NDArray[np.int64]
-Mask = npt.NDArray[np.bool_]
 ROWS_AT_ONCE = 500
 
 

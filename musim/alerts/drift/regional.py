@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from musim.verification.departures import Departures
-from musim.verification.panel import mean, median
-from musim.verification.records import Alert, Finding, Topic, figure
-from musim.verification.steps import Sums, recovery
-from musim.verification.watch import (
+from musim.alerts.alert import Alert, Finding, Topic, figure
+from musim.alerts.drift.departures import Departures
+from musim.alerts.drift.panel import mean, median
+from musim.alerts.drift.steps import Sums, recovery
+from musim.alerts.drift.watch import (
     VANISHED_SCORE,
     Step,
     Watch,

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from musim.series import Floats
-from musim.verification.departures import Departures
-from musim.verification.panel import Ints, divide
+from musim.alerts.drift.departures import Departures
+from musim.alerts.drift.panel import divide
+from musim.arrays import Floats, Integers
 
 RECENT_MONTHS = 30
 MIN_BEFORE, MIN_AFTER = 8, 3
@@ -43,11 +43,11 @@ class Sums:
         self._persistence = departures.persistence
         self.width: int = departures.value.shape[1]
 
-    def totals(self, rows: Ints | int, first: Ints | int, stop: Ints | int) -> list[Floats]:
+    def totals(self, rows: Integers | int, first: Integers | int, stop: Integers | int) -> list[Floats]:
         """The months, weights and weighted values from `first` up to `stop`, each summed. The arguments broadcast."""
         return [sums[rows, stop] - sums[rows, first] for sums in self._sums]
 
-    def span(self, rows: Ints | int, first: Ints | int, stop: Ints | int) -> tuple[Floats, Floats, Floats]:
+    def span(self, rows: Integers | int, first: Integers | int, stop: Integers | int) -> tuple[Floats, Floats, Floats]:
         """The count of months, their weighted mean and its variance.
 
         Persistence ρ multiplies the variance of a mean of n months by 1 + 2ρ/(1-ρ) × (1 - (1-ρⁿ)/(n(1-ρ))).
@@ -57,13 +57,15 @@ class Sums:
         inflation = 1 + 2 * rho / (1 - rho) * (1 - divide(1 - rho ** np.maximum(count, 0), count * (1 - rho)))
         return count, divide(total, weight), divide(inflation, weight)
 
-    def contrast(self, rows: Ints | int, first: Ints | int, start: Ints | int, stop: Ints | int) -> Contrast:
+    def contrast(
+        self, rows: Integers | int, first: Integers | int, start: Integers | int, stop: Integers | int
+    ) -> Contrast:
         months_before, before, variance_before = self.span(rows, first, start)
         months_after, after, variance_after = self.span(rows, start, stop)
         return Contrast(after - before, np.sqrt(variance_before + variance_after), months_before, months_after)
 
 
-def recent_steps(sums: Sums, first: Ints, min_size: Floats) -> tuple[Ints, Ints]:
+def recent_steps(sums: Sums, first: Integers, min_size: Floats) -> tuple[Integers, Integers]:
     """For each row: the column where its baseline begins, and the likeliest start of a step in recent months.
 
     The baseline begins at `first`, or after the last old step. A shift that settled years ago is thus the baseline.
@@ -102,7 +104,7 @@ def recovery(sums: Sums, row: int, first: int, start: int, min_size: float) -> i
     return int(ends[evidence.argmax()]) if evidence.max(initial=0) >= RECOVERY_EVIDENCE else None
 
 
-def _best_start(sums: Sums, first: Ints, stop: Ints, earliest: int, min_before: int) -> Ints:
+def _best_start(sums: Sums, first: Integers, stop: Integers, earliest: int, min_before: int) -> Integers:
     """By least squares. Of equal starts, which a gap gives, the last is taken: it is a month that was observed.
 
     A step that is a month too young to report may win, or else its start would be put a month early.
@@ -112,5 +114,5 @@ def _best_start(sums: Sums, first: Ints, stop: Ints, earliest: int, min_before: 
     months_after, weight_after, total_after = sums.totals(rows, starts, stop[:, None])
     explained = divide(total_before**2, weight_before) + divide(total_after**2, weight_after)
     enough = (months_before >= min_before) & (months_after >= MIN_AFTER - 1) & np.isfinite(explained)
-    best: Ints = starts[np.where(enough, explained, -1).argmax(axis=1)]
+    best: Integers = starts[np.where(enough, explained, -1).argmax(axis=1)]
     return best

@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from musim.alerts.alert import Alert, Details, Finding, Topic, figure
+from musim.alerts.drift.departures import Departures
+from musim.alerts.drift.neighbours import NOBODY
+from musim.alerts.drift.panel import Panel, mean, median
+from musim.alerts.drift.steps import MIN_AFTER, MIN_BEFORE, Sums, caution, recent_steps, recovery
+from musim.arrays import Floats, Integers, Mask
 from musim.periods import month_number
-from musim.series import Floats
-from musim.verification.departures import Departures
-from musim.verification.neighbours import NOBODY
-from musim.verification.panel import Ints, Mask, Panel, mean, median
-from musim.verification.records import Alert, Details, Finding, Topic, figure
-from musim.verification.steps import MIN_AFTER, MIN_BEFORE, Sums, caution, recent_steps, recovery
 
 VANISHED_SCORE = 1.5
 SETTLED_MONTHS = 36
@@ -38,8 +38,8 @@ class Watch:
     own: Departures
     sound: Departures
     tested: Departures
-    neighbours: Ints
-    first: Ints
+    neighbours: Integers
+    first: Integers
     eligible: Mask
     thresholds: tuple[float, float]
     min_size: Floats

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from musim.arrays import Floats
 from musim.models.arima.differencing import choose_differencing
 from musim.models.arima.fitted import ArimaFit
 from musim.models.arima.search import Search
 from musim.models.base import ModelSpec
-from musim.series import Floats, Series
+from musim.series import Series
 
 SHOCK = 4.0  # Standard deviations.
 _FEWEST_ERRORS, _RECENT_ERRORS = 12, 24

@@ -9,6 +9,7 @@ from scipy import stats
 from statsmodels.tools.numdiff import approx_hess3
 from statsmodels.tsa import stattools
 
+from musim.arrays import Floats
 from musim.models import arima
 from musim.models.arima.automatic import choose
 from musim.models.arima.estimation import FINE, Estimate, Likelihood
@@ -21,7 +22,7 @@ from musim.models.base import ModelSpec
 from musim.models.boxcox import choose_lambda, estimate_lambda, transformed
 from musim.models.registry import with_season
 from musim.seasons import autocorrelations
-from musim.series import Floats, Series
+from musim.series import Series
 
 _FEWEST_FOR_A_TEST = 8
 

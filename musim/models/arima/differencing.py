@@ -8,10 +8,10 @@ import math
 import numpy as np
 from scipy.special import fdtrc
 
+from musim.arrays import Floats
 from musim.models.arima.estimation import ROUGH, Likelihood
 from musim.models.arima.orders import LONGEST_SEASON, Orders
 from musim.models.arima.sample import prepare
-from musim.series import Floats
 
 KPSS_LIMIT = 0.463  # The 5% point.
 SEASON_LEVEL = 0.01

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from musim.arrays import Floats
 from musim.models.arima import kalman
 from musim.models.arima.orders import Orders
 from musim.models.arima.sample import Sample, regressor
-from musim.series import Floats
 
 ROUGH, CLOSE, FINE = 1e-2, 1e-4, 1e-9  # The gain in log-likelihood that is not worth another step.
 _STEP = 1e-6

@@ -5,13 +5,14 @@ from operator import itemgetter
 
 import numpy as np
 
+from musim.arrays import Floats
 from musim.errors import ModelError
 from musim.models import arima
 from musim.models.arima.fitted import ArimaFit
 from musim.models.arima.reference import quietly, sarimax
 from musim.models.arima.sample import regressor
 from musim.models.base import ModelSpec
-from musim.series import Floats, Series
+from musim.series import Series
 from musim.variables import UNBOUNDED
 
 _MOST_HARMONICS = 5

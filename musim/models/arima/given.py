@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from musim.arrays import Floats
 from musim.errors import ModelError
 from musim.models.arima.estimation import CLOSE, FINE, ROUGH, Estimate, Likelihood, first_guess, guess_from
 from musim.models.arima.orders import LONGEST_LAG, LONGEST_SEASON, Orders
 from musim.models.arima.reference import finish
 from musim.models.arima.sample import Sample, prepare
 from musim.models.base import ModelSpec
-from musim.series import Floats, Series
+from musim.series import Series
 
 _SCATTERED_STARTS = 4
 

@@ -18,11 +18,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-import numpy.typing as npt
 
-from musim.series import Floats
+from musim.arrays import Floats, Integers
 
-Integers = npt.NDArray[np.int64]
 MISSING, OBSERVED = -2, -1  # A step from 0 up is a diffuse one, and names its row of gains.
 LARGEST_PARTIAL = 0.99999
 LEAST_VARIANCE = 1e-20  # Of a standardised series: a perfect fit keeps a finite likelihood.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from musim.series import Floats
+from musim.arrays import Floats
 
 LONGEST_SEASON = 60
 LONGEST_LAG = 250

@@ -9,10 +9,10 @@ import numpy as np
 from statsmodels.tools.sm_exceptions import ModelWarning
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
+from musim.arrays import Floats
 from musim.models.arima.estimation import Estimate, Likelihood
 from musim.models.arima.orders import Orders
 from musim.models.arima.sample import Sample, regressor
-from musim.series import Floats
 
 # statsmodels pays the cube of the state's size for each step and parameter. This much is about a second.
 _MOST_WORK = 4e8

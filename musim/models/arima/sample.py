@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from musim.arrays import Floats, Integers
 from musim.models.arima import kalman
 from musim.models.arima.orders import LONGEST_LAG, Orders
-from musim.series import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Sample:
     centre: float
     scale: float
     differencing: Floats
-    steps: kalman.Integers
+    steps: Integers
     diffuse: Floats
 
     @property
@@ -52,7 +52,7 @@ def regressor(orders: Orders, length: int) -> Floats:
     return np.arange(length, dtype=np.float64) if orders.lost else np.ones(length)
 
 
-def _diffuse_start(seen: np.ndarray, orders: Orders) -> tuple[kalman.Integers, Floats]:
+def _diffuse_start(seen: np.ndarray, orders: Orders) -> tuple[Integers, Floats]:
     """Mark the observations that each fix one more of the unknown starting values, and give their gains.
 
     With N the paths that differencing erases and Π the projection on what is still unknown of their weights, an

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from musim.arrays import Floats
 from musim.models.arima.estimation import CLOSE, ROUGH, Estimate, Likelihood, first_guess, guess_from
 from musim.models.arima.orders import Orders
 from musim.models.arima.sample import prepare
-from musim.series import Floats
 
 HIGHEST_P, HIGHEST_Q = 3, 2
 MOST_CANDIDATES = 18

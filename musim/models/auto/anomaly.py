@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from musim.models.auto.climate import PERIODS_PER_YEAR, Climate, Integers, fit_climate
-from musim.models.auto.oscillation import Oscillation
+from musim.arrays import Floats, Integers
+from musim.models.auto.climate import PERIODS_PER_YEAR, Climate, fit_climate
+from musim.models.auto.index_forecast import Oscillation
 from musim.models.auto.regression import Forecasts, later, ridge_by_lead, smoothed, targets
-from musim.series import Floats, Series
+from musim.series import Series
 
 ALPHAS = (0.9, 0.25, 0.08)
 # The prior for each smoothed anomaly's coefficient at lead 1, and the factor by which it falls with each lead.

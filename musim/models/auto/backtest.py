@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from musim.models.auto.climate import PERIODS_PER_YEAR, Climate, Integers, fit_climate
+from musim.arrays import Floats, Integers
+from musim.models.auto.climate import PERIODS_PER_YEAR, Climate, fit_climate
 from musim.models.auto.regression import Forecasts, later, targets
-from musim.series import Floats, Series
+from musim.series import Series
 
 Method = Callable[[Series, int, Integers, int], Forecasts]
 LEADS = 12

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-import numpy.typing as npt
 
-from musim.series import Floats, Series
+from musim.arrays import Floats, Integers
+from musim.series import Series
 
-Integers = npt.NDArray[np.int64]
 PERIODS_PER_YEAR = {"year": 1.0, "month": 12.0, "day": 365.2425}
 LONGEST_PLAIN_SEASON = 60
 MEMORY_YEARS = 20

@@ -8,18 +8,19 @@ from typing import Protocol, cast
 
 import numpy as np
 
+from musim.arrays import Floats
 from musim.errors import ModelError
 from musim.models.auto import anomaly, level
+from musim.models.auto.backtest import LEADS, Method, Trial
 from musim.models.auto.climate import Cycle
-from musim.models.auto.drivers import NO_DRIVERS, Drivers
-from musim.models.auto.limits import calibrated
-from musim.models.auto.oscillation import Oscillation
+from musim.models.auto.index_forecast import Oscillation
+from musim.models.auto.indices import NO_DRIVERS, Drivers
 from musim.models.auto.regression import Forecasts
-from musim.models.auto.trial import LEADS, Method, Trial
+from musim.models.auto.spread import calibrated
 from musim.models.auto.weights import earned_weights, to_horizon
 from musim.models.base import Fit, ModelSpec, Prediction
 from musim.models.registry import CheckedFit, fit_model
-from musim.series import Floats, Series
+from musim.series import Series
 
 FEWEST_VALUES = 8
 MOST_UNSEEN_SHARE = 0.25

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from musim.models.auto.climate import Integers
+from musim.arrays import Floats, Integers
 from musim.models.auto.regression import smoothed
-from musim.series import Floats
 
 # Each part of the state: its index, its smoothing weight, its usual size in °C, and its penalty in a station's
 # regression. The smoothed parts tell a growing El Niño from a dying one, and carry the ocean's delayed answer.

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from musim.arrays import Floats, Integers
 from musim.periods import month_number, month_numbers, month_text
-from musim.series import Floats, Series
+from musim.series import Series
 
 INDEX_NAMES = ("nino34", "dmi")
 # About the month-to-month autocorrelation of the two indices, so a stand-in fades as the index itself would.
@@ -20,7 +21,7 @@ LEAD_IN_MONTHS = 840
 class Drivers:
     """For each index, its month numbers in order and their values."""
 
-    records: Mapping[str, tuple[np.typing.NDArray[np.int64], Floats]] = field(default_factory=dict)
+    records: Mapping[str, tuple[Integers, Floats]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, indices: pd.DataFrame | None) -> "Drivers":

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from musim.models.auto.climate import PERIODS_PER_YEAR, TINY, Cycle, Integers, fit_climate, recency
+from musim.arrays import Floats, Integers
+from musim.models.auto.climate import PERIODS_PER_YEAR, TINY, Cycle, fit_climate, recency
 from musim.models.auto.regression import Forecasts, later, ridge_by_lead, smoothed, targets
-from musim.series import Floats, Series
+from musim.series import Series
 
 ALPHAS, SLOW_ALPHA = (0.9, 0.3, 0.1), 0.03
 # The prior for each faster level's share at lead 1, and the factor by which it falls with each lead.

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from musim.models.auto.climate import Integers
-from musim.series import Floats
+from musim.arrays import Floats, Integers
 
 
 class Forecasts(NamedTuple):

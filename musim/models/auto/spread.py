@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from musim.arrays import Floats
+from musim.distribution import quantiles
+from musim.models.auto.backtest import LEADS, Trial
 from musim.models.auto.climate import TINY, recency
-from musim.models.auto.distribution import quantiles
-from musim.models.auto.trial import LEADS, Trial
 from musim.models.base import Prediction
-from musim.series import Floats
 
 POOLED_ERRORS = 6.0
 LARGEST_ERROR = 4.0  # In standard deviations: one mistyped value must not widen years of limits.

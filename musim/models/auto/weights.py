@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from musim.arrays import Floats
+from musim.models.auto.backtest import LEADS, Trial
 from musim.models.auto.climate import TEMPERATURES, TINY
-from musim.models.auto.trial import LEADS, Trial
-from musim.series import Floats, Series
+from musim.series import Series
 
 # Weather, and the water that it brings, returns to a normal. A catch follows its stock, its fleet and its market and
 # need never return; nor can a normal be assumed for a variable that Musim does not know.

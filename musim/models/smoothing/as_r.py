@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from musim.arrays import Floats
 from musim.models.smoothing.compiled import Problem, smooth
 from musim.models.smoothing.search import NO_PATH, Box, floor_near
-from musim.series import Floats
 
 # R's path depends on the size of the loss, and so on the series' unit. These sizes stand for any unit.
 _LOSS_SIZES = (1e6, 30.0, 1.0)

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar, cast
 import numba
 import numpy as np
 
-from musim.series import Floats
+from musim.arrays import Floats
 
 Function = TypeVar("Function", bound=Callable[..., object])
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from musim.arrays import Floats
 from musim.errors import ModelError
 from musim.models.base import ModelSpec
 from musim.models.limits import require_values
@@ -12,7 +13,7 @@ from musim.models.smoothing.compiled import Problem, smooth
 from musim.models.smoothing.search import Box, best_parameters
 from musim.models.smoothing.start import Start, starting_state
 from musim.models.spec import FAMILIES
-from musim.series import Floats, Series
+from musim.series import Series
 
 _RANGES = {"alpha": (0.0, 1.0), "beta": (0.0, 1.0), "gamma": (0.0, 1.0), "phi": (0.8, 0.98)}
 _NEUTRAL = {"alpha": 0.0, "beta": 0.0, "gamma": 0.0, "phi": 1.0}

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-import numpy.typing as npt
 
+from musim.arrays import Floats, Integers
 from musim.models.base import ModelSpec, Prediction
 from musim.models.limits import normal_prediction
 from musim.models.smoothing.estimation import estimate, state_path
 from musim.models.smoothing.start import Start
 from musim.models.spec import spec_text
-from musim.series import Floats, Series
+from musim.series import Series
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,14 +66,14 @@ class SmoothingFit:
         held = SmoothingFit(self.series, self.spec, state, weights, *state_path(self.series, self.spec, state, weights))
         return held._from(np.arange(start - 1, len(self.level) - 1), horizon)
 
-    def _from(self, origins: npt.NDArray[np.int64], horizon: int) -> Floats:
+    def _from(self, origins: Integers, horizon: int) -> Floats:
         trend = self.level[origins, None] + self.slope[origins, None] * self._damped_steps(horizon)
         terms = self._terms(origins, horizon)
         return trend * terms if self.multiplicative else trend + terms
 
-    def _terms(self, origins: npt.NDArray[np.int64], horizon: int) -> Floats:
+    def _terms(self, origins: Integers, horizon: int) -> Floats:
         """Each lead's latest seasonal term. That of a whole season ahead is the origin's own, just updated."""
-        positions: npt.NDArray[np.int64] = origins[:, None] + 1 - self.season + np.arange(horizon) % self.season
+        positions: Integers = origins[:, None] + 1 - self.season + np.arange(horizon) % self.season
         return self.seasonal[np.where(positions > 0, positions, 0)]
 
     def _damped_steps(self, horizon: int) -> Floats:

@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
+from musim.arrays import Floats
 from musim.models.smoothing.compiled import Problem, descend, losses, smooth
-from musim.series import Floats
 
 Box = tuple[tuple[float, float], ...]
 NO_PATH = np.empty((0, 4))

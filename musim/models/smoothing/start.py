@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from musim.arrays import Floats
 from musim.models.base import ModelSpec
 from musim.seasons import bridged, decompose
-from musim.series import Floats, Series
+from musim.series import Series
 
 
 @dataclass(frozen=True, eq=False)

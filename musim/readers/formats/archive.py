@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import PurePosixPath
 
 from musim.errors import InputError
-from musim.readers.limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, check_limit
+from musim.readers.size_limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, check_limit
 
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype", "xl/workbook.xml"}
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from musim.errors import InputError
 from musim.readers.grid import Grid, grid_of_rows
-from musim.readers.limits import MAX_COLUMNS, MAX_SHEET_CELLS, check_limit
+from musim.readers.size_limits import MAX_COLUMNS, MAX_SHEET_CELLS, check_limit
 
 Rows = list[list[str | float]]
 _LINES = {"caption", "h1", "h2", "h3", "h4", "p", "div", "br"}

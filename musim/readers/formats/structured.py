@@ -8,7 +8,7 @@ import pandas as pd
 
 from musim.errors import InputError
 from musim.readers.grid import Grid, grid_of_table
-from musim.readers.limits import MAX_CELLS, check_limit
+from musim.readers.size_limits import MAX_CELLS, check_limit
 
 JSON_START = re.compile(r'\[\s*[{\]\[]|\{\s*["}]')
 

@@ -11,7 +11,7 @@ from itertools import islice
 from musim.errors import InputError
 from musim.readers.context import Context, say
 from musim.readers.grid import Grid, grid_of_rows
-from musim.readers.limits import MAX_CELLS, check_limit
+from musim.readers.size_limits import MAX_CELLS, check_limit
 
 STRAY_BYTES = "musim-windows-1252"
 _MARKS = {

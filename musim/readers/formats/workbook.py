@@ -10,7 +10,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from musim.errors import InputError
 from musim.readers.formats.archive import opened
 from musim.readers.grid import Grid, grid_of_rows
-from musim.readers.limits import MAX_SHEET_CELLS, check_limit
+from musim.readers.size_limits import MAX_SHEET_CELLS, check_limit
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _FAR_CELL = re.compile(rb'c r="([A-Z]{2,3})\d+"[^>/]*>')

@@ -9,7 +9,7 @@ import pandas as pd
 
 from musim.readers.context import Context, NoObservations, say
 from musim.readers.grid import Grid
-from musim.readers.layouts import climat, crosstab, data_online, gsod, nasa_power, open_meteo, records
+from musim.readers.layouts import climat, crosstab, data_online, dated_rows, gsod, nasa_power, open_meteo
 
 Layout = Callable[[Grid, Context], list[pd.DataFrame] | None]
 
@@ -23,7 +23,7 @@ LAYOUTS: dict[str, Layout] = {
     "BMKG Data Online, monthly": data_online.read_monthly,
     "BMKG Data Online, daily": data_online.read_daily,
     "times across the columns": crosstab.read,
-    "one row per date": records.read,
+    "one row per date": dated_rows.read,
 }
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
+from musim.arrays import Floats, Integers, Mask
 from musim.errors import InputError
 from musim.readers import calendar
 from musim.readers.context import Context
@@ -15,7 +16,6 @@ from musim.readers.observations import observations
 from musim.readers.stations import station_records, wanted
 from musim.readers.table import relabelled
 
-Floats = npt.NDArray[np.float64]
 Field = Callable[[str], Floats]
 _TRACE = 9999
 _RAIN_DAY_CLASSES = {"R01": 1, "R05": 5, "R10": 10, "R50": 50, "R100": 100, "R150": 150}
@@ -61,7 +61,7 @@ def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
     return frames
 
 
-def _values(field: Field, length: npt.NDArray[np.generic]) -> dict[str, tuple[Floats, Floats, npt.NDArray[np.int64]]]:
+def _values(field: Field, length: npt.NDArray[np.generic]) -> dict[str, tuple[Floats, Floats, Integers]]:
     """For each variable its values, its missing days, and its position in `_FLAGS`."""
     rain = np.where(field("R1") == _TRACE, 0, field("R1"))
     mean, high, low = field("T"), field("Tx"), field("Tn")
@@ -77,7 +77,7 @@ def _values(field: Field, length: npt.NDArray[np.generic]) -> dict[str, tuple[Fl
     }
 
 
-def _rain_faults(total: Floats, field: Field, length: npt.NDArray[np.generic]) -> npt.NDArray[np.int64]:
+def _rain_faults(total: Floats, field: Field, length: npt.NDArray[np.generic]) -> Integers:
     """A total that the counts of rain days and the wettest day rule out. It is a unit slip if a tenth of it fits.
 
     Each day in a class brought at least its threshold, and at most the next one or the wettest day. The counts
@@ -94,7 +94,7 @@ def _rain_faults(total: Floats, field: Field, length: npt.NDArray[np.generic]) -
     least = (in_class * floors).sum(axis=0) - highest + wettest
     most = (in_class * np.minimum(np.vstack([floors[1:], [[np.inf]]]), wettest)).sum(axis=0) + length - counts[0]
 
-    def fits(amount: Floats) -> npt.NDArray[np.bool_]:
+    def fits(amount: Floats) -> Mask:
         return np.asarray((amount >= 0.9 * least - 2) & (amount <= 1.1 * most + 2))
 
     wrong = sound & ~fits(total)

@@ -6,12 +6,13 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from musim.arrays import Mask
 from musim.errors import InputError
 from musim.readers.calendar import periods_of
 from musim.readers.context import SAY_COLUMNS, Context, NoObservations, say, some
 from musim.readers.dates import DASARIAN, DAY, MONTH, YEAR, stamp_of
 from musim.readers.facts import Facts
-from musim.readers.grid import Grid, Integers, Mask, column_name
+from musim.readers.grid import AnyIntegers, Grid, column_name
 from musim.readers.headings import TIME_ROLES, heading_of
 from musim.readers.layouts.axes import Band, find_bands
 from musim.readers.layouts.labels import blocks_of, label_columns
@@ -34,7 +35,7 @@ _PART_NAMES = ("years", "months", "dasarian", "days")
 
 
 def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
-    def read_section(band: Band, rows: Integers, facts: Facts) -> list[pd.DataFrame]:
+    def read_section(band: Band, rows: AnyIntegers, facts: Facts) -> list[pd.DataFrame]:
         if not len(rows):
             return []
         table = Table(grid, context, band.bottom, rows, label_columns(grid, band, rows, context), facts)
@@ -79,7 +80,7 @@ def _read_table(table: Table, band: Band) -> list[pd.DataFrame]:
     return frames
 
 
-def _data_rows(table: Table, times: Integers, columns: Integers) -> Mask:
+def _data_rows(table: Table, times: AnyIntegers, columns: AnyIntegers) -> Mask:
     grid = table.grid
     labels = [
         each for each in (station_column(table), table.column("variable"), table.column("part")) if each is not None
@@ -100,7 +101,7 @@ def _data_rows(table: Table, times: Integers, columns: Integers) -> Mask:
     return np.asarray(kept)
 
 
-def _column_times(table: Table, band: Band, times: Integers) -> Integers:
+def _column_times(table: Table, band: Band, times: AnyIntegers) -> AnyIntegers:
     stamps = list(band.times.values())
     across = np.array([stamp[:4] for stamp in stamps], dtype=np.int16)
     unsure = np.array([stamp.either_order for stamp in stamps])

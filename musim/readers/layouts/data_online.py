@@ -7,7 +7,7 @@ import pandas as pd
 from musim.readers.context import Context
 from musim.readers.facts import key_of
 from musim.readers.grid import Grid
-from musim.readers.layouts import records
+from musim.readers.layouts import dated_rows
 from musim.readers.words import phrase
 
 _DAILY = {"tn", "tx", "tavg", "rh mean", "rr", "ss", "ff x", "ff mean"}
@@ -39,7 +39,7 @@ def read_daily(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
     headings = _headings(grid, "tanggal")
     if not headings or not (len(headings & _DAILY) > 2 or (headings & _DAILY and _has_station_block(grid))):
         return None
-    return records.read(grid, replace(context, usual_order="dmy"))
+    return dated_rows.read(grid, replace(context, usual_order="dmy"))
 
 
 def read_monthly(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
@@ -55,4 +55,4 @@ def read_monthly(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
         for name, role in _MONTHLY.items()
         if phrase(text.partition("(")[0]) == phrase(name)
     }
-    return records.read(grid, context.assuming({**columns, "Periode": "month"}))
+    return dated_rows.read(grid, context.assuming({**columns, "Periode": "month"}))

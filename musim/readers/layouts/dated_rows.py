@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from musim.arrays import Mask
 from musim.errors import InputError
 from musim.readers.context import Context, NoObservations, quoted, say
 from musim.readers.dates import CLOCK, DAY, MONTH, YEAR
 from musim.readers.facts import Facts, facts_of, key_of
-from musim.readers.grid import EMPTY, Grid, Integers, Mask, as_text
+from musim.readers.grid import EMPTY, AnyIntegers, Grid, as_text
 from musim.readers.layouts import measures
 from musim.readers.layouts.headers import Header, find_headers
 from musim.readers.layouts.long_form import values_of
@@ -21,7 +22,7 @@ from musim.readers.words import is_total
 
 
 def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
-    def read_section(header: Header, rows: Integers, facts: Facts) -> list[pd.DataFrame]:
+    def read_section(header: Header, rows: AnyIntegers, facts: Facts) -> list[pd.DataFrame]:
         return _read_table(Table(grid, context, header.bottom, rows, header.headings, facts), header)
 
     return read_sections(grid, context, find_headers(grid, context), read_section)
@@ -87,7 +88,7 @@ def _refuse_ragged(table: Table) -> None:
         raise InputError(grid.place(wrong[0]), cause, remedy)
 
 
-def _refuse_hours(table: Table, times: Integers) -> None:
+def _refuse_hours(table: Table, times: AnyIntegers) -> None:
     if not times[:, DAY].any():
         return
     columns = table.columns("hour") + (table.columns("date") or table.columns("period"))[:1]
@@ -105,7 +106,7 @@ def _refuse_hours(table: Table, times: Integers) -> None:
             )
 
 
-def _refuse_new_year_unseen(table: Table, times: Integers) -> None:
+def _refuse_new_year_unseen(table: Table, times: AnyIntegers) -> None:
     if not times[:, YEAR].any() and (np.diff(times[:, MONTH]) == -11).any() and times[0, MONTH] != 1:
         raise InputError(
             table.grid.place(), "the months run into a new year, but no year is given", "Add a Tahun column"

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from musim.arrays import Mask
 from musim.readers.context import Context
-from musim.readers.grid import MISSING, Grid, Mask, as_text
-from musim.readers.layouts import records
+from musim.readers.grid import MISSING, Grid, as_text
+from musim.readers.layouts import dated_rows
 from musim.readers.numbers import to_number
 
 _COLUMNS = {
@@ -39,7 +40,7 @@ def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
         grid = _with_wmo_ids(grid, header.index("STATION"))
     context.explain("code", "rainfall counts only on days flagged D, F or G, whose reports cover 24 hours")
     columns = {name: _COLUMNS.get(name, ("ignore",))[0] for name in header if name and name not in _LABELS}
-    return records.read(grid, context.assuming(columns, decimal="."))
+    return dated_rows.read(grid, context.assuming(columns, decimal="."))
 
 
 def _covers_day(grid: Grid, header: list[str]) -> Mask:

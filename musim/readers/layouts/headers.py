@@ -8,7 +8,7 @@ from musim.errors import InputError
 from musim.readers.context import Context, quoted
 from musim.readers.dates import stamp_of
 from musim.readers.facts import key_of, years_in
-from musim.readers.grid import Grid, Integers, as_text
+from musim.readers.grid import AnyIntegers, Grid, as_text
 from musim.readers.headings import MODIFIERS, TIME_ROLES, Heading, heading_of, mapping_for, role_of
 from musim.readers.numbers import Kind, is_number, to_number
 from musim.readers.table import role_by_content
@@ -156,7 +156,7 @@ def _heading(text: str, group: str, context: Context) -> Heading:
     return joined if above.is_other and joined.variable == own.variable and joined.is_other else own
 
 
-def _summary_columns(grid: Grid, headings: list[str], body: Integers, time_column: int) -> list[int]:
+def _summary_columns(grid: Grid, headings: list[str], body: AnyIntegers, time_column: int) -> list[int]:
     """The columns of a table by month or year that stands beyond an empty column, beside a table by date."""
     for gap in range(time_column + 2, grid.width) if role_of(headings[time_column]) == "date" else ():
         beyond = {role_of(text) for text in headings[gap:]}
@@ -170,7 +170,7 @@ def _summary_columns(grid: Grid, headings: list[str], body: Integers, time_colum
     return []
 
 
-def _side_columns(grid: Grid, body: Integers, time_column: int) -> list[int]:
+def _side_columns(grid: Grid, body: AnyIntegers, time_column: int) -> list[int]:
     """The columns of a station block that was moved beside the data."""
     dated = np.array([row for row in body if stamp_of(grid.text(row, time_column), "date")], dtype=np.int64)
     for column in range(time_column + 1, grid.width):

@@ -9,7 +9,7 @@ import numpy as np
 from musim.errors import InputError
 from musim.readers.context import SAY_COLUMNS, Context, NoObservations, quoted
 from musim.readers.dates import DAY, MONTH, stamp_of
-from musim.readers.grid import Grid, Integers, as_text
+from musim.readers.grid import AnyIntegers, Grid, as_text
 from musim.readers.headings import MODIFIERS, TIME_ROLES, Heading, heading_of, modified
 from musim.readers.layouts.axes import Band
 from musim.readers.numbers import is_number, whole_number
@@ -24,7 +24,7 @@ class Meaning(NamedTuple):
     station: str = ""
 
 
-def label_columns(grid: Grid, band: Band, rows: Integers, context: Context) -> dict[int, Heading]:
+def label_columns(grid: Grid, band: Band, rows: AnyIntegers, context: Context) -> dict[int, Heading]:
     """The other columns, with a role from their heading or else, left of the values, from what they hold."""
     first, last = min(band.times), max(band.times)
     open_roles = (
@@ -49,7 +49,7 @@ def label_columns(grid: Grid, band: Band, rows: Integers, context: Context) -> d
     return headings
 
 
-def _role(grid: Grid, band: Band, rows: Integers, column: int, context: Context) -> str:
+def _role(grid: Grid, band: Band, rows: AnyIntegers, column: int, context: Context) -> str:
     has_values = grid.block(rows, list(band.times)).any(axis=1)
     rows = rows[has_values & ~grid.words_that(is_total)[grid.codes[rows, column]]]
     texts = [as_text(cell) for cell in grid.distinct(rows, column)[0] if cell != ""]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from musim.readers.calendar import Spacing, periods_of
 from musim.readers.context import SAY_COLUMNS, NoObservations
-from musim.readers.grid import EMPTY, Integers, as_text
+from musim.readers.grid import EMPTY, AnyIntegers, as_text
 from musim.readers.headings import heading_of
 from musim.readers.layouts.measures import Measure
 from musim.readers.table import Table, constant, relabelled, row_labels
@@ -18,7 +18,7 @@ from musim.readers.words import phrase
 _LASTING_FLAGS = {"blank", "missing_days", "impossible_day", "gridded", "unit_slip", "inconsistent"}
 
 
-def values_of(table: Table, chosen: list[Measure], times: Integers, stations: pd.Categorical) -> list[Values]:
+def values_of(table: Table, chosen: list[Measure], times: AnyIntegers, stations: pd.Categorical) -> list[Values]:
     """The cells of each measure, split by what the variable and unit columns say."""
     by_month = bool(table.columns("month")) and not any(map(table.columns, ("date", "period", "dasarian")))
     trace = table.column("trace")
@@ -46,7 +46,7 @@ def values_of(table: Table, chosen: list[Measure], times: Integers, stations: pd
     return found
 
 
-def _flags(table: Table) -> tuple[pd.Categorical | None, Integers | None]:
+def _flags(table: Table) -> tuple[pd.Categorical | None, AnyIntegers | None]:
     """The flags that come along, and the rows to keep: what `musim fill` reconstructed was never observed."""
     column = table.column("flag")
     if column is None:
@@ -63,8 +63,8 @@ def _flags(table: Table) -> tuple[pd.Categorical | None, Integers | None]:
 
 
 def _parts(
-    table: Table, measure: Measure, kept: Integers | None, *, alone: bool
-) -> list[tuple[str, str, Integers | slice]]:
+    table: Table, measure: Measure, kept: AnyIntegers | None, *, alone: bool
+) -> list[tuple[str, str, AnyIntegers | slice]]:
     """Each variable and unit in a column of values, with the positions of its rows."""
     name_column = None if measure.variable else table.column("variable")
     unit_column = table.column("unit") if alone else None
@@ -75,7 +75,7 @@ def _parts(
     units = nothing if unit_column is None else table.texts(table.rows, unit_column)
     positions = np.arange(len(table.rows)) if kept is None else kept
     pairs = names.codes.astype(np.int64) * len(units.categories) + units.codes
-    parts: list[tuple[str, str, Integers | slice]] = []
+    parts: list[tuple[str, str, AnyIntegers | slice]] = []
     for own in pd.Series(positions).groupby(pairs[positions]).indices.values():
         name, unit = names[positions[own[0]]], units[positions[own[0]]]
         heading = heading_of(name, table.context)

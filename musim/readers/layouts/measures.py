@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from musim.arrays import Floats
 from musim.errors import InputError
 from musim.readers.context import SAY_COLUMNS, NoObservations, quoted, some
 from musim.readers.dates import Stamp, stamp_of
@@ -12,7 +13,6 @@ from musim.readers.headings import MODIFIERS, Heading, heading_of, modified, var
 from musim.readers.numbers import Kind, decimal_marks, to_number
 from musim.readers.table import Table
 from musim.readers.units import Conversion, conversion
-from musim.readers.values import Floats
 from musim.readers.words import is_total, phrase
 
 _NAMES_TIME = re.compile(r"(19|20)\d\d( ?[-/–] ?\d+)?")

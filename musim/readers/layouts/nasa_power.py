@@ -6,7 +6,7 @@ import pandas as pd
 
 from musim.readers.context import Context
 from musim.readers.grid import EMPTY, Grid
-from musim.readers.layouts import crosstab, records
+from musim.readers.layouts import crosstab, dated_rows
 from musim.readers.observations import flagged
 
 # For each variable its parameters, the preferred first, and their usual unit.
@@ -43,7 +43,7 @@ def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
     site = {key: match[1] for key, pattern in _SITE.items() if (match := re.search(pattern, banner, re.IGNORECASE))}
     context.stations.append({**site, "station": ""})
     context = context.assuming({**dict.fromkeys(names - _LABELS - {""}, "ignore"), **columns}, decimal=".")
-    frames = (crosstab if by_month else records).read(grid.with_cells(slice(header), slice(None), EMPTY), context)
+    frames = (crosstab if by_month else dated_rows).read(grid.with_cells(slice(header), slice(None), EMPTY), context)
     return frames and [flagged(frame, "gridded") for frame in frames]
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 from musim.readers.context import Context, NoObservations
 from musim.readers.dates import CLOCK
 from musim.readers.grid import EMPTY, Grid
-from musim.readers.layouts import records
+from musim.readers.layouts import dated_rows
 from musim.readers.observations import flagged
 
 _DAILY = {
@@ -38,7 +38,7 @@ def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
         time = grid.text(min(header + 2, stop - 1), int(is_header[header].argmax()))
         if set(columns.values()) - {"ignore", "station"} and not (has_block and CLOCK.search(time)):
             table = grid.with_cells(slice(header), slice(None), EMPTY).with_cells(slice(stop, None), slice(None), EMPTY)
-            frames = records.read(table, context.assuming(columns, decimal="."))
+            frames = dated_rows.read(table, context.assuming(columns, decimal="."))
             return frames and [flagged(frame, "gridded") for frame in frames]
     raise NoObservations(
         grid.place(), "it has no daily values that Musim knows", "Download daily variables, not hourly ones"

@@ -7,7 +7,7 @@ import pandas as pd
 
 from musim.readers.context import Context, NoObservations, quoted
 from musim.readers.facts import Facts, facts_of
-from musim.readers.grid import Grid, Integers
+from musim.readers.grid import AnyIntegers, Grid
 from musim.readers.numbers import whole_number
 
 _MOST_NOTE_ROWS = 60
@@ -31,7 +31,7 @@ def read_sections(
     grid: Grid,
     context: Context,
     headers: Sequence[_Heads],
-    read: Callable[[_Heads, Integers, Facts], list[pd.DataFrame]],
+    read: Callable[[_Heads, AnyIntegers, Facts], list[pd.DataFrame]],
 ) -> list[pd.DataFrame] | None:
     """A table that holds no observations, such as a summary at the foot, is skipped if another one reads."""
     frames: list[pd.DataFrame] = []
@@ -57,7 +57,7 @@ def read_sections(
     return frames or None
 
 
-def _body(grid: Grid, header: int, stop: int) -> Integers:
+def _body(grid: Grid, header: int, stop: int) -> AnyIntegers:
     """The filled rows under a header, without one that numbers the columns, as printed tables have."""
     rows = grid.rows_between(header + 1, stop)
     if len(rows) < 2:

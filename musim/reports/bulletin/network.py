@@ -7,12 +7,12 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
+from musim.arrays import Floats, Integers
 from musim.columns.base import SERIES_KEY
 from musim.columns.observations import STATIONS
 from musim.periods import month_number, month_numbers
 from musim.reports.publication import Publication
 
-Ints = npt.NDArray[np.int64]
 Columns = dict[str, npt.NDArray[Any]]
 NEVER = -1
 MOST_FILES = 128
@@ -22,7 +22,9 @@ FEWEST_SERIES_IN_A_FILE = 40
 class BySeries:
     """Some columns of a table, in order of series and then of `within`. Rows whose owner is -1 are left out."""
 
-    def __init__(self, table: pd.DataFrame, owners: Ints, names: Iterable[str], within: Ints | None = None) -> None:
+    def __init__(
+        self, table: pd.DataFrame, owners: Integers, names: Iterable[str], within: Integers | None = None
+    ) -> None:
         order = np.argsort(owners, kind="stable") if within is None else np.lexsort((within, owners))
         self._owners = owners[order]
         self._columns = {name: _array(table[name])[order] for name in names}
@@ -54,14 +56,14 @@ class Network:
         self.observations = self._observations()
         self.series[["last", "digits"]] = self._describe_records()
 
-    def owners(self, table: pd.DataFrame) -> Ints:
+    def owners(self, table: pd.DataFrame) -> Integers:
         """The number of each row's series, or -1 if the publication has no such series."""
         return pd.Index(self._slots).get_indexer(pd.Index(self._slots_of(table))).astype(np.int64)
 
     def by_series(self, table: pd.DataFrame, names: Iterable[str], within: str | None = None) -> BySeries:
         return BySeries(table, self.owners(table), names, None if within is None else table[within].to_numpy())
 
-    def _slots_of(self, table: pd.DataFrame) -> Ints:
+    def _slots_of(self, table: pd.DataFrame) -> Integers:
         place = _positions(table["station"], self.stations["station"])
         variable = _positions(table["variable"], self.variables)
         return np.where((place < 0) | (variable < 0), -1, place * len(self.variables) + variable)
@@ -70,7 +72,7 @@ class Network:
         place, variable = np.divmod(self._slots, max(len(self.variables), 1))
         return pd.DataFrame({"place": place, "variable": [self.variables[number] for number in variable]})
 
-    def _files(self) -> Ints:
+    def _files(self) -> Integers:
         per_file = max(FEWEST_SERIES_IN_A_FILE, len(self.series) // MOST_FILES + 1)
         series_before = self.series["place"].to_numpy().searchsorted(self.stations.index.to_numpy())
         return (series_before // per_file).astype(np.int64)
@@ -81,7 +83,7 @@ class Network:
         owners = np.where(months <= self.origin, self.owners(table), -1)
         return BySeries(table, owners, ("month", "value", "flag", "usable"), months)
 
-    def _describe_records(self) -> Ints:
+    def _describe_records(self) -> Integers:
         described = np.empty((len(self.series), 2), dtype=np.int64)
         for number, variable in enumerate(self.series["variable"]):
             record = self.observations[number]
@@ -96,7 +98,7 @@ def with_months(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(month=month_numbers(table["period"]))
 
 
-def _digits(values: npt.NDArray[np.float64]) -> int:
+def _digits(values: Floats) -> int:
     """Decimals that show three figures of the largest value and two of the range: 312 mm, 27.4 °C, 650.32 m."""
     values = values[np.isfinite(values)]
     if not values.any():
@@ -117,7 +119,7 @@ def _variables(publication: Publication, in_use: set[str]) -> list[str]:
     return [*known, *sorted(in_use.difference(known))]
 
 
-def _positions(column: "pd.Series[str]", known: Iterable[str]) -> Ints:
+def _positions(column: "pd.Series[str]", known: Iterable[str]) -> Integers:
     codes, distinct = pd.factorize(column)
     return pd.Index(list(known), dtype="str").get_indexer(distinct).astype(np.int64)[codes]
 

@@ -4,6 +4,7 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
+from musim.arrays import Floats
 from musim.reports.bulletin.network import Network
 
 VERDICTS = ("good", "some", "same", "worse", "unknown")
@@ -14,7 +15,7 @@ CLEAR_SKILL = 0.2
 LEAST_SKILL = 0.05
 
 
-def verdicts(skill: npt.NDArray[np.float64], months: npt.NDArray[np.float64]) -> npt.NDArray[np.str_]:
+def verdicts(skill: Floats, months: Floats) -> npt.NDArray[np.str_]:
     """A word for each skill, 1 - RMSE / climatology's RMSE.
 
     With normal errors, months × skill is about the log of the likelihood ratio between the forecast and the normal.

@@ -7,11 +7,11 @@ from urllib.parse import urlencode
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from musim.alerts.actions import message
 from musim.reports.bulletin.attention import Notice
 from musim.reports.bulletin.outlook import vocabulary
 from musim.translations import Language, month_name, number, texts
 from musim.variables import Variables
-from musim.verification.alerts import message
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from musim.alerts.actions import message
 from musim.columns.alerts import ALERTS, DRIFT
 from musim.columns.base import KIND, NAME, SERIES_KEY, UNIT, Column, Table
 from musim.columns.forecasts import FITS, FORECASTS, LIMITS, MEAN, OUTLOOKS
 from musim.columns.observations import CHECKED, STATIONS
 from musim.columns.scores import ACCURACY, ACCURACY_NETWORK, ACCURACY_RECENT, SCORES
 from musim.reports.publication import Publication
-from musim.verification.alerts import message
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from musim.arrays import Floats
 from musim.columns.base import SERIES_KEY
 from musim.reports.feeds.catalogue import Feed, station_names
-from musim.reports.feeds.rounding import Floats, rounded, series_decimals
+from musim.reports.feeds.rounding import rounded, series_decimals
 from musim.reports.publication import Publication
-from musim.reports.tables import in_chunks
+from musim.reports.table_files import in_chunks
 
 
 class Contents:

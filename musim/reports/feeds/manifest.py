@@ -10,7 +10,7 @@ from musim.columns.base import Column
 from musim.disk import checksum_of
 from musim.reports.feeds.catalogue import FEEDS, Feed
 from musim.reports.publication import Publication
-from musim.reports.tables import Dialect
+from musim.reports.table_files import Dialect
 from musim.settings.secrets import names_a_secret
 
 MANIFEST = "datapackage.json"

@@ -4,15 +4,14 @@ All values of a series share one number of decimals, so rounding never swaps two
 """
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
+from musim.arrays import Floats
 from musim.columns.base import OWN_UNIT, SERIES_KEY, Table
 from musim.columns.forecasts import AMOUNT_CLASSES, SIFAT_CLASSES, TERCILES
 from musim.reports.publication import Publication
-from musim.reports.tables import in_chunks
+from musim.reports.table_files import in_chunks
 
-Floats = npt.NDArray[np.float64]
 VALUE_DIGITS = 3
 MOST_EXTRA_DECIMALS = 3
 SCORE_DIGITS = 4

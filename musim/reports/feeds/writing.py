@@ -9,7 +9,7 @@ from musim.reports.feeds.manifest import MANIFEST, write_manifest
 from musim.reports.feeds.pi_xml import write_pi_xml
 from musim.reports.feeds.workbook import write_workbook
 from musim.reports.publication import Publication
-from musim.reports.tables import RFC_4180, Dialect, write_csv, write_json, write_parquet
+from musim.reports.table_files import RFC_4180, Dialect, write_csv, write_json, write_parquet
 from musim.settings.feeds import FeedSettings
 
 

@@ -9,7 +9,7 @@ from musim.errors import MusimError, SettingError
 from musim.translations import LANGUAGES, Language
 
 if TYPE_CHECKING:
-    from musim.study.trials import Study
+    from musim.study.candidates import Study
 
 STUDY_ENDINGS = (".html", ".xlsx")
 

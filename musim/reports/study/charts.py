@@ -5,17 +5,17 @@ from typing import Any
 
 import altair as alt
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 import vl_convert
 from markupsafe import Markup
 
+from musim.arrays import Floats, Integers, Mask
 from musim.columns.forecasts import QUANTILES
 from musim.models.base import Prediction
 from musim.reports.chart_locale import chart_locale
 from musim.reports.study.wording import Words
 from musim.seasons import YEAR
-from musim.series import Floats, Series
+from musim.series import Series
 
 INK, BLUE, ORANGE, GREY = "#1c2b33", "#14618f", "#c2610a", "#8a959b"
 BAND_80, BAND_95, GAP = "#a9cbe1", "#dcebf4", "#ece7da"
@@ -65,7 +65,7 @@ def fan(series: Series, fitted: Floats | None, ahead: Prediction | None, title: 
     return _draw(alt.layer(*layers), pd.concat(parts), title, say, WIDE, 260 if fitted is None else 190)
 
 
-def profile(series: Series, labels: list[str], groups: npt.NDArray[np.int64], say: Words) -> Markup:
+def profile(series: Series, labels: list[str], groups: Integers, say: Words) -> Markup:
     """The mean and the 10-90% range of each part of the season."""
     grouped = pd.Series(series.values).groupby(groups)
     rows = pd.DataFrame({"mean": grouped.mean(), "low": grouped.quantile(0.1), "high": grouped.quantile(0.9)})
@@ -148,7 +148,7 @@ def _times(periods: pd.PeriodIndex) -> Floats:
     return 86_400_000 * np.asarray(periods.asfreq("D", how="S").astype("int64"), dtype=np.float64)
 
 
-def _alone(values: Floats) -> npt.NDArray[np.bool_]:
+def _alone(values: Floats) -> Mask:
     seen = np.isfinite(values)
     return seen if len(values) <= 30 else seen & ~np.r_[False, seen[:-1]] & ~np.r_[seen[1:], False]
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from musim.arrays import Floats
 from musim.models.boxcox import back_transform
 from musim.models.registry import CheckedFit
 from musim.models.smoothing import SmoothingFit
 from musim.models.smoothing.estimation import state_path
-from musim.series import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from altair.utils.schemapi import debug_mode
 from jinja2 import Environment, StrictUndefined
 
 from musim import __version__
+from musim.arrays import Floats
 from musim.columns.forecasts import QUANTILES
 from musim.models.base import Prediction
 from musim.reports.study import charts
@@ -16,9 +17,8 @@ from musim.reports.study.blocks import Block, Charts, Grid, Section, Text, colum
 from musim.reports.study.box_jenkins import box_jenkins_section
 from musim.reports.study.description import describe
 from musim.reports.study.wording import LIMITS, Words, conclusion, decimals_for, remark, scoring
-from musim.series import Floats
+from musim.study.candidates import REFERENCE, Measures, Study, Trial
 from musim.study.ranking import MEASURES
-from musim.study.trials import REFERENCE, Measures, Study, Trial
 from musim.translations import Language
 
 _FORECAST_KEY = ("forecast", "range80", "range95")

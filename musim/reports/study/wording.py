@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from musim.series import Series
+from musim.study.candidates import REFERENCE, Study, Trial
 from musim.study.significance import FEWEST_PERIODS
-from musim.study.trials import REFERENCE, Study, Trial
 from musim.translations import Language, number, translate
 
 LIMITS = ("lo80", "hi80", "lo95", "hi95")

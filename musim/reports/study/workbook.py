@@ -11,11 +11,11 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from musim.columns.forecasts import QUANTILES
 from musim.models.registry import CheckedFit
-from musim.reports.sheets import Book, open_book, put, width_of
 from musim.reports.study.formulas import Working, working
 from musim.reports.study.wording import LIMITS, Words, conclusion, decimals_for, remark, scoring
+from musim.reports.xlsx import Book, open_book, put, width_of
+from musim.study.candidates import Measures, Study
 from musim.study.ranking import MEASURES
-from musim.study.trials import Measures, Study
 from musim.translations import Language
 
 _PLACEHOLDER = re.compile(r"\{([a-z_]+)([+-][0-9]+)?\}")

@@ -13,10 +13,10 @@ import pytest
 import requests
 import yaml
 
-from flows.server import own_server
+from flows.runtime.server import own_server
 from tests.projects import configure, drop, feed, fingerprints, make_project, simulated, wait_for
 
-REPOSITORY = Path(__file__).parents[2]
+REPOSITORY = Path(__file__).parents[3]
 BIN = Path(sys.executable).parent
 EVERY_MINUTE = '[schedule]\ncron = "* * * * *"'
 

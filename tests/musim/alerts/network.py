@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
+from musim.alerts.actions import to_notify
+from musim.alerts.monitor import Evidence, monitor
 from musim.columns.alerts import ALERTS
 from musim.columns.forecasts import FORECASTS, QUANTILES
 from musim.columns.observations import CHECKED
 from musim.periods import add_months, months_between
 from musim.settings.alerts import AlertSettings
 from musim.variables import Variables
-from musim.verification.alerts import to_notify
-from musim.verification.monitor import Evidence, monitor
 from musim.verification.scores import score
 
 MONSOON = np.array([380, 340, 290, 190, 110, 60, 35, 25, 45, 110, 230, 330])

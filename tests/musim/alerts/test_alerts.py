@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
+from musim.alerts.actions import accept, acknowledge, message, mute, to_notify, unmute
+from musim.alerts.monitor import Evidence, monitor
 from musim.columns.alerts import ALERTS
 from musim.columns.forecasts import FITS, OUTLOOKS
 from musim.columns.observations import CHECKED
@@ -15,9 +17,7 @@ from musim.quality.checks import SUSPECT_FLAGS
 from musim.settings.alerts import AlertSettings
 from musim.translations import texts
 from musim.variables import Variables
-from musim.verification.alerts import accept, acknowledge, message, mute, to_notify, unmute
-from musim.verification.monitor import Evidence, monitor
-from tests.verification.network import changed, monthly, network, normal_forecasts, only, run, series
+from tests.musim.alerts.network import changed, monthly, network, normal_forecasts, only, run, series
 
 YOUNG = series(first="2024-01")
 

@@ -7,13 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import toeplitz
 
+from musim.alerts.actions import accept
+from musim.alerts.drift.departures import Departures
+from musim.alerts.drift.panel import median
+from musim.alerts.drift.steps import Sums
 from musim.columns.observations import STATIONS
 from musim.settings.alerts import AlertSettings
-from musim.verification.alerts import accept
-from musim.verification.departures import Departures
-from musim.verification.panel import median
-from musim.verification.steps import Sums
-from tests.verification.network import changed, monthly, network, only, run, series, track_record
+from tests.musim.alerts.network import changed, monthly, network, only, run, series, track_record
 
 
 def test_ten_stable_monsoon_years_raise_nothing_in_the_dry_season():

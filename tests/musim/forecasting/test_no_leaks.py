@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import musim
 from musim.forecasting import Job, refit
-from tests.forecasting.helpers import index_table, monsoon, periods, persistent, series, table
+from tests.musim.forecasting.helpers import index_table, monsoon, periods, persistent, series, table
 
 pytestmark = pytest.mark.filterwarnings("ignore::musim.MusimWarning")
 LENGTH = 100

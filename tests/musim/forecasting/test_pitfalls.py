@@ -6,8 +6,8 @@ import pytest
 
 import musim
 from musim.forecasting import Job, refit
-from musim.tables import split_series
-from tests.forecasting.helpers import LIMITS, assert_sane, monsoon, monsoon_mean, table
+from musim.splitting import split_series
+from tests.musim.forecasting.helpers import LIMITS, assert_sane, monsoon, monsoon_mean, table
 
 pytestmark = pytest.mark.filterwarnings("ignore::musim.MusimWarning", "error::RuntimeWarning")
 

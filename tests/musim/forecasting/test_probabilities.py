@@ -5,12 +5,12 @@ import pytest
 from scipy import stats
 
 import musim
+from musim.climate.normals import normals, tercile_limits
 from musim.forecasting import probabilities
-from musim.forecasting.normals import normals, tercile_limits
 from musim.forecasting.outlooks import outlook
 from musim.models.base import LEVELS, Prediction
 from musim.variables import AMOUNT, Variables
-from tests.forecasting.helpers import monsoon, monsoon_mean, series, table
+from tests.musim.forecasting.helpers import monsoon, monsoon_mean, series, table
 
 RAIN = stats.gamma(4, scale=60)
 QUANTILES = RAIN.ppf(LEVELS)[None, :]

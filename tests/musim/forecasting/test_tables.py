@@ -12,7 +12,7 @@ from musim.columns.forecasts import FITS, FORECASTS, OUTLOOKS
 from musim.forecasting import Job, refit
 from musim.models import arima
 from musim.variables import AMOUNT, Variable, Variables
-from tests.forecasting.helpers import assert_sane, index_table, monsoon, persistent, series, table
+from tests.musim.forecasting.helpers import assert_sane, index_table, monsoon, persistent, series, table
 
 STANDING = {"auto", "anomaly", "level", "hw-add", "hw-mul", "arima", "climatology"}
 

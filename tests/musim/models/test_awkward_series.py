@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from musim.errors import ModelError
-from musim.tables import split_series
-from tests.classical.samples import BASELINES, SMOOTHERS, as_table, fit, monsoon, monthly
+from musim.splitting import split_series
+from tests.musim.models.samples import BASELINES, SMOOTHERS, as_table, fit, monsoon, monthly
 
 EVERY = [*BASELINES, *SMOOTHERS]
 SEASONAL = ["climatology", "seasonal-naive", "hw-add", "hw-mul"]

@@ -7,7 +7,7 @@ from scipy import stats
 from musim.errors import ModelError
 from musim.series import Series
 from musim.variables import Variables
-from tests.classical.samples import TOMO, elnino, fit, monsoon, monthly, tomo
+from tests.musim.models.samples import TOMO, elnino, fit, monsoon, monthly, tomo
 
 
 def test_naive_matches_r():

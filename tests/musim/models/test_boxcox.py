@@ -4,7 +4,7 @@ from pytest import approx
 
 from musim.errors import ModelError
 from musim.models.spec import parse_model
-from tests.classical.samples import elnino, fit, monthly, tomo
+from tests.musim.models.samples import elnino, fit, monthly, tomo
 
 
 @pytest.mark.parametrize(

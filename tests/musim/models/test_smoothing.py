@@ -10,7 +10,7 @@ from pytest import approx
 
 from musim.errors import ModelError
 from musim.verification.scores import error_measures
-from tests.classical.samples import SMOOTHERS, TOMO, elnino, fit, monsoon, monthly, tomo
+from tests.musim.models.samples import SMOOTHERS, TOMO, elnino, fit, monsoon, monthly, tomo
 
 FIXED = "alpha=0.3,beta=0.1,gamma=0.4"
 weights = st.floats(0.05, 0.6)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from musim.columns.observations import CHECKED, MONTHLY
 from musim.quality.checks import SUSPECT_FLAGS, flag_values, usable_values
 from musim.variables import Variable, Variables
-from tests.quality_control.tables import MONSOON, changed, flagged, rain, table, temperatures
+from tests.musim.quality.tables import MONSOON, changed, flagged, rain, table, temperatures
 
 VARIABLES = Variables()
 

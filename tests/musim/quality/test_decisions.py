@@ -8,7 +8,7 @@ from musim.errors import InputError
 from musim.quality.checks import flag_values
 from musim.quality.decisions import DECISIONS, read_decisions, review, unapplied
 from musim.variables import Variables
-from tests.quality_control.tables import changed, table, temperatures
+from tests.musim.quality.tables import changed, table, temperatures
 
 HEADING = "station,variable,period,decision,value,reason\n"
 VARIABLES = Variables()

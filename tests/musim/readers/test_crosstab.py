@@ -3,7 +3,7 @@
 import pytest
 
 from musim.errors import InputError
-from tests.readers.files import MONTHS, monthly, monthly_table, reading, values, workbook
+from tests.musim.readers.files import MONTHS, monthly, monthly_table, reading, values, workbook
 
 OLD = ["Jan", "Peb", "Mar", "Apr", "Mei", "Jun", "Jul", "Agus", "Sept", "Okt", "Nop", "Des"]
 TWELVE = list(range(101, 113))

@@ -2,7 +2,7 @@ import pytest
 
 from musim.errors import InputError
 from musim.settings.files import MonthRules
-from tests.readers.files import days, monthly, monthly_table, reading, workbook
+from tests.musim.readers.files import days, monthly, monthly_table, reading, workbook
 
 LEGEND = [[], ["KETERANGAN:"], ["8888: Data tidak terukur"], ["Tx: Temperatur maksimum(°C)"], ["RR: Curah hujan(mm)"]]
 

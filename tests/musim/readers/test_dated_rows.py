@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from musim.errors import InputError
-from tests.readers.files import MONTHS, days, monthly, monthly_table, reading, values, workbook
+from tests.musim.readers.files import MONTHS, days, monthly, monthly_table, reading, values, workbook
 
 FEBRUARY = days("2023-02-01", 28)
 

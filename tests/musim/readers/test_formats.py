@@ -17,7 +17,7 @@ from musim.readers.formats import archive, text
 from musim.readers.stations import read_stations
 from musim.settings.files import ReadOptions
 from musim.variables import Variables
-from tests.readers.files import monthly, reading, text_file, workbook, zipped
+from tests.musim.readers.files import monthly, reading, text_file, workbook, zipped
 
 ROWS = [["Stasiun", "Bulan", "Suhu (°C)"], ["Désa", "2020-01", "27,5"], ["Désa", "2020-02", "28"]]
 EXPECTED = {"Désa temp_mean 2020-01": 27.5, "Désa temp_mean 2020-02": 28}

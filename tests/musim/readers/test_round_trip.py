@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.readers.files import MONTHS, monthly, text_file, workbook
+from tests.musim.readers.files import MONTHS, monthly, text_file, workbook
 
 OLD = ["JAN", "PEB", "MAR", "APR", "MEI", "JUN", "JUL", "AGS", "SEPT", "OKT", "NOP", "DES"]
 MONTH_NAMES = [MONTHS, OLD, calendar.month_name[1:], calendar.month_abbr[1:], list(range(1, 13))]

@@ -4,7 +4,7 @@ import pytest
 
 from musim.errors import InputError
 from musim.readers.stations import read_stations
-from tests.readers.files import days, monthly, monthly_table, reading, values
+from tests.musim.readers.files import days, monthly, monthly_table, reading, values
 
 FEBRUARY = days("2023-02-01", 28)
 REPORT = [

@@ -5,7 +5,7 @@ import pytest
 
 import musim
 from musim.reports import fan
-from tests.arima.cases import TOMO, sea, table
+from tests.musim.models.arima.cases import TOMO, sea, table
 
 SVG = "{http://www.w3.org/2000/svg}"
 

@@ -14,7 +14,7 @@ from pytest import approx
 
 import musim
 from musim.translations import texts
-from tests.classical.samples import as_table, monsoon, monthly, tomo
+from tests.musim.models.samples import as_table, monsoon, monthly, tomo
 
 HOSTILE = '=1+1<script>alert("x")</script>'
 WORKED = [

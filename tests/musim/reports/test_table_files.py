@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from musim.errors import MusimError, SettingError
-from musim.reports import sheets, tables
-from musim_cli.output import check_out, emit
-from tests.feeds.samples import csv_rows
+from musim.reports import table_files, xlsx
+from musim_cli.common.output import check_out, emit
+from tests.musim.reports.feeds.samples import csv_rows
 
 TABLE = pd.DataFrame({"station": ["00123", "=1+1", 'a,"b"\nc'], "value": [-1 / 3, math.nan, 7e-9], "lead": [1, 2, 3]})
 ROWS = st.lists(st.tuples(st.text(st.characters(codec="utf-8", min_codepoint=1)), st.floats(allow_infinity=False)))
@@ -52,12 +52,12 @@ def test_text_stays_text_in_a_workbook(tmp_path, text):
     ],
 )
 def test_only_what_would_run_gets_an_apostrophe(text, safe):
-    assert tables.defuse(text) == safe
+    assert table_files.defuse(text) == safe
 
 
 @given(rows=ROWS)
 def test_any_table_reads_back_with_the_standard_library(tmp_path, monkeypatch, rows):
-    monkeypatch.setattr(tables, "CHUNK_ROWS", 2)
+    monkeypatch.setattr(table_files, "CHUNK_ROWS", 2)
     table = pd.DataFrame(rows, columns=["text", "number"]).astype({"text": "str", "number": float})
     plain = [(text, None if math.isnan(number) else number) for text, number in rows]
     emit(table, tmp_path / "a.json")
@@ -65,7 +65,7 @@ def test_any_table_reads_back_with_the_standard_library(tmp_path, monkeypatch, r
     from_json = json.loads((tmp_path / "a.json").read_bytes(), parse_int=float)
     from_csv = [(row["text"], float(row["number"]) if row["number"] else None) for row in csv_rows(tmp_path / "a.csv")]
     assert [tuple(row.values()) for row in from_json] == plain
-    assert from_csv == [(tables.defuse(text), number) for text, number in plain]
+    assert from_csv == [(table_files.defuse(text), number) for text, number in plain]
 
 
 def test_infinity_is_absent_in_json(tmp_path):
@@ -75,7 +75,7 @@ def test_infinity_is_absent_in_json(tmp_path):
 
 def test_an_indonesian_dialect(tmp_path):
     table = pd.DataFrame({"name": ["St. A;B"], "value": [-1.5]})
-    tables.write_csv([table], tmp_path / "a.csv", tables.Dialect(";", ",", bom=True))
+    table_files.write_csv([table], tmp_path / "a.csv", table_files.Dialect(";", ",", bom=True))
     assert (tmp_path / "a.csv").read_bytes() == b'\xef\xbb\xbfname;value\r\n"St. A;B";-1,5\r\n'
     assert csv_rows(tmp_path / "a.csv", dialect=csv.excel, delimiter=";") == [{"name": "St. A;B", "value": "-1,5"}]
 
@@ -98,7 +98,7 @@ def test_an_out_that_cannot_be_written_is_named(tmp_path):
 
 
 def test_a_table_too_long_for_a_sheet_is_refused_and_the_old_file_kept(tmp_path, monkeypatch):
-    monkeypatch.setattr(sheets, "MAX_ROWS", 3)
+    monkeypatch.setattr(xlsx, "MAX_ROWS", 3)
     (tmp_path / "a.xlsx").write_bytes(b"old")
     with pytest.raises(SettingError, match="do not fit"):
         emit(TABLE, tmp_path / "a.xlsx")

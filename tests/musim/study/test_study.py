@@ -4,13 +4,13 @@ import pytest
 from pytest import approx
 
 import musim
+from musim.comparing import make_studies
 from musim.errors import ModelError, MusimWarning, SettingError
 from musim.models.spec import parse_model
 from musim.reports.study.wording import Words, conclusion
 from musim.study.backtest import rolling_origins
-from musim.study.public import make_studies
 from musim.study.significance import diebold_mariano
-from tests.classical.samples import TOMO, as_table, elnino, monsoon, monthly, tomo
+from tests.musim.models.samples import TOMO, as_table, elnino, monsoon, monthly, tomo
 
 
 def ranked(series, models, **options):

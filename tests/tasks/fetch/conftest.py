@@ -7,8 +7,9 @@ from pydantic import TypeAdapter
 
 from musim.settings.sources import Source
 from musim.variables import Variables
-from tasks.sources import client, fetch_source
-from tests.sources.server import Server
+from tasks.fetch import client
+from tasks.fetch.sources import fetch_source
+from tests.tasks.fetch.server import Server
 
 
 @pytest.fixture

@@ -1,9 +1,9 @@
 import pytest
 
 from musim.settings.sources import ClimatSource
-from tasks.sources.climat import parse_listing, station_list_beside
-from tests.sources.server import Reply
-from tests.sources.simulated import ClimatFolder, climat_file, observed, report
+from tasks.fetch.climat import parse_listing, station_list_beside
+from tests.tasks.fetch.server import Reply
+from tests.tasks.fetch.simulated import ClimatFolder, climat_file, observed, report
 
 ONE = {"kind": "climat", "wmo": ["96745"]}
 STATION_LIST = "stations_list_CLIMAT_data.txt"

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from tests.sources.server import Reply
-from tests.sources.simulated import ClimatFolder, publish_indices
+from tests.tasks.fetch.server import Reply
+from tests.tasks.fetch.simulated import ClimatFolder, publish_indices
 
 
 @pytest.mark.slow

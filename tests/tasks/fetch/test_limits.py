@@ -7,8 +7,8 @@ from email.utils import format_datetime
 
 import pytest
 
-from tests.sources.server import Reply
-from tests.sources.simulated import index_file, publish_indices
+from tests.tasks.fetch.server import Reply
+from tests.tasks.fetch.simulated import index_file, publish_indices
 
 DMI = "/psl/dmi.had.long.csv"
 GOOD = index_file("DMI")

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.sources.server import Reply
-from tests.sources.simulated import observed, power_file
+from tests.tasks.fetch.server import Reply
+from tests.tasks.fetch.simulated import observed, power_file
 
 POINT = {"kind": "nasa-power", "station": "ubud", "latitude": -8.5, "longitude": 115.25, "first_year": 2021}
 

@@ -5,7 +5,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from musim.errors import SettingError
 from musim.settings.sources import Source, wmo_source_text
-from tasks.sources import credit
+from tasks.fetch.sources import credit
 
 SOURCE = TypeAdapter(Source)
 URL = {"kind": "url", "name": "river", "url": "https://example.org/a.csv"}

@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tasks.sources.token import Token
-from tests.sources.server import Reply
-from tests.sources.simulated import observed
+from tasks.fetch.token import Token
+from tests.tasks.fetch.server import Reply
+from tests.tasks.fetch.simulated import observed
 
 CSV = "station,variable,month,value\nA,rainfall,2024-01,310\n"
 FIELDS = {"station": "pos", "date": "tgl", "rainfall": "hujan"}
@@ -264,7 +264,7 @@ def test_an_unforeseen_error_is_a_failure_without_the_token(server, get, monkeyp
     def broken(*arguments):
         raise KeyError(SECRET)
 
-    monkeypatch.setattr("tasks.sources.url.read_bytes", broken)
+    monkeypatch.setattr("tasks.fetch.url.read_bytes", broken)
     server.pages["/a.csv"] = CSV
     assert "unexpected KeyError: '***'" in get("/a.csv", token_env="RIVER_TOKEN").failure
 

@@ -8,8 +8,8 @@ import pytest
 
 from storage import queries, tables
 from storage.store import Store
-from tasks.inbox import list_inbox
-from tasks.origin import latest_origin
+from tasks.ingest.inbox import list_inbox
+from tasks.ingest.origin import latest_origin
 from tests.projects import configure, drop, fingerprints, ingest, make_project, simulated, stored
 
 HEAD = "station,variable,month,value\n"
@@ -226,7 +226,7 @@ def test_decisions_apply_outlive_a_broken_file_and_leave_a_trail(project):
 
 
 def test_a_file_that_is_still_being_copied_waits_for_the_next_run(project, monkeypatch):
-    monkeypatch.setattr("tasks.inbox.SETTLE_SECONDS", 1.0)
+    monkeypatch.setattr("tasks.ingest.inbox.SETTLE_SECONDS", 1.0)
     drop(project, "whole.csv", HEAD)
     path, done = project / "inbox/growing.csv", threading.Event()
     path.write_text(HEAD)

@@ -3,8 +3,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from tasks.delivery import sending
-from tests.delivery.servers import SECRET, http_server, mail_server
+from tasks.notify import sending
+from tests.tasks.notify.servers import SECRET, http_server, mail_server
 
 
 @pytest.fixture

@@ -1,9 +1,9 @@
 import json
 
-from musim.settings.delivery import Channel
+from musim.settings.channels import Channel
 from musim.variables import Variables
-from tasks.delivery import compose
-from tests.feeds.samples import ORIGIN, PLACES, alert, alerts
+from tasks.notify import compose
+from tests.musim.reports.feeds.samples import ORIGIN, PLACES, alert, alerts
 
 HOOK = Channel(name="hook", kind="webhook", url_env="HOOK_URL", secret_env="HOOK_KEY")
 CHAT = Channel(name="chat", url_env="CHAT_URL")

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from musim.settings.delivery import Channel
-from tasks.delivery import compose_failure
-from tasks.delivery.notice import Notice
-from tests.delivery.samples import CHAT, HOOK, MAIL, changed, many, outbox, payload
-from tests.feeds.samples import alert
+from musim.settings.channels import Channel
+from tasks.notify import compose_failure
+from tasks.notify.message import Notice
+from tests.musim.reports.feeds.samples import alert
+from tests.tasks.notify.samples import CHAT, HOOK, MAIL, changed, many, outbox, payload
 
 NEWS = [
     alert("over", state="resolved", resolved="2024-06", severity="critical"),

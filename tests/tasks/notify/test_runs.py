@@ -9,8 +9,8 @@ import pytest
 
 from musim.errors import MusimError
 from musim.reports.feeds import damaged
-from tests.delivery.servers import SECRET
 from tests.projects import make_project, simulated
+from tests.tasks.notify.servers import SECRET
 
 pytestmark = pytest.mark.slow
 

@@ -12,9 +12,9 @@ import requests
 from apprise import NotifyFormat
 from apprise.plugins.custom_json import NotifyJSON
 
-from tasks.delivery import deliver, try_channels, webhook
-from tests.delivery.samples import CHAT, HOOK, MAIL, changed, many, outbox
-from tests.delivery.servers import SECRET, closed_port, mail_url
+from tasks.notify import deliver, try_channels, webhook
+from tests.tasks.notify.samples import CHAT, HOOK, MAIL, changed, many, outbox
+from tests.tasks.notify.servers import SECRET, closed_port, mail_url
 
 
 def outcome(rows):

@@ -9,9 +9,9 @@ from pydantic import ValidationError
 from musim.errors import MusimError, MusimWarning
 from musim.reports.feeds import damaged
 from musim.settings.feeds import Destination, FeedSettings
-from tasks.destinations import upload
-from tests.delivery.servers import SECRET
-from tests.feeds.samples import NO_REPORT, ONLY_CSV, csv_rows, files_of, publication
+from tasks.publish.destinations import upload
+from tests.musim.reports.feeds.samples import NO_REPORT, ONLY_CSV, csv_rows, files_of, publication
+from tests.tasks.notify.servers import SECRET
 
 SAMPLE = publication()
 

@@ -12,18 +12,18 @@ import pytest
 from musim.columns.observations import INDICES
 from musim.errors import MusimError
 from musim.forecasting import Job
-from musim.tables import split_series
+from musim.splitting import split_series
 from storage import tables
-from tasks.child import ONE_THREAD, Child, ChildLostError
-from tasks.fitter import Fitter
-from tasks.refit import in_batches
-from tests.operations import faulty
+from tasks.context.child_process import ONE_THREAD, Child, ChildLostError
+from tasks.refit.fitter import Fitter
+from tasks.refit.stage import in_batches
 from tests.projects import InProcess, make_project, simulated, stored, wait_for
+from tests.tasks.refit import faulty
 
 
 @pytest.fixture(autouse=True)
 def importable_tests(monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[2]))
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[3]))
 
 
 def jobs(*stations):
@@ -46,7 +46,7 @@ def test_a_child_says_whether_it_hung_or_died():
 
 def test_no_worker_outlives_a_killed_parent():
     script = (
-        "import time; from tasks.child import Child; child = Child(); child.call(abs, 1, timeout=60);"
+        "import time; from tasks.context.child_process import Child; child = Child(); child.call(abs, 1, timeout=60);"
         "print(flush=True); child.call(time.sleep, 600, timeout=600)"
     )
     parent = subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE)

@@ -6,7 +6,7 @@ from musim.reports.feeds.catalogue import FORECAST_FEED
 from musim.reports.feeds.contents import Contents
 from musim.reports.feeds.workbook import grids, lists
 from musim.reports.feeds.workbook.page import Office
-from musim.reports.sheets import open_book
+from musim.reports.xlsx import open_book
 
 
 def write_workbook(contents: Contents, path: Path) -> None:

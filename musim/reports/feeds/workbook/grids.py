@@ -12,7 +12,7 @@ import pandas as pd
 
 from musim.columns.base import SERIES_KEY
 from musim.reports.feeds.workbook.page import HEADER_ROW, LEGEND_ROW, Office, first_day, make_room, number_format
-from musim.reports.sheets import put, width_of
+from musim.reports.xlsx import put, width_of
 
 
 @dataclass(frozen=True)

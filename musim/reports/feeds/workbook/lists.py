@@ -6,7 +6,7 @@ import pandas as pd
 
 from musim.reports.feeds.catalogue import ALERT_FEED, OUTLOOK_FEED
 from musim.reports.feeds.workbook.page import HEADER_ROW, Office, first_day, make_room, number_format
-from musim.reports.sheets import MAX_ROWS, put, width_of
+from musim.reports.xlsx import MAX_ROWS, put, width_of
 from musim.translations import translate
 
 VALUES = ("mean", "normal", "lo80", "hi80", "lo95", "hi95")

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from musim.reports.feeds.contents import Contents
-from musim.reports.sheets import Book, put
+from musim.reports.xlsx import Book, put
 from musim.translations import month_name, translate
 
 LEGEND_ROW = 2

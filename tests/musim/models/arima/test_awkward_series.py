@@ -6,7 +6,7 @@ import pytest
 import musim
 from musim.models.registry import fit_model
 from musim.models.spec import parse_model
-from tests.arima.cases import fit, monsoon, red_noise, series, table
+from tests.musim.models.arima.cases import fit, monsoon, red_noise, series, table
 
 BOTH = pytest.mark.parametrize("model", ["arima", "arima(1,0,0)(0,1,1)"])
 

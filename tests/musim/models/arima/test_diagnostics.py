@@ -5,7 +5,7 @@ import pytest
 
 from musim.models.arima.diagnostics import box_jenkins
 from musim.models.spec import parse_model
-from tests.arima.cases import GAPS, TOMO, fit, sea, series
+from tests.musim.models.arima.cases import GAPS, TOMO, fit, sea, series
 
 
 def study(values, model="arima", **options):

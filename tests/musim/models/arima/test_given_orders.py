@@ -8,7 +8,7 @@ from musim.models.arima.estimation import Likelihood
 from musim.models.arima.fitted import ArimaFit
 from musim.models.registry import fit_model
 from musim.models.spec import parse_model
-from tests.arima.cases import GAPS, TOMO, fit, sea, series
+from tests.musim.models.arima.cases import GAPS, TOMO, fit, sea, series
 
 # values, model, coefficients, log-likelihood, horizon, first and last mean, first and last upper 95% limit
 FROM_R = [

@@ -11,7 +11,7 @@ from musim.models.arima.estimation import Likelihood
 from musim.models.arima.fitted import ArimaFit
 from musim.models.arima.orders import Orders
 from musim.models.arima.sample import prepare, regressor
-from tests.arima.cases import GAPS, sea, series
+from tests.musim.models.arima.cases import GAPS, sea, series
 
 small, flag = st.integers(0, 2), st.integers(0, 1)
 

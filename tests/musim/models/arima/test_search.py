@@ -11,7 +11,7 @@ from musim import ModelError
 from musim.models.arima.differencing import kpss
 from musim.models.arima.fitted import ArimaFit
 from musim.models.arima.sample import prepare
-from tests.arima.cases import GAPS, TOMO, fit, monsoon, red_noise, sea, series
+from tests.musim.models.arima.cases import GAPS, TOMO, fit, monsoon, red_noise, sea, series
 
 
 def test_kpss_is_that_of_urca():

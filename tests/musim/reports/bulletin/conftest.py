@@ -3,8 +3,8 @@ import shutil
 import pytest
 
 from musim.reports.bulletin import write_bulletin
-from tests.bulletin.reader import QUIET, Reader
-from tests.bulletin.simulated import eventful
+from tests.musim.reports.bulletin.reader import QUIET, Reader
+from tests.musim.reports.bulletin.simulated import eventful
 
 
 @pytest.fixture(scope="session")

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
+from musim.alerts.monitor import Evidence, monitor
 from musim.columns.alerts import ALERTS, DRIFT
 from musim.columns.forecasts import FITS, FORECASTS, OUTLOOKS, QUANTILES
 from musim.columns.observations import CHECKED, STATIONS
@@ -15,7 +16,6 @@ from musim.periods import month_number, month_text
 from musim.reports.publication import Publication
 from musim.settings.alerts import AlertSettings
 from musim.variables import Variables
-from musim.verification.monitor import Evidence, monitor
 
 ORIGIN = "2024-09"
 NOW = month_number(ORIGIN)

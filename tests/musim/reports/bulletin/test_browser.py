@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from musim.reports.bulletin import write_bulletin
-from tests.bulletin.reader import DESKTOP, PHONE
-from tests.bulletin.simulated import AWKWARD, emptied, simulate
+from tests.musim.reports.bulletin.reader import DESKTOP, PHONE
+from tests.musim.reports.bulletin.simulated import AWKWARD, emptied, simulate
 
 pytestmark = pytest.mark.slow
 both_widths = pytest.mark.parametrize("width", [PHONE, DESKTOP])

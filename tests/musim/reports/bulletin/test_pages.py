@@ -14,7 +14,7 @@ from musim.columns.alerts import ALERTS
 from musim.reports.bulletin import network, write_bulletin
 from musim.reports.bulletin.front import MOST_ALERTS
 from musim.reports.bulletin.payload import literal
-from tests.bulletin.simulated import emptied, simulate
+from tests.musim.reports.bulletin.simulated import emptied, simulate
 
 
 def tables_of(publication):

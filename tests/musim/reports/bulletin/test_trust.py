@@ -7,7 +7,7 @@ import pytest
 from musim.columns.scores import ACCURACY
 from musim.reports.bulletin.network import Network
 from musim.reports.bulletin.trust import leading, network_trust, series_trust, verdicts
-from tests.bulletin.simulated import simulate
+from tests.musim.reports.bulletin.simulated import simulate
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
 from musim.reports.feeds import write_feed
-from tests.feeds.samples import NO_REPORT, publication
+from tests.musim.reports.feeds.samples import NO_REPORT, publication
 
 
 @pytest.fixture(scope="session")

@@ -11,13 +11,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from musim.columns.forecasts import QUANTILES
-from musim.reports import tables
+from musim.reports import table_files
 from musim.reports.feeds import damaged, write_feed
 from musim.reports.feeds.catalogue import FEEDS, FORECAST_FEED
 from musim.reports.feeds.contents import Contents
-from musim.reports.tables import Dialect
+from musim.reports.table_files import Dialect
 from musim.settings.feeds import FeedSettings
-from tests.feeds.samples import NO_REPORT, ONLY_CSV, csv_rows, empty_publication, files_of, publication
+from tests.musim.reports.feeds.samples import NO_REPORT, ONLY_CSV, csv_rows, empty_publication, files_of, publication
 
 SAMPLE = publication()
 
@@ -154,7 +154,7 @@ def test_the_bytes_do_not_depend_on_the_clock_or_the_order_of_rows(feed, tmp_pat
 
 @pytest.mark.slow
 def test_chunks_join_up(feed, tmp_path, monkeypatch):
-    monkeypatch.setattr(tables, "CHUNK_ROWS", 40)
+    monkeypatch.setattr(table_files, "CHUNK_ROWS", 40)
     write_feed(publication(), tmp_path, FeedSettings(formats=("csv", "json", "parquet")))
     for name in ("observations.csv", "observations.json"):
         assert (tmp_path / name).read_bytes() == (feed / name).read_bytes()

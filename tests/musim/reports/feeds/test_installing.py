@@ -6,7 +6,7 @@ import pytest
 
 from musim.errors import MusimError
 from musim.reports.feeds import damaged, install_feed, installing, write_feed
-from tests.feeds.samples import ONLY_CSV, files_of, publication
+from tests.musim.reports.feeds.samples import ONLY_CSV, files_of, publication
 
 
 @pytest.fixture(scope="module")

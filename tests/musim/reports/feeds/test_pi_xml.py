@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 from musim.reports.feeds import write_feed
 from musim.settings.feeds import FeedSettings
-from tests.feeds.samples import PLACES, publication
+from tests.musim.reports.feeds.samples import PLACES, publication
 
 PI = {"": "http://www.wldelft.nl/fews/PI"}
 

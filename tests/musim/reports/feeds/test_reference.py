@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 from musim.reports.feeds.reference import column_reference
-from musim.settings.delivery import Channel
+from musim.settings.channels import Channel
 from musim.settings.feeds import Destination, FeedSettings
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[4] / "docs"
 
 
 def test_the_column_reference_is_current():

@@ -7,7 +7,7 @@ import pytest
 
 from musim.reports.feeds import write_feed
 from musim.variables import Variable, Variables
-from tests.feeds.samples import NO_REPORT, publication
+from tests.musim.reports.feeds.samples import NO_REPORT, publication
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,1 @@
+"""What the commands share: the console, their options and their output."""

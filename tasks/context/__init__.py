@@ -1,0 +1,1 @@
+"""What the stages share: the run, the project and the summary."""

@@ -1,0 +1,1 @@
+"""The publish stage: write the feed to its folders and destinations."""
