@@ -3,33 +3,39 @@
 from prefect import flow
 
 from flows.runtime.final_state import ending  # First of Musim's imports: it keeps a user's own tasks.py out.
-from tasks.commit import commit, is_rerun
-from tasks.context.run import unattended
+from flows.runtime.unattended import unattended
+from tasks.commit import commit, commit_arrivals, is_past_origin
 from tasks.context.summary import Summary
 from tasks.fetch.stage import fetch
-from tasks.ingest.origin import choose_origin
+from tasks.ingest.origin import choose_origin, latest_origin, no_observations
 from tasks.ingest.stage import ingest, scan_inbox
 from tasks.monitor import monitor
 from tasks.notify.stage import notify
 from tasks.publish.stage import publish
 from tasks.refit.stage import refit
+from tasks.refit.workers import workers_on_demand
 from tasks.score import score
-from tasks.summarise.stage import report
+from tasks.summarise.stage import summarise
 
 
 @flow(name="musim-monthly", persist_result=False)
 def monthly(project: str = ".", origin: str | None = None) -> Summary:
     """Take in what is new, forecast from `origin` (by default the latest month reported), and publish."""
-    with unattended(project) as run:
+    with unattended(project) as run, workers_on_demand(run.settings.compute) as workers:
         run.project.check_origins({"--origin": origin})
-        rerun = is_rerun(run, origin)
-        checked = ingest(run, fetch(run), scan_inbox(run))
-        origin = choose_origin(run, checked, origin)
-        refit(run, checked, origin)
-        score(run, checked)
-        monitor(run, checked, origin, replay=rerun)
-        commit(run, "rerun" if rerun else "run", origin)
+        past = is_past_origin(run, origin)
+        ingested = ingest(run, fetch(run), scan_inbox(run))
+        checked = ingested.checked
+        latest = latest_origin(checked, run.today)
+        if latest is None:
+            commit_arrivals(run)
+            raise no_observations(run)
+        origin = choose_origin(checked, latest, origin)
+        refitted = refit(run, workers, checked, origin)
+        score(run, checked, refitted)
+        monitor(run, ingested, origin, hindcast=past)
+        commit(run, "rerun" if past else "run", origin)
         publish(run, checked, origin)
         notify(run)
-        report(run, checked, origin)
+        summarise(run, checked, origin)
     return ending(run.summary)

@@ -23,11 +23,18 @@ def replacing(path: Path) -> Iterator[Path]:
         partial.unlink(missing_ok=True)
 
 
+def checksum(data: bytes) -> str:
+    """The SHA-256 of some bytes, in hexadecimal."""
+    return hashlib.sha256(data).hexdigest()
+
+
 def checksum_of(path: Path) -> str:
+    """The `checksum` of a file, without holding it in memory."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def write_whole(path: Path, data: bytes) -> None:
+    """Write a file so that it appears whole or not at all."""
     with replacing(path) as partial:
         partial.write_bytes(data)

@@ -4,10 +4,11 @@ import numpy as np
 from scipy.special import gammaincinv, ndtri
 
 from musim.arrays import Floats
-from musim.models.base import LEVELS
-from musim.models.limits import NORMAL_SCORES
+from musim.columns.forecasts import QUANTILES
 from musim.variables import Variable
 
+LEVELS: Floats = np.array(list(QUANTILES.values()))
+NORMAL_SCORES: Floats = ndtri(LEVELS)
 SHIFT = 0.25
 
 

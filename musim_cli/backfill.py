@@ -8,8 +8,8 @@ from musim_cli.common.project import HERE, ProjectOption, finish
 
 
 def command(
-    first: Annotated[str, typer.Option("--from", metavar="YYYY-MM", help="The first origin to replay.")],
-    last: Annotated[str, typer.Option("--to", metavar="YYYY-MM", help="The last origin to replay.")],
+    first: Annotated[str, typer.Option("--from", metavar="YYYY-MM", help="The first origin to make hindcasts from.")],
+    last: Annotated[str, typer.Option("--to", metavar="YYYY-MM", help="The last origin to make hindcasts from.")],
     project: ProjectOption = HERE,
 ) -> None:
     """Replay past origins, for a track record. Resumes if stopped."""

@@ -6,12 +6,12 @@ import pandas as pd
 
 from musim.columns.base import SERIES_KEY
 from musim.columns.observations import STATIONS
+from musim.severity import SEVERITY_RANK
 from storage import tables
 from storage.store import Store
 from storage.tables import Stored
 
 WITHDRAWN = "withdrawn"
-_URGENCY = {"critical": 0, "warning": 1, "info": 2}
 _REVISION = [*SERIES_KEY, "origin", "kind", "run"]
 
 
@@ -72,7 +72,7 @@ def open_alerts(store: Store) -> pd.DataFrame:
     """One row per fault that is open, the most urgent first."""
     alerts = store.read(tables.ALERTS).drop(columns="run")
     rows = alerts[(alerts["state"] == "open") & (alerts["related"] == "")]
-    return rows.sort_values("severity", key=lambda severity: severity.map(_URGENCY), kind="stable")
+    return rows.sort_values("severity", key=lambda severity: -severity.map(SEVERITY_RANK).astype(int), kind="stable")
 
 
 def live_origin(store: Store) -> str:
@@ -83,5 +83,5 @@ def live_origin(store: Store) -> str:
 
 
 def published_origin(store: Store) -> str:
-    """The origin that `feeds/latest` shows: the last monthly run's or, before any, the latest replayed."""
+    """The origin that `feeds/latest` shows: the last monthly run's or, before any, the latest backfilled."""
     return live_origin(store) or str(max(store.read(tables.RUNS)["origin"], default=""))

@@ -1,6 +1,5 @@
 """Writing the store: a run's files gather in a staging folder, and one rename makes them all appear."""
 
-import hashlib
 import os
 import shutil
 import time
@@ -13,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
-from musim.disk import checksum_of, replacing, write_whole
+from musim.disk import checksum, checksum_of, replacing, write_whole
 from storage import tables
 from storage.catalog import MANIFEST, Part, manifest_bytes, run_folder
 from storage.errors import StoreBusyError
@@ -60,11 +59,11 @@ class Writer(Store):
 
     def keep(self, data: bytes) -> str:
         """Stage an input file as it came, unless the store has it. Returns its checksum, which is its name."""
-        checksum = hashlib.sha256(data).hexdigest()
-        if all(part.sha256 != checksum for part in self._parts[""]):
-            write_whole(self._staging / "files" / checksum, data)
-            self._note(Part(self.run, f"files/{checksum}", len(data), checksum))
-        return checksum
+        name = checksum(data)
+        if all(part.sha256 != name for part in self._parts[""]):
+            write_whole(self._staging / "files" / name, data)
+            self._note(Part(self.run, f"files/{name}", len(data), name))
+        return name
 
     def commit(self) -> None:
         if not self._staged:

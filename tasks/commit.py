@@ -6,19 +6,25 @@ from tasks.context.prefect_task import stage
 from tasks.context.run import Run
 
 
-def is_rerun(run: Run, asked: str | None) -> bool:
+def is_past_origin(run: Run, asked: str | None) -> bool:
     """Whether an origin before the published one was asked for. That leaves `feeds/latest` and live alerts alone."""
     return asked is not None and asked < queries.live_origin(run.store)
 
 
 @stage
 def commit(run: Run, command: str, origin: str) -> None:
-    """A run that has found nothing new stores nothing."""
+    """Commit what is staged, with a row in `runs`. A run that has found nothing new stores nothing."""
     moved = command == "run" and origin != queries.live_origin(run.store)
     if run.store.has_changes or moved or run.has_new_settings():
         if command != "backfill":
             settle(run.store, origin)
         run.commit(command, origin)
+
+
+def commit_arrivals(run: Run) -> None:
+    """Commit the files of a run that cannot go on, so that the next need not fetch or read them again."""
+    if run.store.has_changes:
+        run.commit("run", "")
 
 
 @stage

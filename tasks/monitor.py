@@ -10,22 +10,24 @@ from musim.quality.decisions import review
 from storage import queries, tables
 from tasks.context.prefect_task import stage
 from tasks.context.run import Run
+from tasks.context.stage_results import Ingested
 from tasks.notify import compose
 from tasks.notify.outbox import enqueue
 
 
 @stage
-def monitor(run: Run, checked: pd.DataFrame, origin: str, *, replay: bool = False) -> None:
-    """A replay sees what was known at its origin, and sends nothing."""
+def monitor(run: Run, ingested: Ingested, origin: str, *, hindcast: bool = False) -> None:
+    """Stage the alerts and their messages. A hindcast sees what was known at its origin, and sends nothing."""
     store, settings = run.store, run.settings
-    evidence = _evidence(run, _as_known_at(run, origin) if replay else checked, origin)
+    known = ingested._replace(checked=_as_known_at(run, origin)) if hindcast else ingested
+    evidence = _evidence(run, known, origin)
     before = store.read(tables.ALERTS).drop(columns="run")
-    found = monitors.monitor(evidence, before, settings.alerts, hindcast=replay)
+    found = monitors.monitor(evidence, before, settings.alerts, hindcast=hindcast)
     store.replace(tables.ALERTS, found.alerts)
     held = store.read(tables.DRIFT)
-    live = set(found.alerts.loc[~found.alerts["hindcast"], "id"]) if replay else set()
+    live = set(found.alerts.loc[~found.alerts["hindcast"], "id"]) if hindcast else set()
     store.replace(tables.DRIFT, pd.concat([held[held["id"].isin(live)], found.drift[~found.drift["id"].isin(live)]]))
-    if not replay:
+    if not hindcast:
         run.summary.notes += found.notes
         enqueue(store, _messages(run, to_notify(before, found.alerts), evidence))
 
@@ -37,8 +39,8 @@ def _as_known_at(run: Run, origin: str) -> pd.DataFrame:
     return review(past, decisions[decisions["period"] <= origin], run.variables)
 
 
-def _evidence(run: Run, checked: pd.DataFrame, origin: str) -> monitors.Evidence:
-    store = run.store
+def _evidence(run: Run, ingested: Ingested, origin: str) -> monitors.Evidence:
+    store, checked = run.store, ingested.checked
     revisions = queries.standing_revisions(store, origin, checked)
     record = queries.track_record(store)
     return monitors.Evidence(
@@ -52,8 +54,8 @@ def _evidence(run: Run, checked: pd.DataFrame, origin: str) -> monitors.Evidence
         outlooks=queries.of_revisions(store, tables.OUTLOOKS, revisions),
         fits=queries.of_revisions(store, tables.FITS, revisions),
         wanted_models=revisions[[*SERIES_KEY, "model"]],
-        refused=run.refused,
-        failed_sources=run.failed_sources,
+        refused=ingested.refused,
+        failed_sources=ingested.failed_sources,
     )
 
 

@@ -1,29 +1,32 @@
 """Score: set every stored forecast beside its actual, and again when that actual is corrected."""
 
-import hashlib
-
 import pandas as pd
 
 from musim.columns.base import SERIES_KEY
+from musim.disk import checksum
 from musim.verification.scores import score as score_forecasts
 from storage import queries, tables
 from storage.writer import Writer, new_rows
 from tasks.context.prefect_task import stage
 from tasks.context.run import Run
+from tasks.context.stage_results import NOTHING_REFITTED, Refitted
 
 
 @stage
-def score(run: Run, checked: pd.DataFrame) -> None:
-    run.summary.scored += update_scores(run.store, checked)
+def score(run: Run, checked: pd.DataFrame, refitted: Refitted = NOTHING_REFITTED) -> None:
+    """Score the new forecasts, and the stored ones whose actuals are new or corrected."""
+    run.summary.scored += update_scores(run.store, checked, refitted)
 
 
-def update_scores(store: Writer, checked: pd.DataFrame) -> int:
+def update_scores(store: Writer, checked: pd.DataFrame, refitted: Refitted) -> int:
     """Stage the scores that are new or differ, and say how many."""
     periods = set(store.counts(tables.FORECASTS, "period"))
     actuals = checked.loc[checked["usable"] & checked["period"].isin(periods), [*SERIES_KEY, "period", "value"]]
     changed = _changed_months(store, actuals)
-    fresh, revised = _staged_forecasts(store, set(actuals["period"]) - changed)
-    count = _add(store, score_forecasts(fresh, actuals))
+    unchanged = (set(actuals["period"]) - changed) & refitted.periods
+    # An origin's first forecasts need only be scored. A revision may void older scores, so its months are redone.
+    fresh, revised = (set[str](), unchanged) if refitted.revises else (unchanged, set[str]())
+    count = _add(store, score_forecasts(store.read(tables.FORECASTS, origin=[refitted.origin], period=fresh), actuals))
     for portion in store.in_portions(tables.FORECASTS, "period", changed | revised):
         count += _score_again(store, portion, actuals[actuals["period"].isin(portion)])
     return count
@@ -41,22 +44,7 @@ def _changed_months(store: Writer, actuals: pd.DataFrame) -> set[str]:
 
 
 def _checksum(rows: pd.DataFrame) -> str:
-    return hashlib.sha256(pd.util.hash_pandas_object(rows, index=False).sort_values().to_numpy().tobytes()).hexdigest()
-
-
-def _staged_forecasts(store: Writer, settled: set[str]) -> tuple[pd.DataFrame, set[str]]:
-    """This run's forecasts of months whose actuals have not changed, as hindcasts are.
-
-    At an origin's first forecasts they need only be scored. Later ones may void older scores, so their months are
-    returned instead, to be scored in full.
-    """
-    parts = store.parts(tables.FORECASTS)
-    staged = [part for part in parts if part.run == store.run]
-    origins = {origin for part in staged for origin in part.counts["origin"]}
-    months = settled & {period for part in staged for period in part.counts["period"]}
-    if any(part.run < store.run and part.may_hold({"origin": origins}) for part in parts):
-        return tables.FORECASTS.table.empty(), months
-    return store.read(tables.FORECASTS, origin=origins, period=months), set()
+    return checksum(pd.util.hash_pandas_object(rows, index=False).sort_values().to_numpy().tobytes())
 
 
 def _score_again(store: Writer, periods: list[str], actuals: pd.DataFrame) -> int:

@@ -63,7 +63,7 @@ def flows(prefect_url, monkeypatch):
     from flows.runtime.session import using_server
     from tests.projects import InProcess
 
-    monkeypatch.setattr("tasks.context.run.start_workers", lambda compute: nullcontext(InProcess()))
+    monkeypatch.setattr("tasks.refit.workers.start_workers", lambda compute: nullcontext(InProcess()))
     with using_server(prefect_url):
         yield SimpleNamespace(
             run=lambda project, origin=None: monthly(str(project), origin),

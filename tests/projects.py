@@ -68,7 +68,7 @@ def drop(folder, name, content):
 def ingest(folder):
     """Only the ingest stage, committed. Returns the checked monthly values and the summary."""
     with holding(Project.at(folder)) as run:
-        checked = take_in(run, {}, list_inbox(run.project.inbox))
+        checked = take_in(run, {}, list_inbox(run.project.inbox)).checked
         if run.store.has_changes or run.has_new_settings():
             run.commit("run", "")
         return checked, run.summary

@@ -1,7 +1,6 @@
 """Serving the monthly flow on the project's schedule."""
 
 import asyncio
-import hashlib
 import os
 import re
 import signal
@@ -17,6 +16,7 @@ from prefect.types.entrypoint import EntrypointType
 from flows.monthly import monthly
 from flows.runtime.server import own_server
 from flows.runtime.session import SERVER_LOG, configured_server, is_about_the_server, unreachable, using_server
+from musim.disk import checksum
 from tasks.context.project import Project
 from tasks.context.serving_lock import serving
 
@@ -45,7 +45,7 @@ def serve(project: Project, port: int, announce: Callable[[str], None]) -> None:
 def deployment_name(project: Project) -> str:
     """The same after a restart, and different for two projects on one server."""
     label = re.sub(r"[^a-z0-9]+", "-", project.root.name.lower()).strip("-")
-    return f"{label or 'project'}-{hashlib.sha256(str(project.root).encode()).hexdigest()[:6]}"
+    return f"{label or 'project'}-{checksum(str(project.root).encode())[:6]}"
 
 
 async def _poll(project: Project, ready: Callable[[], None]) -> None:

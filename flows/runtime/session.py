@@ -88,8 +88,8 @@ def is_about_the_server(error: BaseException | None) -> bool:
 
 
 def unreachable(project: Path) -> MusimError:
+    from flows.runtime.unattended import report_failure
     from tasks.context.project import Project
-    from tasks.context.run import report_failure
 
     remedy = "Start it, or unset PREFECT_API_URL to run without one"
     fault = MusimError("PREFECT_API_URL", "Prefect's server does not answer", remedy)

@@ -1,12 +1,12 @@
 """From this origin's findings to the alerts table: an alert opens once, stays open, and resolves."""
 
-import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from musim.alerts.alert import Alert, Finding, Topic
+from musim.disk import checksum
 
 # These describe the project today, whichever origin is being run.
 TIMELESS = {("refused_file", True), ("source_failed", True), ("stale", False)}
@@ -94,7 +94,7 @@ def _hand_over(alert: Alert, heir: Alert, origin: str) -> None:
 def _opened(history: list[Alert], finding: Finding, origin: str, hindcast: bool) -> Alert:
     """The count in the id tells apart a source that fails, recovers and fails again within one origin."""
     repeats = sum(alert.opened == origin for alert in history)
-    digest = hashlib.sha256(json.dumps([*finding.topic, origin, repeats]).encode()).hexdigest()
+    digest = checksum(json.dumps([*finding.topic, origin, repeats]).encode())
     muted = any(alert.muted for alert in history)
     # The letter keeps a spreadsheet from reading an id such as 12e4567 as a number.
     return Alert(f"a{digest[:9]}", *finding.topic, finding.severity, origin, muted=muted, hindcast=hindcast)

@@ -78,6 +78,6 @@ PERIOD = Column("period", "string", "The month, as YYYY-MM")
 ORIGIN = Column("origin", "string", "The last month whose observations the forecast could use")
 LEAD = Column("lead", "integer", "Months from the origin to the period, from 1", "months")
 MODEL = Column("model", "string", "The model, as --model names it")
-KIND = Column("kind", "string", "issued (made before any later month of the series was known) or hindcast (replayed)")
+KIND = Column("kind", "string", "issued (made before any later month of the series was known) or hindcast (made later)")
 UNIT = Column("unit", "string", "The variable's unit")
 SERIES_KEY = ["station", "variable"]

@@ -6,7 +6,7 @@ from scipy.special import ndtr
 from musim.arrays import Floats
 from musim.columns.base import Column
 from musim.columns.forecasts import AMOUNT_CLASSES, SIFAT_CLASSES, TERCILES
-from musim.models.limits import NORMAL_SCORES
+from musim.distribution import NORMAL_SCORES
 from musim.variables import Range
 
 # BMKG's classes are in whole millimetres, so 100.4 mm is still rendah.

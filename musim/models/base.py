@@ -8,12 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
-import numpy as np
-
 from musim.arrays import Floats
-from musim.columns.forecasts import QUANTILES
 
-LEVELS: Floats = np.array(list(QUANTILES.values()))
 Argument = float | str | bool
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import boxcox, inv_boxcox
 
 from musim.arrays import Floats
+from musim.distribution import NORMAL_SCORES
 from musim.errors import ModelError
 from musim.models.base import Fit, ModelSpec, Prediction
-from musim.models.limits import NORMAL_SCORES
 from musim.models.spec import parse_model, spec_text
 from musim.series import Series
 from musim.variables import UNBOUNDED

@@ -7,8 +7,9 @@ import numpy as np
 from scipy.special import gammaincinv, ndtr, stdtrit
 
 from musim.arrays import Floats, Integers
+from musim.distribution import LEVELS
 from musim.errors import ModelError
-from musim.models.base import LEVELS, ModelSpec, Prediction
+from musim.models.base import ModelSpec, Prediction
 from musim.models.limits import require_values
 from musim.seasons import YEAR
 from musim.series import Series

@@ -1,14 +1,12 @@
 """Normal forecast distributions, and the check that a series is long enough to have one."""
 
 import numpy as np
-from scipy.special import ndtri
 
 from musim.arrays import Floats
+from musim.distribution import NORMAL_SCORES
 from musim.errors import ModelError
-from musim.models.base import LEVELS, Prediction
+from musim.models.base import Prediction
 from musim.series import Series
-
-NORMAL_SCORES: Floats = ndtri(LEVELS)
 
 
 def normal_prediction(mean: Floats, spread: Floats, shape: Floats) -> Prediction:

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, FiniteFloat, model_validator
 
 from musim.settings.base import Section
+from musim.severity import Severity
 
-Severity = Literal["info", "warning", "critical"]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
 

@@ -4,9 +4,9 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from musim.settings.alerts import Severity
 from musim.settings.base import Section
 from musim.settings.secrets import EnvironmentName
+from musim.severity import Severity
 from musim.translations import Language
 
 AlertKind = Literal[

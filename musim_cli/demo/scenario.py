@@ -11,7 +11,7 @@ from musim.disk import write_whole
 from musim_cli.demo.data import FAULT_START, FAULTY_STATION, STATIONS, example_observations
 from tasks.context.summary import Summary
 
-REPLAYED = ("2008-10", "2010-09")
+BACKFILLED = ("2008-10", "2010-09")
 ISSUED = ("2010-10", "2010-11", "2010-12")
 
 
@@ -19,9 +19,9 @@ def run_demo(folder: Path, tell: Callable[[str], None]) -> Summary:
     observations = example_observations()
     tell(f"The stations SIM-* are simulated; from {FAULT_START} the gauge of {FAULTY_STATION} misses most of its rain.")
     _deliver(folder, "stations.csv", STATIONS)
-    _deliver(folder, "history.csv", observations[observations["month"] <= REPLAYED[1]])
-    tell(f"Replaying {REPLAYED[0]} to {REPLAYED[1]}. A new installation first compiles its models, once.")
-    backfill(*REPLAYED, str(folder))
+    _deliver(folder, "history.csv", observations[observations["month"] <= BACKFILLED[1]])
+    tell(f"Backfilling {BACKFILLED[0]} to {BACKFILLED[1]}. A new installation first compiles its models, once.")
+    backfill(*BACKFILLED, str(folder))
     for month in ISSUED:
         tell(f"The file for {month} arrives.")
         _deliver(folder, f"{month}.csv", observations[observations["month"] == month])

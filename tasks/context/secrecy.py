@@ -15,26 +15,38 @@ TALKATIVE = {
     *("apprise", "oauthlib", "requests", "requests_oauthlib", "slixmpp", "urllib3"),
     *("aiobotocore", "aiohttp", "azure", "boto3", "botocore", "fsspec", "gcsfs", "paramiko", "s3fs", "smbprotocol"),
 }
+HIDDEN = "***"
 _one_at_a_time = threading.RLock()
 
 
 def from_environment(name: str, place: str) -> str:
+    """The value of an environment variable that must be set."""
     value = os.environ.get(name, "").strip()
     if not value:
         raise MusimError(place, f"the environment variable {name} is not set", "Set it where Musim runs")
     return value
 
 
+def hide(text: str, secret: str, *, whole_word: bool = False) -> str:
+    """Mask a secret, be it plain, in an address, in an address within an address, or in JSON."""
+    pattern = "".join(map(_spellings, secret))
+    return re.sub(rf"(?<!\w){pattern}(?!\w)" if whole_word else pattern, HIDDEN, text) if secret else text
+
+
 def without_secrets(text: str, secrets: Iterable[str]) -> str:
-    """Mask each secret, and each part of one that is a URL, however it is escaped. Any other URL goes too."""
-    pieces = set()
-    for secret in secrets:
-        parts = [secret, *re.split(r"[:/@?&=#]+", secret.partition("://")[2])]
-        pieces |= {form for part in parts for form in (part, unquote(part), quote(part, safe=""), repr(part)[1:-1])}
-    for piece in sorted(filter(None, pieces), key=len, reverse=True):
-        whole_word = rf"(?<!\w){re.escape(piece)}(?!\w)"
-        text = re.sub(whole_word if len(piece) < 6 else re.escape(piece), "***", text)
-    return re.sub(r"\w+://[^\s\"']+", "***", text)
+    """Mask each secret, each part of one that is a URL, and any other URL."""
+    parts = {part for secret in secrets for part in (secret, *re.split(r"[:/@?&=#]+", secret.partition("://")[2]))}
+    forms = {form for part in parts for form in (part, unquote(part), quote(part, safe=""), repr(part)[1:-1])}
+    for form in sorted(forms, key=len, reverse=True):
+        text = hide(text, form, whole_word=len(form) < 6)  # A short one would otherwise be found inside any word.
+    return re.sub(r"\w+://[^\s\"']+", HIDDEN, text)
+
+
+def _spellings(character: str) -> str:
+    code = f"{ord(character):02x}"
+    escaped = r"\\?" if character in '/"\\' else ""
+    plain = "[ +]" if character == " " else escaped + re.escape(character)
+    return rf"(?:(?i:%(?:25)?{code}|\\u00{code})|{plain})"
 
 
 class _Keeper(logging.Handler):

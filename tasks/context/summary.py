@@ -33,7 +33,7 @@ class Summary:
         return "\n".join([self.headline(), *self.faults(), *self.results()])
 
     def headline(self) -> str:
-        replayed = f"Origins replayed: {self.replayed}. " if self.replayed else ""
+        replayed = f"Origins backfilled: {self.replayed}. " if self.replayed else ""
         work = f"New files: {self.new_files:,}. Series refitted: {self.refitted:,}. Forecasts scored: {self.scored:,}."
         news = replayed + work if self.changed else "Nothing new."
         problems = f" Problems: {len(self.problems):,}." if self.problems else ""

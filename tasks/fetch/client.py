@@ -3,12 +3,9 @@
 urllib3's own Retry is not used: it does not cover the body, and sleeps as long as a server asks, past any deadline.
 """
 
-import re
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
 from urllib.parse import urljoin, urlsplit
 
 import requests
@@ -17,6 +14,7 @@ import urllib3
 from musim import __version__
 from musim.errors import InputError
 from musim.settings.sources import Fetching
+from tasks.context.retry_after import seconds_to_wait
 from tasks.fetch.faults import NEXT_RUN, GivenUp, Passing, Refused, explain, remedy_for
 from tasks.fetch.token import Token
 
@@ -134,7 +132,7 @@ class Client:
         if status == 304 and conditional:
             return Answer(url, b"", {}, unchanged=True)
         if status in PASSING_STATUSES:
-            raise Passing(f"the server answered {status}", _retry_after(headers.get("Retry-After", "")))
+            raise Passing(f"the server answered {status}", seconds_to_wait(headers.get("Retry-After", "")))
         data = self._body(url, response)
         if status != 200:
             self._failures += status in (401, 403)  # A wrong token is wrong for every file.
@@ -159,14 +157,3 @@ class Client:
         if size > self._limits.max_megabytes * 1e6:
             cause = f"it is larger than {self._limits.max_megabytes:g} MB"
             raise InputError(self.place(url), cause, "If that size is right, raise max_megabytes")
-
-
-def _retry_after(text: str) -> float | None:
-    """Seconds to wait. The header gives them outright or as a date (RFC 9110, section 10.2.3)."""
-    if re.fullmatch(r"[0-9]+(\.[0-9]+)?", text.strip()):
-        return float(text)
-    try:
-        moment = parsedate_to_datetime(text)
-    except ValueError:
-        return None
-    return max((moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds(), 0.0)

@@ -18,7 +18,7 @@ from musim.variables import Variables
 from tasks.fetch.client import Answer, Client
 from tasks.fetch.faults import NEXT_RUN, check_text, cut_off_fault
 from tasks.fetch.progress import with_progress
-from tasks.fetch.results import Download, Ledger, checksum
+from tasks.fetch.results import Download, Ledger, stamp_of
 
 CREDIT = "CLIMAT reports. Data basis: Deutscher Wetterdienst"
 STATION_LIST = "stations_list_CLIMAT_data.txt"
@@ -110,7 +110,7 @@ def _fetch_month(
 
 
 def _choice(source: ClimatSource) -> str:
-    return checksum(str(sorted(source.wmo)).encode())
+    return stamp_of(str(sorted(source.wmo)).encode())
 
 
 def _recall(source: ClimatSource, name: str, ledger: Ledger) -> dict[str, str]:

@@ -1,6 +1,5 @@
 """What a fetch gives back, and the memory that lets the next one skip what has not changed."""
 
-import hashlib
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -10,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from musim.disk import checksum
 from musim.errors import MusimError
 from musim.readers import Reading
 from musim.settings.sources import Fetching
@@ -94,5 +94,6 @@ def _content_checksum(download: Download) -> str:
     return checksum(b"".join(np.sort(rows.to_numpy()).tobytes() for rows in hashes))
 
 
-def checksum(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:32]
+def stamp_of(data: bytes) -> str:
+    """A short checksum, by which a download is known again."""
+    return checksum(data)[:32]

@@ -8,7 +8,7 @@ from tasks.fetch.sources import Fetched, fetch_source
 
 @stage
 def fetch(run: Run) -> dict[str, Fetched]:
-    """Each request has its own retries, so the task needs none."""
+    """Download what is new from each source. Each request has its own retries, so the task needs none."""
     memory = run.store.read(tables.FETCHED)
     results = {}
     for source in run.settings.sources:
@@ -16,6 +16,5 @@ def fetch(run: Run) -> dict[str, Fetched]:
         known = dict(zip(own["key"], own["stamp"], strict=True))
         results[source.name] = fetched = fetch_source(source, known, run.variables, run.today)
         if fetched.failure:
-            run.failed_sources[source.name] = fetched.failure
             run.summary.problems.append(f"Source '{source.name}' failed: {fetched.failure}")
     return results

@@ -1,19 +1,15 @@
 """The register of input files: which are new, told by their content and by what was read from it."""
 
-import hashlib
 from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
 
+from musim.disk import checksum
 from storage import tables
 from storage.writer import Writer
 
 Entry = dict[Any, Any]
-
-
-def checksum(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
 
 
 class Register:

@@ -1,29 +1,28 @@
 """Taking in one run's files and downloads, one at a time."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date
 
 import pandas as pd
 
 from musim import __version__
-from musim.errors import InputError, MusimError
+from musim.disk import checksum
+from musim.errors import InputError
 from musim.periods import month_text
 from musim.readers import Reading, read_bytes
 from musim.readers.indices import read_index
 from storage import queries, tables
-from storage.errors import StoreError
 from tasks.context.run import Run
 from tasks.fetch.sources import Download
-from tasks.ingest.arrivals import Register, checksum
+from tasks.ingest.arrivals import Register
 from tasks.ingest.inbox import read_file, reading_options
+from tasks.ingest.refusals import Refusals
 
 
 class Intake:
     """Gathers what the files hold; `observations` is what may go into months."""
 
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    def __init__(self, run: Run, refusals: Refusals) -> None:
+        self._run, self._refusals = run, refusals
         self.register = Register(run.store)
         self._observations = [tables.OBSERVATIONS.table.empty().drop(columns="run")]
         self._stations: list[pd.DataFrame] = []
@@ -32,7 +31,7 @@ class Intake:
     def take_file(self, name: str) -> None:
         """A file of observations, by its path inside the inbox."""
         run, file = self._run, f"inbox/{name}"
-        with refusing(run, file):
+        with self._refusals.catching(file):
             data, options = read_file(run.project.root / file, file), reading_options(name, run.settings)
             context = checksum(f"{__version__} {options!r} {run.settings.variables!r}".encode())
             if entry := self.register.unchanged(file, data, context):
@@ -42,17 +41,17 @@ class Intake:
                 problem = " ".join(map(str, reading.refused))
                 self._take_reading(file, data, reading, context, problem)
             if problem:
-                run.refuse(file, problem)
+                self._refusals.add(file, problem)
 
     def take_index(self, file: str) -> None:
-        with refusing(self._run, file):
+        with self._refusals.catching(file):
             data = read_file(self._run.project.root / file, file)
             if not self.register.unchanged(file, data, __version__):
                 self._take_indices(file, data, read_index(data, file), __version__)
 
     def take_download(self, source: str, download: Download) -> None:
         file = f"sources/{source}/{download.name}"
-        with refusing(self._run, file):
+        with self._refusals.catching(file):
             if download.reading is not None:
                 self._take_reading(file, download.data, download.reading)
             if download.indices is not None:
@@ -98,20 +97,6 @@ class Intake:
                 f"{file}: set aside {len(rows):,} value(s) dated in the future or in a period that has not ended, "
                 f"from {first['station']} {first['variable']} {when}. Correct the date, or send it again once it has."
             )
-
-
-@contextmanager
-def refusing(run: Run, file: str) -> Iterator[None]:
-    """Whatever is wrong with one file, the others go in. A fault of the store or the disk is not the file's."""
-    try:
-        yield
-    except (OSError, MemoryError, StoreError):
-        raise
-    except MusimError as error:
-        run.refuse(file, error)
-    except Exception as error:  # noqa: BLE001 - reported as a refusal
-        cause = f"reading it stopped on an unexpected {type(error).__name__}: {error}"
-        run.refuse(file, InputError(file, cause, "Save it again as CSV or xlsx, and report this fault"))
 
 
 def _periods(starts: "pd.Series[pd.Timestamp]") -> pd.Index:

@@ -26,19 +26,15 @@ def latest_origin(checked: pd.DataFrame, today: date) -> str | None:
     return month_text(int(months.max()))
 
 
-def choose_origin(run: Run, checked: pd.DataFrame, asked: str | None = None) -> str:
-    """The origin that was asked for, or else the latest. With nothing to forecast from, the run fails."""
-    latest = latest_origin(checked, run.today)
-    if latest is None:
-        if run.store.has_changes:
-            run.commit("run", "")
-        cause = "there is no whole month of observations yet"
-        remedy = "Put files in inbox/ or add a source to musim.toml, and see what a file holds with `musim read`"
-        raise InputError(
-            str(run.project.root),
-            cause,
-            "\n  - ".join([remedy, *run.summary.problems, *run.summary.warnings]).rstrip("."),
-        )
+def no_observations(run: Run) -> InputError:
+    """The fault of a project that has nothing to forecast from, with whatever the run refused."""
+    remedy = "Put files in inbox/ or add a source to musim.toml, and see what a file holds with `musim read`"
+    listed = "\n  - ".join([remedy, *run.summary.problems, *run.summary.warnings]).rstrip(".")
+    return InputError(str(run.project.root), "there is no whole month of observations yet", listed)
+
+
+def choose_origin(checked: pd.DataFrame, latest: str, asked: str | None) -> str:
+    """The origin that was asked for, which must lie within the observations, or else the latest."""
     months = checked.loc[checked["usable"], "period"]
     if asked and not months.min() <= asked <= months.max():
         cause = f"{asked} is outside the observations, which run from {months.min()} to {months.max()}"
@@ -46,13 +42,13 @@ def choose_origin(run: Run, checked: pd.DataFrame, asked: str | None = None) -> 
     return asked or latest
 
 
-def origins_to_replay(run: Run, checked: pd.DataFrame, first: str, last: str) -> list[str]:
+def backfill_origins(run: Run, checked: pd.DataFrame, latest: str, first: str, last: str) -> list[str]:
     """The months from `first` to `last` at which the project had something to forecast from."""
-    earliest, latest = checked["period"].min(), choose_origin(run, checked)
+    earliest = checked["period"].min()
     origins = months_between(max(first, earliest), min(last, latest))
     if not origins:
         cause = f"{first} to {last} is outside the project's origins, which run from {earliest} to {latest}"
         raise SettingError("--from", cause, "Give months within them")
     if (origins[0], origins[-1]) != (first, last):
-        run.summary.warnings.append(f"Only {origins[0]} to {origins[-1]} can be replayed from these observations.")
+        run.summary.warnings.append(f"Only {origins[0]} to {origins[-1]} can be backfilled from these observations.")
     return origins

@@ -9,28 +9,35 @@ from musim.readers.stations import read_stations
 from storage import queries, tables
 from tasks.context.prefect_task import retried_stage, stage
 from tasks.context.run import Run
+from tasks.context.stage_results import Ingested
 from tasks.fetch.sources import Fetched
 from tasks.ingest.inbox import Listing, list_inbox, read_file
-from tasks.ingest.intake import Intake, refusing
+from tasks.ingest.intake import Intake
 from tasks.ingest.months import update_months
+from tasks.ingest.refusals import Refusals
 
 DECISIONS_FILE = "decisions.csv"
 
 
 @retried_stage
 def scan_inbox(run: Run) -> Listing:
-    """Retried, because an inbox is often a folder on the office's network."""
+    """List the inbox's files. Retried, because an inbox is often a folder on the office's network."""
     return list_inbox(run.project.inbox)
 
 
 @stage
-def ingest(run: Run, fetched: Mapping[str, Fetched], listing: Listing) -> pd.DataFrame:
+def ingest(run: Run, fetched: Mapping[str, Fetched], listing: Listing) -> Ingested:
+    """Stage the downloads and the inbox's new files, and check the monthly values."""
     return take_in(run, fetched, listing)
 
 
-def take_in(run: Run, fetched: Mapping[str, Fetched], listing: Listing) -> pd.DataFrame:
-    """Downloads arrive before the inbox's files, so that among a run's news the office's own word wins."""
-    intake = Intake(run)
+def take_in(run: Run, fetched: Mapping[str, Fetched], listing: Listing) -> Ingested:
+    """Do the work of `ingest` without Prefect.
+
+    Downloads arrive before the inbox's files, so that among a run's news the office's own word wins.
+    """
+    refusals = Refusals()
+    intake = Intake(run, refusals)
     for source, result in fetched.items():
         for download in result.downloads:
             intake.take_download(source, download)
@@ -48,27 +55,29 @@ def take_in(run: Run, fetched: Mapping[str, Fetched], listing: Listing) -> pd.Da
     ]
     run.summary.notes += [f"inbox/{name} is still being copied; the next run takes it." for name in listing.growing]
     _report_conflicts(run, update_months(run, intake.finish(), intake.register))
-    _take_station_list(run, listing)
-    _take_decisions(run)
-    return _checked(run)
+    _take_station_list(run, listing, refusals)
+    _take_decisions(run, refusals)
+    run.summary.problems += [f"Refused: {reason}" for reason in refusals.reasons.values()]
+    failed = {source: result.failure for source, result in fetched.items() if result.failure}
+    return Ingested(_checked(run), refusals.reasons, failed)
 
 
-def _take_station_list(run: Run, listing: Listing) -> None:
+def _take_station_list(run: Run, listing: Listing, refusals: Refusals) -> None:
     if listing.station_list:
         file = f"inbox/{listing.station_list}"
-        with refusing(run, file):
+        with refusals.catching(file):
             data = read_file(run.project.root / file, file)
             run.store.replace(tables.STATION_LIST, read_stations(data, file))
             run.store.keep(data)
 
 
-def _take_decisions(run: Run) -> None:
+def _take_decisions(run: Run, refusals: Refusals) -> None:
     """The file says what holds now. While it cannot be read, what it last said stays in force."""
     path = run.project.root / DECISIONS_FILE
     if not path.exists():
         run.store.replace(tables.DECISIONS, tables.DECISIONS.table.empty())
         return
-    with refusing(run, DECISIONS_FILE):
+    with refusals.catching(DECISIONS_FILE):
         data = read_file(path, DECISIONS_FILE)
         run.store.replace(tables.DECISIONS, read_decisions(data, DECISIONS_FILE))
         run.store.keep(data)

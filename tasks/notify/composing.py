@@ -10,11 +10,11 @@ import pandas as pd
 from musim.alerts.actions import message
 from musim.columns.outbox import OUTBOX
 from musim.settings.channels import Channel
+from musim.severity import SEVERITY_RANK
 from musim.translations import Language, month_name, translate
 from musim.variables import Variables
 from tasks.notify.message import Notice, stable_id
 
-URGENCY = {"info": 0, "warning": 1, "critical": 2}
 PAYLOAD_BYTES = 250_000
 _FACTS = ["id", "kind", "severity", "state", "station", "variable", "subject", "opened", "resolved"]
 
@@ -76,7 +76,7 @@ def compose_failure(
 
 def _is_routed(alerts: pd.DataFrame, channel: Channel) -> "pd.Series[bool]":
     """An alert with no station or variable concerns them all, so those two filters let it pass."""
-    routed = alerts["severity"].map(URGENCY) >= URGENCY[channel.min_severity]
+    routed = alerts["severity"].map(SEVERITY_RANK) >= SEVERITY_RANK[channel.min_severity]
     if channel.kinds:
         routed &= alerts["kind"].isin(channel.kinds)
     for column, wanted in (("station", channel.stations), ("variable", channel.variables)):
@@ -86,7 +86,7 @@ def _is_routed(alerts: pd.DataFrame, channel: Channel) -> "pd.Series[bool]":
 
 
 def _most_urgent_first(alerts: pd.DataFrame) -> pd.DataFrame:
-    ranked = alerts.assign(calm=-alerts["severity"].map(URGENCY).astype(int), over=alerts["state"] == "resolved")
+    ranked = alerts.assign(calm=-alerts["severity"].map(SEVERITY_RANK).astype(int), over=alerts["state"] == "resolved")
     return ranked.sort_values(["over", "calm", "station", "variable", "id"])
 
 

@@ -1,12 +1,12 @@
 """One message to one channel, as JSON for a webhook and as text for people, each within a size limit."""
 
-import hashlib
 import json
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from musim.disk import checksum
 from musim.translations import Language, translate
 
 Fits = Callable[[str], bool]
@@ -67,7 +67,7 @@ class Notice:
 
 
 def stable_id(*facts: object) -> str:
-    return "msg_" + hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:24]
+    return "msg_" + checksum(json.dumps(facts, sort_keys=True).encode())[:24]
 
 
 def _most(total: int, fits: Callable[[int], bool]) -> int:

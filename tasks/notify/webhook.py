@@ -4,12 +4,12 @@ import base64
 import binascii
 import hmac
 import time
-from email.utils import mktime_tz, parsedate_tz
 
 import requests
 
 from musim import __version__
 from musim.settings.channels import Channel
+from tasks.context.retry_after import seconds_to_wait
 from tasks.context.secrecy import from_environment, withheld_logs
 from tasks.notify.message import Notice, Undelivered
 
@@ -30,8 +30,10 @@ def send(notice: Notice, channel: Channel) -> None:
     }
     reply = _post(url, body, headers, channel)
     if reply.status_code in BUSY:
-        wait = _seconds(reply.headers.get("retry-after", ""))
-        raise Undelivered(f"the receiver is busy (HTTP {reply.status_code})", retry_after=wait)
+        wait = seconds_to_wait(reply.headers.get("retry-after", ""))
+        raise Undelivered(
+            f"the receiver is busy (HTTP {reply.status_code})", retry_after=PAUSE if wait is None else wait
+        )
     if not 200 <= reply.status_code < 300:
         raise Undelivered(f"the receiver answered HTTP {reply.status_code}", refused=True)
 
@@ -63,11 +65,3 @@ def _post(url: str, body: bytes, headers: dict[str, str], channel: Channel) -> r
         raise Undelivered("the receiver cannot be reached", retry_after=PAUSE) from None
     except ValueError:
         raise Undelivered(f"{channel.url_env} does not hold an http or https URL") from None
-
-
-def _seconds(retry_after: str) -> float:
-    """Retry-After is a number of seconds or a date."""
-    if retry_after.strip().isdecimal():
-        return float(retry_after)
-    moment = parsedate_tz(retry_after)
-    return max(mktime_tz(moment) - time.time(), 0) if moment else PAUSE

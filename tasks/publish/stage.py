@@ -26,7 +26,7 @@ Gather = Callable[[str], Publication]
 
 @stage
 def publish(run: Run, checked: pd.DataFrame, origin: str) -> None:
-    """Installing and uploading retry by themselves, file by file."""
+    """Write the feed to every folder and destination that lacks it."""
     publication_of = cache(lambda wanted: gather(run.project, run.store, checked, wanted))
     is_latest = origin == queries.published_origin(run.store)
     for earlier in _owed(run, tables.OWN_FEED, origin):

@@ -1,6 +1,5 @@
 """Which series need a forecast at an origin: those whose inputs differ from the last one's."""
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +9,7 @@ import pandas as pd
 
 from musim import __version__
 from musim.columns.base import SERIES_KEY
+from musim.disk import checksum
 from musim.forecasting import Job
 from musim.periods import month_number, month_numbers, month_text
 from musim.series import Series
@@ -39,7 +39,7 @@ def plan_run(
     return plans
 
 
-def plan_replay(
+def plan_backfill(
     checked: pd.DataFrame, origin: str, settings: Settings, indices: pd.DataFrame, newest: pd.DataFrame
 ) -> list[Planned]:
     """Hindcasts for the series with no forecast at that origin, or only a hindcast from other inputs."""
@@ -72,11 +72,11 @@ def _series_at(checked: pd.DataFrame, origin: str, variables: Variables) -> Iter
 
 def _shared_inputs(settings: Settings, indices: pd.DataFrame) -> str:
     text = f"{__version__} {settings.horizon} {indices.to_csv(index=False, lineterminator=' ')}"
-    return hashlib.sha256(text.encode()).hexdigest()
+    return checksum(text.encode())
 
 
 def _planned(series: Series, kind: str, settings: Settings, shared: str) -> Planned:
     variable = series.variable
     model = settings.model_for(series.station, variable.name)
     text = f"{shared} {model} {variable.aggregation} {variable.bounds} {series.start}"
-    return Planned(Job(series, model), kind, hashlib.sha256(text.encode() + series.values.tobytes()).hexdigest())
+    return Planned(Job(series, model), kind, checksum(text.encode() + series.values.tobytes()))

@@ -15,8 +15,10 @@ from storage import queries, tables
 from tasks.context.prefect_task import retried_stage, stage
 from tasks.context.progress_bar import progress_bar
 from tasks.context.run import Run
+from tasks.context.stage_results import NOTHING_REFITTED, Refitted
 from tasks.refit.fitter import LOST, joined
-from tasks.refit.plan import Planned, plan_replay, plan_run
+from tasks.refit.plan import Planned, plan_backfill, plan_run
+from tasks.refit.workers import Workers
 
 # Few tasks, each a batch: hundreds of short ones lock Prefect's SQLite database.
 BATCHES_PER_WORKER = 4
@@ -24,23 +26,26 @@ BATCH_SIZES = (12, 100)
 
 
 @stage
-def refit(run: Run, checked: pd.DataFrame, origin: str, *, replay: bool = False) -> int:
-    """Stage a new revision of each series that needs one, and say how many did."""
+def refit(run: Run, workers: Workers, checked: pd.DataFrame, origin: str, *, backfill: bool = False) -> Refitted:
+    """Stage a new revision of each series that needs one."""
     indices = run.store.read(tables.INDICES).drop(columns="run")
     indices = indices[indices["period"] <= origin].sort_values(["index", "period"], ignore_index=True)
-    newest = queries.revisions(run.store, origin, prefer_issued=replay)
-    plans = (plan_replay if replay else plan_run)(checked, origin, run.settings, indices, newest)
-    if plans:
-        _stage(run, origin, plans, _fit_all(run, origin, [plan.job for plan in plans], indices))
+    newest = queries.revisions(run.store, origin, prefer_issued=backfill)
+    plans = (plan_backfill if backfill else plan_run)(checked, origin, run.settings, indices, newest)
+    if not plans:
+        return NOTHING_REFITTED
+    revises = origin in run.store.counts(tables.FORECASTS, "origin")
+    result = _fit_all(workers, origin, [plan.job for plan in plans], indices, run.settings.horizon)
+    _stage(run, origin, plans, result)
     run.summary.refitted += len(plans)
-    run.summary.replayed += replay and bool(plans)
-    return len(plans)
+    run.summary.replayed += backfill
+    return Refitted(len(plans), origin, frozenset(result.forecasts["period"]), revises)
 
 
 @retried_stage
-def refit_batch(run: Run, jobs: Sequence[Job], indices: pd.DataFrame) -> list[Refit]:
-    """In a list for the caller to empty, because Prefect holds on to a task's result until the flow ends."""
-    return [run.workers.refit(jobs, indices, run.settings.horizon)]
+def refit_batch(workers: Workers, jobs: Sequence[Job], indices: pd.DataFrame, horizon: int) -> list[Refit]:
+    """Fit one batch. The result is in a list for the caller to empty: Prefect holds on to it until the flow ends."""
+    return [workers.refit(jobs, indices, horizon)]
 
 
 def in_batches(jobs: Sequence[Job], workers: int) -> list[Sequence[Job]]:
@@ -49,11 +54,13 @@ def in_batches(jobs: Sequence[Job], workers: int) -> list[Sequence[Job]]:
     return [jobs[start : start + size] for start in range(0, len(jobs), size)]
 
 
-def _fit_all(run: Run, origin: str, jobs: list[Job], indices: pd.DataFrame) -> Refit:
-    batches = in_batches(jobs, run.workers.count)
-    runner: ThreadPoolTaskRunner[Any] = ThreadPoolTaskRunner(max_workers=run.workers.count)
+def _fit_all(workers: Workers, origin: str, jobs: list[Job], indices: pd.DataFrame, horizon: int) -> Refit:
+    batches = in_batches(jobs, workers.count)
+    runner: ThreadPoolTaskRunner[Any] = ThreadPoolTaskRunner(max_workers=workers.count)
     with runner, progress_bar(f"Refitting {origin}", len(jobs)) as advance:
-        calls = [{"run": run, "jobs": quote(batch), "indices": indices} for batch in batches]
+        calls = [
+            {"workers": workers, "jobs": quote(batch), "indices": indices, "horizon": horizon} for batch in batches
+        ]
         futures: list[PrefectFuture[list[Refit]]] = [runner.submit(refit_batch, call) for call in calls]
         sizes = {future: len(batch) for future, batch in zip(futures, batches, strict=True)}
         try:
@@ -61,7 +68,7 @@ def _fit_all(run: Run, origin: str, jobs: list[Job], indices: pd.DataFrame) -> R
                 future.result()
                 advance(sizes[future])
         except BaseException:
-            run.workers.stop()  # Or leaving the runner would wait for every other batch.
+            workers.stop()  # Or leaving the runner would wait for every other batch.
             raise
         return joined([future.result().pop() for future in futures])
 

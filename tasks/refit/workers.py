@@ -3,7 +3,8 @@
 import os
 import queue
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from functools import cached_property
 from typing import Protocol
 
 import pandas as pd
@@ -45,7 +46,34 @@ class LocalWorkers:
             fitter.close()
 
 
+class _OnDemand:
+    def __init__(self, compute: Compute, cleanup: ExitStack) -> None:
+        self._compute, self._cleanup = compute, cleanup
+
+    @cached_property
+    def _started(self) -> Workers:
+        return self._cleanup.enter_context(start_workers(self._compute))
+
+    @property
+    def count(self) -> int:
+        return self._started.count
+
+    def refit(self, jobs: Sequence[Job], indices: pd.DataFrame, horizon: int) -> Refit:
+        return self._started.refit(jobs, indices, horizon)
+
+    def stop(self) -> None:
+        self._started.stop()
+
+
+@contextmanager
+def workers_on_demand(compute: Compute) -> Iterator[Workers]:
+    """Workers that start on first use, so that a run with nothing new starts none."""
+    with ExitStack() as cleanup:
+        yield _OnDemand(compute, cleanup)
+
+
 def start_workers(compute: Compute) -> AbstractContextManager[Workers]:
+    """Connect to the Dask cluster that the settings name, or else prepare processes on this machine."""
     if compute.dask_address:
         from tasks.refit.cluster import cluster_workers
 

@@ -1,4 +1,4 @@
-"""The end of a run: complete its summary, and leave that and the main tables in Prefect."""
+"""Summarise: complete the run's summary, and leave that and the main tables in Prefect."""
 
 import json
 import re
@@ -18,7 +18,8 @@ ARTIFACT_ROWS = 500
 
 
 @stage
-def report(run: Run, checked: pd.DataFrame, origin: str) -> None:
+def summarise(run: Run, checked: pd.DataFrame, origin: str) -> None:
+    """Complete the run's summary, send the heartbeat, and leave the main tables in Prefect."""
     revisions = queries.standing_revisions(run.store, origin, checked)
     alerts = queries.open_alerts(run.store)
     summary = run.summary

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from musim.arrays import Floats
+from musim.distribution import NORMAL_SCORES
 from musim.errors import ModelError
 from musim.models.arima import kalman
 from musim.models.arima.estimation import ROUGH, Estimate, Likelihood, first_guess
 from musim.models.arima.sample import Sample, prepare, regressor
 from musim.models.base import Prediction
-from musim.models.limits import NORMAL_SCORES
 from musim.series import Series
 
 _ROUNDING = 1e-11  # Of the standardised series: what a perfect fit leaves.

@@ -3,14 +3,13 @@
 import logging
 import os
 from functools import cache
-from hashlib import sha256
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from musim.disk import write_whole
+from musim.disk import checksum, write_whole
 from musim.reports.bulletin.payload import literal
 
 _CREDIT = """\
@@ -53,4 +52,4 @@ def _kept(path: Path) -> str | None:
 
 
 def _checksum(data: bytes) -> bytes:
-    return sha256(data).hexdigest().encode("ascii")
+    return checksum(data).encode("ascii")

@@ -6,9 +6,10 @@ from scipy import stats
 
 import musim
 from musim.climate.normals import normals, tercile_limits
+from musim.distribution import LEVELS
 from musim.forecasting import probabilities
 from musim.forecasting.outlooks import outlook
-from musim.models.base import LEVELS, Prediction
+from musim.models.base import Prediction
 from musim.variables import AMOUNT, Variables
 from tests.musim.forecasting.helpers import monsoon, monsoon_mean, series, table
 

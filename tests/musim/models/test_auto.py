@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import signal, stats
 
 import musim
-from musim.distribution import quantiles
+from musim.distribution import LEVELS, quantiles
 from musim.models import auto
 from musim.models.auto import anomaly, level
 from musim.models.auto.backtest import Trial
@@ -16,7 +16,7 @@ from musim.models.auto.climate import fit_climate
 from musim.models.auto.index_forecast import Oscillation
 from musim.models.auto.regression import ridge_by_lead, smoothed
 from musim.models.auto.weights import earned_weights
-from musim.models.base import LEVELS, ModelSpec
+from musim.models.base import ModelSpec
 from musim.variables import Variable, Variables
 from tests.musim.forecasting.helpers import assert_sane, index_table, monsoon, monsoon_mean, persistent, series, table
 

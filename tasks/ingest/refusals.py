@@ -1,0 +1,30 @@
+"""The files that a run could not take in, and why."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from musim.errors import InputError, MusimError
+from storage.errors import StoreError
+
+
+class Refusals:
+    """Collects each refused file's reason, so that one bad file never stops the others."""
+
+    def __init__(self) -> None:
+        self.reasons: dict[str, str] = {}
+
+    def add(self, file: str, reason: object) -> None:
+        self.reasons[file] = str(reason)
+
+    @contextmanager
+    def catching(self, file: str) -> Iterator[None]:
+        """Record whatever the block raises as the file's refusal. A fault of the store or the disk is raised."""
+        try:
+            yield
+        except (OSError, MemoryError, StoreError):
+            raise
+        except MusimError as error:
+            self.add(file, error)
+        except Exception as error:  # noqa: BLE001 - reported as a refusal
+            cause = f"reading it stopped on an unexpected {type(error).__name__}: {error}"
+            self.add(file, InputError(file, cause, "Save it again as CSV or xlsx, and report this fault"))
