@@ -15,6 +15,7 @@ TALKATIVE = {
     *("apprise", "oauthlib", "requests", "requests_oauthlib", "slixmpp", "urllib3"),
     *("aiobotocore", "aiohttp", "azure", "boto3", "botocore", "fsspec", "gcsfs", "paramiko", "s3fs", "smbprotocol"),
 }
+LOGGERS_OF_ADDRESSES = ("urllib3.connection", "urllib3.connectionpool")
 HIDDEN = "***"
 _one_at_a_time = threading.RLock()
 
@@ -47,6 +48,23 @@ def _spellings(character: str) -> str:
     escaped = r"\\?" if character in '/"\\' else ""
     plain = "[ +]" if character == " " else escaped + re.escape(character)
     return rf"(?:(?i:%(?:25)?{code}|\\u00{code})|{plain})"
+
+
+@contextmanager
+def masked_logs(secret: str) -> Iterator[None]:
+    """Mask a secret in the addresses that urllib3 logs, and let the rest of its log through."""
+
+    def mask(record: logging.LogRecord) -> bool:
+        record.msg, record.args = hide(record.getMessage(), secret), ()
+        return True
+
+    for name in LOGGERS_OF_ADDRESSES:
+        logging.getLogger(name).addFilter(mask)
+    try:
+        yield
+    finally:
+        for name in LOGGERS_OF_ADDRESSES:
+            logging.getLogger(name).removeFilter(mask)
 
 
 class _Keeper(logging.Handler):

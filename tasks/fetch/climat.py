@@ -98,7 +98,7 @@ def _fetch_month(
     for line in lines:
         if is_wanted(source, station := _station_of(line)):
             reports[station] = reports.get(station, b"") + line + b"\r\n"
-    marks = {f"{station}:{checksum(report)[:10]}": report for station, report in reports.items()}
+    marks = {f"{station}:{stamp_of(report)[:10]}": report for station, report in reports.items()}
     seen = ledger.recall(file.name).get("reports", "").split()
     if changed := [report for mark, report in marks.items() if mark not in seen]:
         data = b"".join([heading, b"\r\n", *changed])

@@ -7,7 +7,7 @@ from datetime import date
 from musim.errors import MusimError
 from musim.settings.sources import ClimatSource, IndicesSource, NasaPowerSource, Source, UrlSource
 from musim.variables import Variables
-from tasks.context.secrecy import withheld_logs
+from tasks.context.secrecy import masked_logs
 from tasks.fetch import climat, indices, power, url
 from tasks.fetch.client import Client
 from tasks.fetch.faults import as_fault
@@ -25,7 +25,7 @@ def fetch_source(source: Source, known: Mapping[str, str], variables: Variables,
     try:
         if isinstance(source, UrlSource):
             token = Token.of(source)
-        with closing(Client(source, token)) as client, withheld_logs():
+        with closing(Client(source, token)) as client, masked_logs(token.secret):
             match source:
                 case ClimatSource():
                     climat.fetch(source, client, ledger, variables)
