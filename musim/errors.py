@@ -3,6 +3,9 @@
 import errno
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Self
+
+from musim.translations.text import Text
 
 
 class MusimError(Exception):
@@ -14,8 +17,18 @@ class MusimError(Exception):
         super().__init__(place, cause, remedy)
         self.place, self.cause, self.remedy = place, cause, remedy
 
+    @classmethod
+    def of(cls, place: str, key: str, /, **values: object) -> Self:
+        """The fault whose cause and remedy stand under `area.key` in `musim/translations/`."""
+        return cls(place, Text(key, **values), Text(f"{key}.remedy", **values))
+
+    @property
+    def text(self) -> Text:
+        """The whole message, which `say` can put into either language."""
+        return Text("common.fault", place=self.place, cause=self.cause, remedy=self.remedy)
+
     def __str__(self) -> str:
-        return f"{self.place}: {self.cause}. {self.remedy}."
+        return str(self.text)
 
 
 class InputError(MusimError):
@@ -40,12 +53,19 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """A remedy for a misspelt name: the nearest right one, or else all of them."""
     names = list(known)
     nearest = get_close_matches(word.casefold(), names, n=1)
-    return f"Write '{nearest[0]}' if that is what you mean" if nearest else f"Use one of: {', '.join(names)}"
+    return Text("common.nearest_name", name=nearest[0]) if nearest else Text("common.one_of", names=", ".join(names))
 
 
-def system_fault(error: OSError, place: str = "The system") -> MusimError:
-    place = str(error.filename or place)
+def system_fault(error: OSError, place: str = "") -> MusimError:
+    """A fault of the disk as a `MusimError`, at the file that the system names or else at `place`."""
+    place = str(error.filename or place) or Text("common.the_system")
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return MusimError(place, "the disk is full", "Free some space and run again; nothing is lost")
-    cause = f"it cannot be read or written ({error.strerror or error})"
-    return MusimError(place, cause, "Check the disk and the folder's permissions, and run again; nothing is lost")
+        return MusimError.of(place, "common.disk_full")
+    return MusimError.of(place, "common.disk_fault", reason=system_reason(error))
+
+
+def system_reason(error: OSError) -> Text:
+    """Why the system refused: its own words in English, and their kind or code in Indonesian."""
+    kinds = {PermissionError: "common.permission_denied", FileNotFoundError: "common.not_found"}
+    code = errno.errorcode.get(error.errno or 0, type(error).__name__)
+    return Text(kinds.get(type(error), "common.system_reason"), reason=error.strerror or str(error), code=code)

@@ -2,14 +2,22 @@
 
 import sys
 
-
-def warn(message: object) -> None:
-    print(f"Warning: {message}", file=sys.stderr)
+from musim.translations.text import Text, say, terminal_language
 
 
-def fault(message: object) -> None:
-    print(f"Error: {message}", file=sys.stderr)
+def show(message: object) -> None:
+    """Print a result, in the terminal's language."""
+    print(say(message, terminal_language()))
 
 
 def inform(message: object) -> None:
-    print(message, file=sys.stderr)
+    """Print on standard error, in the terminal's language."""
+    print(say(message, terminal_language()), file=sys.stderr)
+
+
+def warn(message: object) -> None:
+    inform(Text("terminal.warning", message=message))
+
+
+def fault(message: object) -> None:
+    inform(Text("terminal.error", message=message))
