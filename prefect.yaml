@@ -33,7 +33,7 @@ deployments:
     work_pool: *work_pool
 
   - name: backfill
-    description: Replay past origins. Start it by hand, with the parameters first and last.
+    description: Make hindcasts from past origins. Start it by hand, with the parameters first and last.
     entrypoint: flows/backfill.py:backfill
     parameters:
       project: "{{ $MUSIM_PROJECT }}"

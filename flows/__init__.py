@@ -15,7 +15,7 @@ os.environ.setdefault("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", "300")
 
 
 def _claim_own_packages() -> None:
-    """Prefect puts the working folder first on the path, where a user may have a `tasks.py` or a `storage.py`."""
+    """Import Musim's packages before Prefect puts the working folder, and a user's `tasks.py`, first on the path."""
     home = str(Path(__file__).resolve().parent.parent)
     sys.path.insert(0, home)
     try:

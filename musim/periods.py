@@ -39,10 +39,12 @@ def month_number(period: str) -> int:
 
 
 def month_text(number: int) -> str:
+    """The month of a `month_number`, as `2024-03`."""
     return f"{number // 12:04d}-{number % 12 + 1:02d}"
 
 
 def add_months(period: str, months: int) -> str:
+    """The month that many months later."""
     return month_text(month_number(period) + months)
 
 

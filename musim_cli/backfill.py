@@ -12,7 +12,7 @@ def command(
     last: Annotated[str, typer.Option("--to", metavar="YYYY-MM", help="The last origin to make hindcasts from.")],
     project: ProjectOption = HERE,
 ) -> None:
-    """Replay past origins, for a track record. Resumes if stopped."""
+    """Make hindcasts from past origins, for a track record. Resumes if stopped."""
     from flows.runtime.session import prefect_session, run_flow
     from tasks.context.project import Project
 

@@ -12,7 +12,7 @@ finished: ContextVar[list[Summary] | None] = ContextVar("finished", default=None
 
 
 def ending(summary: Summary) -> Summary:
-    """A run that published in spite of problems ends as "Incomplete". Prefect hands the caller the summary itself."""
+    """The flow's final state: "Incomplete" if it published in spite of problems. Callers get the summary itself."""
     if (listener := finished.get()) is not None:
         listener.append(summary)
     if not summary.problems:

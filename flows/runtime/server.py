@@ -28,7 +28,7 @@ WITH_UI = {"PREFECT_UI_API_URL": "/api"}
 
 
 class OwnServer:
-    """A temporary server only records runs. One that is not also schedules them and serves the UI."""
+    """A Prefect server in a child process. A temporary one only records runs; a full one also schedules them."""
 
     def __init__(self, log: Path, port: int = 0, *, temporary: bool = True) -> None:
         self._log, self._port = log, _free_port(port)
@@ -52,7 +52,7 @@ class OwnServer:
         return self._process.poll() is None
 
     def wait_until_ready(self) -> None:
-        """The port opens only once the database is built and the services have started."""
+        """Wait for the port, which opens only once the database is built and the services have started."""
         deadline = time.monotonic() + float(os.environ["PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS"])
         while self.alive and time.monotonic() < deadline:
             with socket.socket() as probe:
@@ -76,6 +76,7 @@ class OwnServer:
 
 @contextmanager
 def own_server(log: Path, port: int = 0, *, temporary: bool = True) -> Iterator[OwnServer]:
+    """Start a server, and stop it when the block ends."""
     server = OwnServer(log, port, temporary=temporary)
     try:
         yield server

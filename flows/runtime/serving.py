@@ -43,7 +43,7 @@ def serve(project: Project, port: int, announce: Callable[[str], None]) -> None:
 
 
 def deployment_name(project: Project) -> str:
-    """The same after a restart, and different for two projects on one server."""
+    """The deployment's name: the same after a restart, and different for two projects on one server."""
     label = re.sub(r"[^a-z0-9]+", "-", project.root.name.lower()).strip("-")
     return f"{label or 'project'}-{checksum(str(project.root).encode())[:6]}"
 

@@ -17,14 +17,14 @@ SERVER_LOG = Path(".musim", "prefect-server.log")
 
 
 def configured_server() -> str | None:
-    """From PREFECT_API_URL, or Prefect's own profile."""
+    """The address of the user's own Prefect server, from PREFECT_API_URL or Prefect's profile."""
     from prefect.settings import get_current_settings
 
     return get_current_settings().api.url
 
 
 def set_command_line_defaults() -> None:
-    """To be called before Prefect is imported."""
+    """Quieten Prefect and shorten its retries. It must be called before Prefect is imported."""
     # The summary is the run's voice on the terminal; Prefect's own lines go to its server.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     # With Prefect's five, a server that has gone would hold a finished run for over five minutes.
@@ -33,6 +33,7 @@ def set_command_line_defaults() -> None:
 
 @contextmanager
 def prefect_session(project: Path) -> Iterator[None]:
+    """Give the block a Prefect server: the configured one, or else a temporary one."""
     set_command_line_defaults()
     with ExitStack() as stack:
         if not configured_server():
@@ -45,6 +46,7 @@ def prefect_session(project: Path) -> Iterator[None]:
 
 @contextmanager
 def using_server(url: str) -> Iterator[None]:
+    """Point Prefect at a server on loopback for the block."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
     from prefect.settings import PREFECT_API_URL, temporary_settings
@@ -82,12 +84,14 @@ def run_flow(project: Path, call: Callable[[], "Summary"]) -> "Summary":
 
 
 def is_about_the_server(error: BaseException | None) -> bool:
+    """Whether an exception means that Prefect's server did not answer."""
     from httpx import HTTPError
 
     return isinstance(error, HTTPError) or (type(error) is RuntimeError and is_about_the_server(error.__cause__))
 
 
 def unreachable(project: Path) -> MusimError:
+    """Report that Prefect's server does not answer, and return that fault."""
     from flows.runtime.unattended import report_failure
     from tasks.context.project import Project
 

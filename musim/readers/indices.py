@@ -117,7 +117,7 @@ def _season_row(words: list[str], column: int) -> list[Cell]:
 
 
 def _which_index(text: str, filename: str) -> str:
-    """By the file's own words, or else by its name."""
+    """The index that a file holds, by its own words or else by its name."""
     for evidence in (text, filename):
         named = [index for index, pattern in NAMES.items() if pattern.search(evidence)]
         if len(named) == 1:

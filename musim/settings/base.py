@@ -4,6 +4,6 @@ from pydantic import BaseModel, ConfigDict
 
 
 class Section(BaseModel):
-    """Unknown keys are refused, so that a misspelt setting is never ignored."""
+    """A section of `musim.toml`. It refuses unknown keys, so that a misspelt setting is never ignored."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)

@@ -18,6 +18,7 @@ Location = Sequence[str | int]
 
 
 def load_settings(project: Path) -> Settings:
+    """Read and check a project's `musim.toml`."""
     path = project / SETTINGS_FILE
     if not path.is_file():
         remedy = "Make one with `musim init`, or name the project's folder with --project"
@@ -34,7 +35,7 @@ def load_settings(project: Path) -> Settings:
 
 
 def _decode(path: Path) -> str:
-    """Notepad may save UTF-8 or UTF-16 with a byte-order mark, or in a code page that nothing marks."""
+    """The file's text. Notepad may save UTF-8 or UTF-16 with a byte-order mark, or an unmarked code page."""
     data = path.read_bytes()
     encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
     try:
@@ -88,6 +89,7 @@ def _nearest_setting(location: Location) -> str:
 
 
 def sections_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    """The sections that a field's type may hold."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in get_args(annotation):

@@ -97,6 +97,8 @@ class Compute(Section):
 
 
 class Settings(Section):
+    """Every setting of a project."""
+
     title: str = "Musim"
     language: Language = "id"
     timezone: str = "Asia/Jakarta"
@@ -147,13 +149,18 @@ class Settings(Section):
         return Variables(declared.named(name) for name, declared in self.variables.items())
 
     def today(self) -> date:
+        """Today in the project's time zone, or `as_of`."""
         return self.as_of or datetime.now(ZoneInfo(self.timezone)).date()
 
     def next_run(self) -> datetime:
+        """When the schedule next comes round."""
         return next(CronSim(self.schedule.cron, datetime.now(ZoneInfo(self.timezone))))
 
     def model_for(self, station: str, variable: str) -> str:
-        """The most specific rule wins: a series', then a station's, then a variable's; among equals, the last."""
+        """The model to publish for a series.
+
+        The most specific rule wins: a series', then a station's, then a variable's; among equals, the last.
+        """
         rules = [rule for rule in reversed(self.series) if rule.matches(station, variable)]
         best = max(rules, key=lambda rule: (rule.station is not None, rule.variable is not None), default=None)
         return best.model if best else self.model

@@ -11,6 +11,7 @@ _SECRET_KEY = re.compile(
 
 
 def names_a_secret(key: str) -> bool:
+    """Whether a key's name suggests that its value is a secret."""
     return bool(_SECRET_KEY.search(key.casefold())) and not key.endswith("_env")
 
 

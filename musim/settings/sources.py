@@ -95,6 +95,8 @@ class Service(Fetching):
 
 
 class ClimatSource(Service):
+    """BMKG's monthly CLIMAT reports, from the Deutscher Wetterdienst."""
+
     DEFAULT_URL = "https://opendata.dwd.de/climate_environment/CDC/observations_global/CLIMAT/monthly/raw/"
     URL_VARIABLE = "MUSIM_CLIMAT_URL"
 
@@ -107,6 +109,8 @@ class ClimatSource(Service):
 
 
 class IndicesSource(Service):
+    """NOAA's climate indices."""
+
     DEFAULT_URL = "https://psl.noaa.gov/data/timeseries/month/data/"
     URL_VARIABLE = "MUSIM_INDICES_URL"
 
@@ -119,6 +123,8 @@ PowerVariable = Literal["rainfall", "temp_mean", "humidity", "wind_speed"]
 
 
 class NasaPowerSource(Service):
+    """NASA POWER's gridded monthly values for one point."""
+
     DEFAULT_URL = "https://power.larc.nasa.gov/api/temporal/monthly/point"
     URL_VARIABLE = "MUSIM_NASA_POWER_URL"
 
@@ -137,6 +143,8 @@ class NasaPowerSource(Service):
 
 
 class UrlSource(Fetching):
+    """Any address that gives a readable file, or records in JSON."""
+
     kind: Literal["url"]
     url: Address
     credit: str = ""

@@ -36,6 +36,8 @@ def python_module(name: str, *arguments: str) -> list[str]:
 
 
 class Child:
+    """A worker process that runs one call at a time."""
+
     def __init__(self) -> None:
         self._process = subprocess.Popen(
             python_module("tasks.context.child_process"),
@@ -95,7 +97,7 @@ def _serve() -> None:
 
 
 def _listen(calls: "queue.Queue[Any]") -> None:
-    """Standard input closes however the parent ends, so no worker outlives it."""
+    """Queue the calls from standard input, and exit when it closes, so that no worker outlives its parent."""
     incoming = os.fdopen(os.dup(0), "rb")
     try:
         while incoming.peek(1):

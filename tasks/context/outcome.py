@@ -14,6 +14,7 @@ from tasks.context.summary import Summary
 
 
 def note_outcome(project: Project, summary: Summary | None, failure: str = "") -> None:
+    """Write down how a run ended."""
     outcome = {
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         "exit_status": summary.exit_status if summary else 1,
@@ -27,6 +28,7 @@ def note_outcome(project: Project, summary: Summary | None, failure: str = "") -
 
 
 def last_outcome(project: Project) -> dict[str, Any] | None:
+    """What `note_outcome` last wrote, if anything."""
     path = _path(project)
     return dict(json.loads(path.read_bytes())) if path.is_file() else None
 

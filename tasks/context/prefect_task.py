@@ -9,7 +9,7 @@ from musim.errors import SettingError
 from tasks.context.child_process import StoppedError
 
 
-def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
+def _is_retryable(_task: Any, _run: Any, state: Any) -> bool:
     return not isinstance(state.data, SettingError | StoppedError)
 
 
@@ -17,5 +17,5 @@ def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
 stage = task(cache_policy=NO_CACHE, persist_result=False)
 # For work that is safe to repeat, on files or processes that may be back in a moment.
 retried_stage = task(
-    cache_policy=NO_CACHE, persist_result=False, retries=2, retry_delay_seconds=[1, 3], retry_condition_fn=_may_pass
+    cache_policy=NO_CACHE, persist_result=False, retries=2, retry_delay_seconds=[1, 3], retry_condition_fn=_is_retryable
 )

@@ -12,16 +12,19 @@ from musim.settings.project import Settings
 
 @dataclass(frozen=True)
 class Project:
+    """A project's folder and its settings."""
+
     root: Path
     settings: Settings
 
     @classmethod
     def at(cls, folder: Path | str) -> "Project":
+        """Open the project in a folder."""
         root = Path(folder).resolve()
         return cls(root, load_settings(root))
 
     def check_origins(self, origins: Mapping[str, str | None]) -> None:
-        """Each that is given, by its flag's name, must be a month that has ended, and they must be in order."""
+        """Refuse origins, given by their flags' names, that are not ended months in order."""
         today, previous = self.settings.today(), ""
         for flag, text in origins.items():
             if text is not None:
@@ -46,5 +49,5 @@ class Project:
 
     @property
     def scratch(self) -> Path:
-        """Working files. Deleting them loses nothing."""
+        """The folder of working files. Deleting it loses nothing."""
         return self.root / ".musim"

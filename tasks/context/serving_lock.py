@@ -11,6 +11,7 @@ from tasks.context.project import Project
 
 @contextmanager
 def serving(project: Project) -> Iterator[None]:
+    """Hold the project's serving lock for the block."""
     project.scratch.mkdir(exist_ok=True)
     lock = FileLock(project.scratch / "serve.lock")
     try:
@@ -24,6 +25,7 @@ def serving(project: Project) -> Iterator[None]:
 
 
 def is_served(project: Project) -> bool:
+    """Whether `musim serve` is running on the project."""
     if not (project.scratch / "serve.lock").exists():
         return False
     try:

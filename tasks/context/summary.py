@@ -7,7 +7,7 @@ SHOWN = 8
 
 @dataclass
 class Summary:
-    """`problems` are faults that the run outlived; any of them makes the exit status 3."""
+    """What a run did. `problems` are faults that it outlived; any of them makes the exit status 3."""
 
     origin: str = ""
     changed: bool = False
@@ -40,12 +40,14 @@ class Summary:
         return f"Origin {self.origin}: {self.forecast:,} series forecast. {news}{problems}"
 
     def faults(self) -> list[str]:
+        """The lines for standard error."""
         return [
             *section("To put right", self.problems, "", shown=len(self.problems)),
             *section("Warnings", self.warnings, "musim status --json"),
         ]
 
     def results(self) -> list[str]:
+        """The lines for standard output."""
         return [
             *section("Open alerts", self.alerts, "musim alerts", shown=5),
             *section("Not forecast", self.skipped, "fits.csv in the feed", shown=5),
@@ -56,6 +58,7 @@ class Summary:
 
 
 def section(title: str, items: list[str], rest: str, shown: int = SHOWN) -> list[str]:
+    """A titled list, cut after `shown` items with a pointer to the `rest`."""
     if not items:
         return []
     more = [f"  ... and {len(items) - shown:,} more: see {rest}"] if len(items) > shown else []

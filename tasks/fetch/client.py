@@ -15,21 +15,23 @@ from musim import __version__
 from musim.errors import InputError
 from musim.settings.sources import Fetching
 from tasks.context.retry_after import seconds_to_wait
-from tasks.fetch.faults import NEXT_RUN, GivenUp, Passing, Refused, explain, remedy_for
+from tasks.fetch.faults import NEXT_RUN, GivenUp, Refused, RetryableError, explain, remedy_for
 from tasks.fetch.token import Token
 
+# Judgements: seconds before the first retry, which then doubles, and the longest Retry-After that is waited for.
 FIRST_PAUSE = 1.0
 LONGEST_PAUSE = 120.0
 MOST_REDIRECTS = 5
+# Files that may fail one after another before the server is given up for this run.
 FAILURES_IN_A_ROW = 3
-PASSING_STATUSES = frozenset({408, 425, 429, 500, 502, 503, 504})
+RETRYABLE_STATUSES = frozenset({408, 425, 429, 500, 502, 503, 504})
 REDIRECTS = frozenset({301, 302, 303, 307, 308})
 CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 
 
 @dataclass(frozen=True)
 class Answer:
-    """`measured` says whether the server marked the body's end, without which a cut cannot be seen here."""
+    """A server's answer. `measured` says whether it marked the body's end, without which a cut cannot be seen."""
 
     url: str
     data: bytes
@@ -41,10 +43,12 @@ class Answer:
 
 class _Session(requests.Session):
     def get_redirect_target(self, resp: requests.Response) -> None:
-        """requests would read a redirect's body whole, and pass any header but Authorization to the next host."""
+        """Follow no redirect: requests would read its body whole, and pass most headers to the next host."""
 
 
 class Client:
+    """One source's HTTP session, with its limits and its count of failures."""
+
     def __init__(self, limits: Fetching, token: Token | None = None) -> None:
         self.token = token or Token()
         self._limits = limits
@@ -75,7 +79,7 @@ class Client:
             tries += 1
             try:
                 answer = self._follow(url, conditions)
-            except Passing as fault:
+            except RetryableError as fault:
                 self._pause_or_fail(url, fault, tries)
             else:
                 self._failures = 0
@@ -95,7 +99,7 @@ class Client:
             raise InputError(self.place(base), cause, "If that server is the service's own, put its address in url")
         return url
 
-    def _pause_or_fail(self, url: str, fault: Passing, tries: int) -> None:
+    def _pause_or_fail(self, url: str, fault: RetryableError, tries: int) -> None:
         self._time_left(url)
         allowed = 0 if self._failures else min(self._limits.retries, 1 if fault.timed_out else 10)
         pause = min(FIRST_PAUSE * 2 ** (tries - 1), 30) if fault.retry_after is None else fault.retry_after
@@ -131,8 +135,8 @@ class Client:
         status, headers = response.status_code, response.headers
         if status == 304 and conditional:
             return Answer(url, b"", {}, unchanged=True)
-        if status in PASSING_STATUSES:
-            raise Passing(f"the server answered {status}", seconds_to_wait(headers.get("Retry-After", "")))
+        if status in RETRYABLE_STATUSES:
+            raise RetryableError(f"the server answered {status}", seconds_to_wait(headers.get("Retry-After", "")))
         data = self._body(url, response)
         if status != 200:
             self._failures += status in (401, 403)  # A wrong token is wrong for every file.
@@ -143,7 +147,10 @@ class Client:
         return Answer(url, data, validators, response.links.get("next", {}).get("url"), measured)
 
     def _body(self, url: str, response: requests.Response) -> bytes:
-        """Takes what has arrived, not a fixed amount, so that a trickle meets the deadline. Counts unpacked bytes."""
+        """Read the body within the size limit, counting unpacked bytes.
+
+        It takes what has arrived, not a fixed amount, so that a trickle meets the deadline.
+        """
         declared = response.headers.get("Content-Length", "")
         self.check_size(url, int(declared) if declared.isdecimal() else 0)
         body = bytearray()
@@ -154,6 +161,7 @@ class Client:
         return bytes(body)
 
     def check_size(self, url: str, size: int) -> None:
+        """Refuse a download over `max_megabytes`."""
         if size > self._limits.max_megabytes * 1e6:
             cause = f"it is larger than {self._limits.max_megabytes:g} MB"
             raise InputError(self.place(url), cause, "If that size is right, raise max_megabytes")

@@ -32,7 +32,7 @@ ENTRY = re.compile(
 
 
 class Listed(NamedTuple):
-    """`stamp` is the listing's time and size for the file; empty if it gives none."""
+    """One monthly file in the folder's listing. `stamp` is its time and size there; empty if none is given."""
 
     name: str
     month: str
@@ -45,21 +45,23 @@ class Listed(NamedTuple):
 
 
 def fetch(source: ClimatSource, client: Client, ledger: Ledger, variables: Variables) -> None:
+    """Download the station list, and each monthly file that is new or changed."""
     folder = source.address().rstrip("/") + "/"
     listing = [file for file in parse_listing(client.get(folder).data, folder) if file.month >= (source.start or "")]
-    with ledger.apart(STATION_LIST):
+    with ledger.isolating(STATION_LIST):
         _fetch_stations(source, source.stations_url or station_list_beside(folder), client, ledger)
     due = [file for file in listing if not file.stamp or _recall(source, file.name, ledger).get("stamp") != file.stamp]
     # Newest first, as a fetch that is stopped should have the months that matter most.
     due = ledger.failures_last(sorted(due, reverse=True), lambda file: file.name)
     for file in with_progress(due, source.name, "monthly files"):
-        with ledger.apart(file.name):
+        with ledger.isolating(file.name):
             _fetch_month(source, folder + file.name, file, client, ledger, variables)
     if not ledger.faults:
         _check_reported(source, listing, ledger)
 
 
 def parse_listing(data: bytes, place: str) -> list[Listed]:
+    """The monthly files that a folder's HTML listing names."""
     text = data.decode("utf-8", errors="replace")
     files = {
         name: Listed(name, f"{year}-{month}", " ".join(re.sub(r"<[^>]*>|&nbsp;", " ", rest).split()))
@@ -73,11 +75,12 @@ def parse_listing(data: bytes, place: str) -> list[Listed]:
 
 
 def station_list_beside(folder: str) -> str:
-    """The list is looked for on the reports' own server: where the DWD keeps it, or else in their folder."""
+    """The station list's address: where the DWD keeps it, or else in the reports' own folder."""
     return (folder.removesuffix(DWD_FOLDER) + "help/" if folder.endswith(DWD_FOLDER) else folder) + STATION_LIST
 
 
 def is_wanted(source: ClimatSource, station: str) -> bool:
+    """Whether the source asks for this WMO station."""
     if isinstance(source.wmo, tuple):
         return station in source.wmo
     return len(station) == 5 and any(first <= station <= last for first, last in INDONESIA)
@@ -86,7 +89,7 @@ def is_wanted(source: ClimatSource, station: str) -> bool:
 def _fetch_month(
     source: ClimatSource, url: str, file: Listed, client: Client, ledger: Ledger, variables: Variables
 ) -> None:
-    """Only the wanted stations' new or changed lines are passed on.
+    """Download one month, and pass on only the wanted stations' new or changed lines.
 
     That is a hundredth of the file; and an old report that arrived again would overrule a correction made since.
     """
@@ -150,7 +153,7 @@ def _fetch_stations(source: ClimatSource, url: str, client: Client, ledger: Ledg
 
 
 def _check_reported(source: ClimatSource, listing: list[Listed], ledger: Ledger) -> None:
-    """Most of BMKG's stations send no CLIMAT report, and an id may be mistyped: neither should pass unnoticed."""
+    """Raise if a wanted station has no report at all: most of BMKG's send none, and an id may be mistyped."""
     reported = {mark[:5] for file in listing for mark in ledger.recall(file.name).get("reports", "").split()}
     silent = ", ".join(sorted(set(source.wmo) - reported)) if isinstance(source.wmo, tuple) else ""
     if silent or not reported:

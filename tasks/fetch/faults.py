@@ -10,7 +10,7 @@ from musim.errors import InputError, MusimError
 NEXT_RUN = "The next run fetches what is missing"
 
 
-class Passing(Exception):
+class RetryableError(Exception):
     """A fault that another try may not meet."""
 
     def __init__(self, cause: str, retry_after: float | None = None, *, timed_out: bool = False) -> None:
@@ -32,34 +32,37 @@ class Refused(InputError):
 
 
 def as_fault(error: Exception, place: str) -> MusimError:
-    """Even a fault of Musim's own costs only the file that showed it; and its traceback could hold a token."""
+    """Any exception as a `MusimError`, so that it costs only its file. Its traceback could hold a token."""
     if isinstance(error, MusimError):
         return error
     return InputError(place, f"it stopped on an unexpected {type(error).__name__}: {error}", "Report this fault")
 
 
 def remedy_for(status: int) -> str:
+    """What to do about an HTTP status."""
     if status in (401, 403):
         return "Check the token, and that the service lets this machine in"
     return "Check the address" if status in (404, 410) else "Check the source's settings"
 
 
 def explain(error: Exception, place: str, timeout: float) -> Exception:
+    """A network library's exception in Musim's words, as a `RetryableError` where another try may help."""
     if isinstance(error, requests.Timeout | urllib3.exceptions.TimeoutError):
-        return Passing(f"no answer within {timeout:.3g} s", timed_out=True)
+        return RetryableError(f"no answer within {timeout:.3g} s", timed_out=True)
     if isinstance(error, requests.exceptions.SSLError) and "CERTIFICATE" in str(error):
         remedy = "If your office inspects HTTPS, name its certificate file in REQUESTS_CA_BUNDLE"
         return InputError(place, "the server's certificate is not trusted", remedy)
     if isinstance(error, requests.exceptions.ProxyError):
-        return Passing("the proxy cannot be reached")
+        return RetryableError("the proxy cannot be reached")
     if isinstance(error, requests.ConnectionError):
-        return Passing("the server cannot be reached")
+        return RetryableError("the server cannot be reached")
     if isinstance(error, ValueError):
         return InputError(place, "the address or the answer's headers are not valid", "Check the address")
-    return Passing("the download was cut off or damaged")
+    return RetryableError("the download was cut off or damaged")
 
 
 def is_web_page(data: bytes) -> bool:
+    """Whether the bytes start as HTML or XML does."""
     return bool(re.match(rb"(\xef\xbb\xbf)?\s*<[!?a-z]", data[:1000], re.IGNORECASE))
 
 
@@ -72,7 +75,10 @@ def cut_off_fault(place: str) -> InputError:
 
 
 def check_text(data: bytes, place: str, *, measured: bool) -> None:
-    """For a file that must be lines of plain text. With no length to go by, a cut shows only as an unfinished line."""
+    """Refuse a web page or a cut-off download in place of plain text.
+
+    With no length to go by, a cut shows only as an unfinished line.
+    """
     if is_web_page(data):
         raise web_page_fault(place)
     if not measured and not data.rstrip(b"\x1a\x00").endswith((b"\n", b"\r")):

@@ -12,11 +12,12 @@ CREDIT = "Climate indices: NOAA Physical Sciences Laboratory"
 
 
 def fetch(source: IndicesSource, client: Client, ledger: Ledger) -> None:
+    """Download each index file that has changed."""
     folder = source.address().rstrip("/") + "/"
     for file in source.files:
         url = urljoin(folder, file)
         name = client.place(url).rpartition("/")[2]
-        with ledger.apart(name):
+        with ledger.isolating(name):
             _fetch_index(url, name, client, ledger)
 
 

@@ -14,10 +14,12 @@ NEXT_PAGE_KEY = re.compile(r"(^|\.)next(_?page)?([_.]?(url|link|href))?$", re.IG
 
 
 def is_json(data: bytes) -> bool:
+    """Whether the bytes start as a JSON object or list does."""
     return data[:200].removeprefix(b"\xef\xbb\xbf").lstrip()[:1] in (b"{", b"[")
 
 
 def parse(data: bytes, place: str) -> Any:
+    """The JSON document in an answer."""
     if is_web_page(data):
         raise web_page_fault(place)
     try:
@@ -47,7 +49,7 @@ def records_in(document: Any, path: str | None, place: str) -> list[Record]:
 
 
 def _descend(node: Any, keys: Sequence[str], above: Record, prefix: str, place: str) -> Iterator[Record]:
-    """A record also has its parents' fields, by their whole path: a station is often named once, above its days."""
+    """Yield the records under `keys`, each with its parents' fields: a station is often named once, above its days."""
     if isinstance(node, list):
         for item in node:
             yield from _descend(item, keys, above, prefix, place)

@@ -25,6 +25,7 @@ NAME = "POWER_Point_Monthly.csv"
 
 
 def fetch(source: NasaPowerSource, client: Client, ledger: Ledger, variables: Variables, today: date) -> None:
+    """Download the point's whole monthly record, if it has changed."""
     before = ledger.recall(NAME)
     answer = _latest(source, client, before, today.year)
     if answer.unchanged:
@@ -40,7 +41,7 @@ def fetch(source: NasaPowerSource, client: Client, ledger: Ledger, variables: Va
 
 
 def _latest(source: NasaPowerSource, client: Client, before: dict[str, str], year: int) -> Answer:
-    """POWER answers 422 to a last year that it has not published, and publishes up to a year late."""
+    """The record up to the latest year that POWER serves. It answers 422 to a year that it has not published."""
 
     def until(last: int) -> Answer:
         url = _address(source, last)

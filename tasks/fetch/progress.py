@@ -12,10 +12,12 @@ SECONDS_BETWEEN_LINES = 5.0
 
 
 def tell(source: str, message: str) -> None:
+    """Print one line about a source."""
     print(f"{source}: {message}", file=sys.stderr, flush=True)
 
 
 def with_progress(items: Sequence[Item], source: str, noun: str) -> Iterator[Item]:
+    """Yield the items, and say now and then how long the rest will take."""
     if len(items) > FEW:
         tell(source, f"fetching {len(items)} {noun}")
     began = told = time.monotonic()

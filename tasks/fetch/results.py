@@ -32,6 +32,8 @@ _NOT_MEANING = {
 
 @dataclass(frozen=True, eq=False)
 class Download:
+    """One file as it came, with the observations or the indices that were read from it."""
+
     name: str
     data: bytes
     reading: Reading | None = None
@@ -40,7 +42,10 @@ class Download:
 
 @dataclass(frozen=True)
 class Fetched:
-    """`downloads` holds only what is new or changed, also after a `failure`. `known` is to be stored with them."""
+    """What one source gave.
+
+    `downloads` holds only what is new or changed, also after a `failure`. `known` is to be stored with them.
+    """
 
     downloads: list[Download] = field(default_factory=list)
     known: dict[str, str] = field(default_factory=dict)
@@ -54,13 +59,15 @@ class Ledger:
         self.downloads: list[Download] = []
         self.faults: list[MusimError] = []
         self.known = dict(known)
-        self._settings = checksum(source.model_dump_json(exclude=_NOT_MEANING, exclude_defaults=True).encode())
+        self._settings = stamp_of(source.model_dump_json(exclude=_NOT_MEANING, exclude_defaults=True).encode())
 
     def recall(self, key: str) -> dict[str, str]:
+        """What an earlier fetch noted of a file."""
         entry: dict[str, str] = json.loads(self.known.get(key, "{}"))
         return entry if entry.pop("settings", None) == self._settings else {}
 
     def note(self, key: str, entry: Mapping[str, str]) -> None:
+        """Remember something of a file for the next fetch."""
         self.known[key] = json.dumps({**entry, "settings": self._settings}, sort_keys=True)
 
     def keep(self, key: str, download: Download, entry: Mapping[str, str]) -> None:
@@ -71,8 +78,8 @@ class Ledger:
         self.note(key, {**entry, "checksum": content})
 
     @contextmanager
-    def apart(self, key: str) -> Iterator[None]:
-        """A fault inside costs only that file, unless the server has been given up."""
+    def isolating(self, key: str) -> Iterator[None]:
+        """Record a fault in the block as that file's alone, unless the server has been given up."""
         try:
             yield
         except GivenUp:
@@ -82,16 +89,16 @@ class Ledger:
             self.note(key, {**self.recall(key), "failed": "yes"})
 
     def failures_last(self, items: Iterable[Item], key: Callable[[Item], str]) -> list[Item]:
-        """So that a few files which always fail cannot keep the others from their turn."""
+        """Put last the files that failed before, so that they cannot keep the others from their turn."""
         return sorted(items, key=lambda item: "failed" in self.recall(key(item)))
 
 
 def _content_checksum(download: Download) -> str:
-    """Of what was read, not of the bytes, which many services stamp with the time of the request."""
+    """A checksum of what was read. The bytes would not do: many services stamp them with the request's time."""
     reading = download.reading
     tables = [download.indices] if reading is None else [reading.observations, reading.stations]
     hashes = (pd.util.hash_pandas_object(table, index=False) for table in tables if table is not None)
-    return checksum(b"".join(np.sort(rows.to_numpy()).tobytes() for rows in hashes))
+    return stamp_of(b"".join(np.sort(rows.to_numpy()).tobytes() for rows in hashes))
 
 
 def stamp_of(data: bytes) -> str:

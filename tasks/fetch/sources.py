@@ -48,7 +48,7 @@ def credit(source: Source) -> str:
 
 
 def _summary(faults: list[MusimError]) -> str:
-    """The last fault is always shown, since it may be why the fetch stopped."""
+    """The faults in a few sentences. The last is always shown, since it may be why the fetch stopped."""
     if len(faults) <= FAULTS_SHOWN:
         return " ".join(map(str, faults))
     return f"{faults[0]} ({len(faults) - 2} more faults.) {faults[-1]}"

@@ -34,11 +34,12 @@ class Part:
 
     @property
     def name(self) -> str:
-        """Tells the source's files apart, without the query, where a secret may be."""
+        """A name that tells the source's files apart. It leaves out the query, where a secret may be."""
         unsaid = (word for word in (self.station, self.period) if word not in self.filename)
         return "_".join([*unsaid, self.filename])
 
     def address(self, others: Mapping[str, object], today: date = date.max) -> str:
+        """The template with its placeholders filled in."""
         values = {"station": self.station, **self._dates(today), **others}
         return PLACEHOLDER.sub(lambda found: quote(str(values[found[1]]), safe=""), self.template)
 
@@ -51,12 +52,12 @@ class Part:
 
 
 def parts(source: UrlSource, today: date) -> list[Part]:
-    """Oldest first, so that where two overlap the newer one arrives later and wins."""
+    """Every file that the template stands for, oldest first, so that where two overlap the newer one wins."""
     months = months_between(source.start, f"{today:%Y-%m}") if source.start else [""]
     periods = months if "month" in source.placeholders else dict.fromkeys(month[:4] for month in months)
     return [Part(source.url, station, period) for period in periods for station in source.stations or ("",)]
 
 
-def is_settled(part: Part, source: UrlSource, today: date) -> bool:
+def is_past_rechecking(part: Part, source: UrlSource, today: date) -> bool:
     """Whether the part is too old to be looked at again for corrections."""
     return bool(part.period) and add_months(part.last_month, source.recheck_months) < f"{today:%Y-%m}"

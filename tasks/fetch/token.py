@@ -12,7 +12,7 @@ from tasks.context.secrecy import hide
 
 @dataclass(frozen=True)
 class Token:
-    """`secret` goes only to the server of `home`: in `header`, or else in the address."""
+    """A source's secret, which goes only to the server of `home`: in `header`, or else in the address."""
 
     secret: str = field(default="", repr=False)
     home: str = ""
@@ -21,6 +21,7 @@ class Token:
 
     @classmethod
     def of(cls, source: UrlSource) -> "Token":
+        """The source's token, from the environment."""
         if source.token_env is None:
             return cls()
         secret = os.environ.get(source.token_env, "").strip()
@@ -32,9 +33,11 @@ class Token:
         return cls(secret, source.url, header, "" if bare else source.token_scheme)
 
     def headers_for(self, url: str) -> dict[str, str]:
+        """The header that carries the token, if it may go to this address."""
         return {self.header: f"{self.scheme} {self.secret}".strip()} if self.header and self._is_home(url) else {}
 
     def would_leak(self, url: str) -> bool:
+        """Whether the address holds the token and leads to another server."""
         return self.hide(url) != url and not self._is_home(url)
 
     def hide(self, text: str) -> str:
@@ -45,7 +48,7 @@ class Token:
         return self.hide(data.decode("latin-1")).encode("latin-1") if self.secret else data
 
     def _is_home(self, url: str) -> bool:
-        """The same scheme, host and port; or the step from http to https on the usual ports."""
+        """Whether an address has the source's scheme, host and port, or only steps from http to https."""
         home, other = _origin(self.home), _origin(url)
         return other == home or (home[::2] == ("http", 80) and other == ("https", home[1], 443))
 

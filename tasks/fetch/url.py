@@ -17,20 +17,23 @@ from tasks.fetch.faults import Refused, check_text, is_web_page, web_page_fault
 from tasks.fetch.fields import as_table
 from tasks.fetch.progress import tell, with_progress
 from tasks.fetch.results import Download, Ledger
-from tasks.fetch.template import Part, is_settled, parts
+from tasks.fetch.template import Part, is_past_rechecking, parts
 
 WORKBOOK_OR_ZIP = (b"PK", b"\xd0\xcf\x11\xe0")
 
 
 def fetch(source: UrlSource, client: Client, ledger: Ledger, variables: Variables, today: date) -> None:
-    """A month or year that the server does not have is no fault, unless it had it before or has none at all."""
+    """Download each of the source's files that is new or may have changed.
+
+    A month or year that the server does not have is no fault, unless it had it before or has none at all.
+    """
     _check_variables(source, variables)
     wanted = parts(source, today)
-    due = [part for part in wanted if not (_has_arrived(part, ledger) and is_settled(part, source, today))]
+    due = [part for part in wanted if not (_has_arrived(part, ledger) and is_past_rechecking(part, source, today))]
     fetcher = _Fetcher(source, client, ledger, variables, today)
     absent: dict[Part, Refused] = {}
     for part in with_progress(ledger.failures_last(due, lambda part: part.key), source.name, "files"):
-        with ledger.apart(part.key):
+        with ledger.isolating(part.key):
             try:
                 fetcher.fetch(part)
             except Refused as fault:
@@ -44,7 +47,7 @@ def fetch(source: UrlSource, client: Client, ledger: Ledger, variables: Variable
 
 
 def _check_variables(source: UrlSource, variables: Variables) -> None:
-    """A misspelt one would start a series of its own, with no unit and no bounds."""
+    """Refuse an unknown variable in `fields`, which would start a series with no unit and no bounds."""
     known = [*LABELS, "value", *(variable.name for variable in variables)]
     for name in source.fields:
         if name not in known:
@@ -80,7 +83,7 @@ class _Fetcher:
         self._keep(part, download, entry)
 
     def _keep(self, part: Part, download: Download | None, entry: dict[str, str]) -> None:
-        """A file with a sheet or member that was refused is asked for, and reported, until it reads whole."""
+        """Pass a download on. One with a refused sheet or member is asked for, and reported, until it reads whole."""
         if download is None or download.reading is None:
             self.ledger.note(part.key, {**entry, "checksum": ""})
             return
@@ -103,7 +106,7 @@ class _Fetcher:
         )
 
     def _read_file(self, part: Part, answer: Answer, place: str) -> Reading:
-        """HTML is given a try, since statistics offices serve their tables so."""
+        """Read a download as a file. HTML is given a try, since statistics offices serve their tables so."""
         html = is_web_page(answer.data)
         if html and not answer.measured and not re.search(rb"</(html|table)>\s*$", answer.data[-200:], re.IGNORECASE):
             raise web_page_fault(place)
@@ -133,7 +136,7 @@ class _Fetcher:
         return Download(part.name, data, self._read(table, f"{part.filename}.csv", options, place))
 
     def _pages(self, part: Part, answer: Answer, place: str) -> tuple[list[Any], list[json_pages.Record]]:
-        """Every page or a fault: a month that lacks a page would pass for a month with missing days."""
+        """Every page's document and records, or a fault: a lost page would pass for missing days."""
         documents: list[Any] = []
         found: list[json_pages.Record] = []
         visited, size, last = set[str](), 0, None

@@ -8,7 +8,7 @@ TIMEOUT = 10
 
 
 def beat(url_env: str | None) -> str | None:
-    """Returns what went wrong, if anything. The address is a secret, so that never includes it."""
+    """Request the watchdog's address, and return what went wrong, if anything, without quoting that secret."""
     if url_env is None:
         return None
     url = os.environ.get(url_env)
