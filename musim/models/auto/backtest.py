@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from musim.arrays import Floats, Integers
-from musim.models.auto.climate import PERIODS_PER_YEAR, Climate, fit_climate
+from musim.models.auto.smoothed_climatology import PERIODS_PER_YEAR, Climate, fit_climate
 from musim.models.auto.regression import Forecasts, later, targets
 from musim.series import Series
 

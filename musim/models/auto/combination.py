@@ -12,7 +12,7 @@ from musim.arrays import Floats
 from musim.errors import ModelError
 from musim.models.auto import anomaly, level
 from musim.models.auto.backtest import LEADS, Method, Trial
-from musim.models.auto.climate import Cycle
+from musim.models.auto.smoothed_climatology import Cycle
 from musim.models.auto.index_forecast import Oscillation
 from musim.models.auto.indices import NO_DRIVERS, Drivers
 from musim.models.auto.regression import Forecasts

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from musim.arrays import Floats, Integers
-from musim.models.auto.climate import PERIODS_PER_YEAR, TINY, Cycle, fit_climate, recency
+from musim.models.auto.smoothed_climatology import PERIODS_PER_YEAR, TINY, Cycle, fit_climate, recency
 from musim.models.auto.regression import Forecasts, later, ridge_by_lead, smoothed, targets
 from musim.series import Series
 

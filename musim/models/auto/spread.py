@@ -5,7 +5,7 @@ import numpy as np
 from musim.arrays import Floats
 from musim.distribution import quantiles
 from musim.models.auto.backtest import LEADS, Trial
-from musim.models.auto.climate import TINY, recency
+from musim.models.auto.smoothed_climatology import TINY, recency
 from musim.models.base import Prediction
 
 POOLED_ERRORS = 6.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from musim.arrays import Floats
 from musim.models.auto.backtest import LEADS, Trial
-from musim.models.auto.climate import TEMPERATURES, TINY
+from musim.models.auto.smoothed_climatology import TEMPERATURES, TINY
 from musim.series import Series
 
 # Weather, and the water that it brings, returns to a normal. A catch follows its stock, its fleet and its market and

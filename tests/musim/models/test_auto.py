@@ -12,7 +12,7 @@ from musim.distribution import LEVELS, quantiles
 from musim.models import auto
 from musim.models.auto import anomaly, level
 from musim.models.auto.backtest import Trial
-from musim.models.auto.climate import fit_climate
+from musim.models.auto.smoothed_climatology import fit_climate
 from musim.models.auto.index_forecast import Oscillation
 from musim.models.auto.regression import ridge_by_lead, smoothed
 from musim.models.auto.weights import earned_weights
