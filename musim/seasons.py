@@ -3,19 +3,19 @@
 import numpy as np
 from scipy.special import ndtri
 
-from musim.arrays import Floats
+from musim.arrays import Floats, Integers
 from musim.periods import Frequency
 
 YEAR: dict[Frequency, int] = {"year": 1, "month": 12, "day": 365}
 
 
 def usual_season(length: int, frequency: Frequency) -> int:
-    """A year. Under two years of days cannot show one, and get no season."""
+    """The season to assume: a year. Under two years of days cannot show one, and get no season."""
     return 1 if frequency == "day" and length < 2 * YEAR["day"] else YEAR[frequency]
 
 
 def autocorrelations(values: Floats, lags: int) -> Floats:
-    """r(k) = c(k) / c(0) for k from 0 to `lags`, as R's `acf` with `na.pass`.
+    """The autocorrelations r(k) = c(k) / c(0) for k from 0 to `lags`, as R's `acf` with `na.pass`.
 
     c(k) is the sum of products of deviations from the mean, k apart, over the number of such pairs plus k.
     """
@@ -56,11 +56,15 @@ def season_from_acf(values: Floats, frequency: Frequency) -> int:
     return year if yearly and abs(best - max(round(best / year), 1) * year) <= year / 10 else best
 
 
-def seasonal_means(values: Floats, season: int) -> Floats:
-    """The mean of every `season`-th value, from the first. A position never observed lies between its neighbours."""
-    seen = np.flatnonzero(np.isfinite(values))
-    counts = np.bincount(seen % season, minlength=season)
-    sums = np.bincount(seen % season, values[seen], minlength=season)
+def means_by_season(values: Floats, slots: Integers, season: int) -> Floats:
+    """The plain mean of the values in each of a cycle's `season` slots. One never observed lies between its neighbours.
+
+    Two other seasonal means differ on purpose: `climate.normals` keeps to 1991-2020, and
+    `models.auto.smoothed_climatology` shrinks the cycle to the harmonics that the record supports.
+    """
+    seen = np.isfinite(values)
+    counts = np.bincount(slots[seen], minlength=season)
+    sums = np.bincount(slots[seen], values[seen], minlength=season)
     known = np.flatnonzero(counts)
     return np.interp(np.arange(season), known, sums[known] / counts[known], period=season)
 
@@ -68,7 +72,8 @@ def seasonal_means(values: Floats, season: int) -> Floats:
 def bridged(values: Floats, season: int, multiplicative: bool = False) -> Floats:
     """The values with each gap at its seasonal mean, moved by the anomalies on either side of it."""
     seen = np.flatnonzero(np.isfinite(values))
-    usual = np.resize(seasonal_means(values, season), len(values))
+    slots = np.arange(len(values)) % season
+    usual = means_by_season(values, slots, season)[slots]
     anomalies = np.interp(np.arange(len(values)), seen, (values / usual if multiplicative else values - usual)[seen])
     return np.where(np.isfinite(values), values, usual * anomalies if multiplicative else usual + anomalies)
 
@@ -81,5 +86,6 @@ def decompose(values: Floats, season: int, multiplicative: bool = False) -> tupl
     """
     weights = np.ones(season) if season % 2 else np.r_[0.5, np.ones(season - 1), 0.5]
     trend = np.pad(np.convolve(values, weights / season, "valid"), season // 2, constant_values=np.nan)
-    figure = seasonal_means(values / trend if multiplicative else values - trend, season)
+    departures = values / trend if multiplicative else values - trend
+    figure = means_by_season(departures, np.arange(len(values)) % season, season)
     return trend, figure / figure.mean() if multiplicative else figure - figure.mean()

@@ -10,14 +10,14 @@ from musim.series import Series
 from musim.variables import Variable
 
 NORMAL_YEARS = (1991, 2020)
-FEWEST_NORMAL_YEARS = 10
-FEWEST_TERCILE_YEARS = 3
+FEWEST_NORMAL_YEARS = 10  # With fewer of those years the whole record is used. A judgement.
+FEWEST_TERCILE_YEARS = 3  # One for each third.
 TERCILE_LEVELS = np.array([1 / 3, 2 / 3])
 
 
 @dataclass(frozen=True, eq=False)
 class Normals:
-    """One entry per lead: the mean and spread of past years, how many they are, and the first and last of them.
+    """The normals, one per lead: the mean and spread of past years, their number, and the first and last of them.
 
     `correlation` is that of past departures from normal, between two leads up to two periods apart.
     """
@@ -51,7 +51,7 @@ def normals(series: Series, horizon: int) -> Normals:
 
 
 def tercile_limits(mean: Floats, sd: Floats, years: Integers, variable: Variable) -> Floats:
-    """Two columns, from a distribution fitted to past years; NaN where those are too few or all alike.
+    """The lower and upper tercile limit, from a distribution fitted to past years; NaN if those are few or alike.
 
     The terciles of a dozen values themselves are so noisy that a forecast of the normal would seem to favour one.
     """
@@ -60,6 +60,7 @@ def tercile_limits(mean: Floats, sd: Floats, years: Integers, variable: Variable
 
 
 def period_texts(first: Integers, last: Integers, years: Integers) -> list[str]:
+    """Each normal's years as `1991-2020`, or nothing where it has none."""
     return [f"{a}-{b}" if n else "" for a, b, n in zip(first.tolist(), last.tolist(), years.tolist(), strict=True)]
 
 

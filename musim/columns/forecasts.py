@@ -1,6 +1,11 @@
 """Forecasts, their distributions, and the record of how they were made."""
 
+from typing import TYPE_CHECKING
+
 from musim.columns.base import LEAD, MODEL, ORIGIN, OWN_UNIT, PERIOD, STATION, VARIABLE, Column, Table
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 QUANTILES = {
     "lo95": 0.025,
@@ -86,3 +91,9 @@ FITS = Table(
         Column("note", "string", "Why it failed or was skipped, or what was assumed, such as a late index"),
     ),
 )
+FITS_STORED_ONLY = ("note_text", "failure")
+
+
+def published_outlooks(rows: "pd.DataFrame") -> "pd.DataFrame":
+    """The rows of `OUTLOOKS` that are published, without climatology's beside them or the column that tells."""
+    return rows[rows["role"] != "reference"].drop(columns="role").reset_index(drop=True) if "role" in rows else rows

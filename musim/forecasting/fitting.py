@@ -14,11 +14,12 @@ from musim.models.spec import parse_model
 from musim.series import Series
 
 FALLBACKS = ("auto", "climatology")
+# A series is not forecast after a longer silence than this. A judgement.
 SILENT_PERIODS = {"year": 3, "month": 12, "day": 366}
 
 
 @dataclass(eq=False)
-class Contest:
+class SeriesFits:
     """One series' models by name. With no `published` model, `status` and `refusal` say why."""
 
     series: Series
@@ -69,27 +70,29 @@ class Contest:
         return combination
 
 
-def hold_contest(series: Series, wanted: str, horizon: int, drivers: auto.Drivers, also: Iterable[str] = ()) -> Contest:
+def fit_with_fallback(
+    series: Series, wanted: str, horizon: int, drivers: auto.Drivers, also: Iterable[str] = ()
+) -> SeriesFits:
     """Publish the wanted model or else the first fallback that fits, and fit the models in `also` beside it."""
-    contest = Contest(series, wanted, horizon, drivers)
+    fitted = SeriesFits(series, wanted, horizon, drivers)
     if silence := _silence(series):
-        contest.status, contest.refusal = "silent", silence
-        return contest
+        fitted.status, fitted.refusal = "silent", silence
+        return fitted
     # Less than one cycle cannot show the seasons, so nothing may stand in unasked.
     fallbacks = FALLBACKS if series.observed >= max(series.season, 3) else ()
-    contest.published = next((name for name in (wanted, *fallbacks) if _succeeds(contest, name)), "")
-    if not contest.published:
-        contest.status, contest.refusal = "too_short", contest.failures[wanted]
-        return contest
+    fitted.published = next((name for name in (wanted, *fallbacks) if _succeeds(fitted, name)), "")
+    if not fitted.published:
+        fitted.status, fitted.refusal = "too_short", fitted.failures[wanted]
+        return fitted
     for name in also:
-        _succeeds(contest, name)
-    return contest
+        _succeeds(fitted, name)
+    return fitted
 
 
-def _succeeds(contest: Contest, name: str) -> bool:
-    with suppress(ModelError):  # The contest has kept the fault, and its row of the fits table shows it.
-        contest.fit(name)
-    return name in contest.fits
+def _succeeds(fitted: SeriesFits, name: str) -> bool:
+    with suppress(ModelError):  # The fault is kept, and its row of the fits table shows it.
+        fitted.fit(name)
+    return name in fitted.fits
 
 
 def _silence(series: Series) -> ModelError | None:
@@ -99,3 +102,6 @@ def _silence(series: Series) -> ModelError | None:
         return None
     cause = f"its last value is of {series.start + int(seen[-1])}, over {limit} {series.frequency}s before the origin"
     return ModelError(series.place, cause, "Add newer observations, or forecast from an earlier origin")
+
+
+Contest, hold_contest = SeriesFits, fit_with_fallback

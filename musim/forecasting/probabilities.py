@@ -1,12 +1,11 @@
-"""The probabilities of terciles and of BMKG's classes, read off a forecast's quantiles."""
+"""The probabilities of terciles and of BMKG's classes, read off a forecast's distribution."""
 
 import numpy as np
-from scipy.special import ndtr
 
 from musim.arrays import Floats
 from musim.columns.base import Column
 from musim.columns.forecasts import AMOUNT_CLASSES, SIFAT_CLASSES, TERCILES
-from musim.distribution import NORMAL_SCORES
+from musim.distribution import Distribution
 from musim.variables import Range
 
 # BMKG's classes are in whole millimetres, so 100.4 mm is still rendah.
@@ -14,34 +13,25 @@ AMOUNT_EDGES = (100.5, 300.5, 500.5)
 SIFAT_EDGES = (0.85, 1.15)
 
 
-def chance_under(quantiles: Floats, limit: Floats, *, or_equal: bool = False) -> Floats:
-    """P(value < limit) for each row: the normal score is linear in the value between quantiles, and beyond them."""
-    edge = limit[:, None]
-    passed = (quantiles <= edge if or_equal else quantiles < edge).sum(axis=1)
-    upper = np.clip(passed, 1, len(NORMAL_SCORES) - 1)
-    rows = np.arange(len(quantiles))
-    low, high = quantiles[rows, upper - 1], quantiles[rows, upper]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        share = np.where(high > low, (limit - low) / (high - low), np.where(passed, np.inf, -np.inf))
-    chance = ndtr(NORMAL_SCORES[upper - 1] + share * (NORMAL_SCORES[upper] - NORMAL_SCORES[upper - 1]))
-    return np.where(np.isnan(limit), np.nan, chance)
+def terciles(forecast: Distribution, low: Floats, high: Floats, bounds: Range) -> dict[str, Floats]:
+    """The chances of the lowest, middle and highest third of past years.
 
-
-def terciles(quantiles: Floats, low: Floats, high: Floats, bounds: Range) -> dict[str, Floats]:
-    """A value equal to a limit is near normal, so no month is below normal where a third of the years had no rain."""
-    below = np.where(low <= bounds[0], 0.0, chance_under(quantiles, low))
-    not_above = np.where(high >= bounds[1], 1.0, chance_under(quantiles, high, or_equal=True))
+    A value equal to a limit is near normal, so no month is below normal where a third of the years had no rain.
+    """
+    below = np.where(low <= bounds[0], 0.0, forecast.chance_under(low))
+    not_above = np.where(high >= bounds[1], 1.0, 1 - forecast.chance_over(high))
     return _classes(TERCILES, [below, not_above])
 
 
-def amount_classes(quantiles: Floats) -> dict[str, Floats]:
-    return _classes(AMOUNT_CLASSES, [chance_under(quantiles, np.full(len(quantiles), edge)) for edge in AMOUNT_EDGES])
+def amount_classes(forecast: Distribution) -> dict[str, Floats]:
+    """The chances of BMKG's four classes of monthly rain."""
+    return _classes(AMOUNT_CLASSES, [forecast.chance_under(edge) for edge in AMOUNT_EDGES])
 
 
-def sifat_classes(quantiles: Floats, normal: Floats) -> dict[str, Floats]:
-    """Absent where the normal is zero, since nothing is a share of that."""
+def sifat_classes(forecast: Distribution, normal: Floats) -> dict[str, Floats]:
+    """The chances of BMKG's classes of rain as a share of its normal; absent where the normal is zero."""
     positive = np.where(normal > 0, normal, np.nan)
-    return _classes(SIFAT_CLASSES, [chance_under(quantiles, edge * positive) for edge in SIFAT_EDGES])
+    return _classes(SIFAT_CLASSES, [forecast.chance_under(edge * positive) for edge in SIFAT_EDGES])
 
 
 def _classes(columns: tuple[Column, ...], under_edges: list[Floats]) -> dict[str, Floats]:

@@ -1,4 +1,4 @@
-"""A contest's results as rows of `FORECASTS`, `OUTLOOKS` and `FITS`.
+"""A series' fits as rows of `FORECASTS`, `OUTLOOKS` and `FITS`.
 
 Rows are plain arrays until a whole batch is joined: a DataFrame per series would cost more than its models.
 """
@@ -15,8 +15,9 @@ from musim.arrays import Floats
 from musim.climate.normals import normals, period_texts, tercile_limits
 from musim.columns.base import Table
 from musim.columns.forecasts import QUANTILES
+from musim.distribution import Distribution
 from musim.forecasting import probabilities
-from musim.forecasting.fitting import Contest
+from musim.forecasting.fitting import SeriesFits
 from musim.forecasting.outlooks import OUTLOOK_MONTHS, outlook
 from musim.series import Series
 
@@ -36,14 +37,14 @@ def join(blocks: Sequence[Block], table: Table) -> pd.DataFrame:
     return table.conform(pd.DataFrame(columns))
 
 
-def forecast_rows(contest: Contest) -> Block:
+def forecast_rows(fitted: SeriesFits) -> Block:
     """Every fitted model's forecast, the published one first."""
-    if not contest.published:
+    if not fitted.published:
         return {}
-    series, horizon = contest.series, contest.horizon
-    predictions = {name: contest.predictions[name] for name in (contest.published, *contest.fits)}
+    series, horizon = fitted.series, fitted.horizon
+    predictions = {name: fitted.predictions[name] for name in (fitted.published, *fitted.fits)}
     models, normal = len(predictions), normals(series, horizon)
-    quantiles = np.concatenate([prediction.quantiles for prediction in predictions.values()])
+    forecast = Distribution(np.concatenate([prediction.quantiles for prediction in predictions.values()]))
     names = [name for name in predictions for _ in range(horizon)]
     terciles = tercile_limits(normal.mean, normal.sd, normal.years, series.variable)
     baseline = predictions["climatology"].mean if "climatology" in predictions else np.full(horizon, np.nan)
@@ -51,11 +52,11 @@ def forecast_rows(contest: Contest) -> Block:
         **_key(series, names),
         "period": _periods_ahead(series, horizon) * models,
         "lead": np.tile(np.arange(1, horizon + 1), models),
-        "published": [name == contest.published for name in names],
-        **_weights(contest, list(predictions)),
+        "published": [name == fitted.published for name in names],
+        **_weights(fitted, list(predictions)),
         "mean": np.concatenate([prediction.mean for prediction in predictions.values()]),
-        **_distribution(series, quantiles, np.tile(normal.mean, models), *np.tile(terciles.T, models)),
-        **(probabilities.amount_classes(quantiles) if _is_monthly_rain(series) else {}),
+        **_distribution(series, forecast, np.tile(normal.mean, models), *np.tile(terciles.T, models)),
+        **(probabilities.amount_classes(forecast) if _is_monthly_rain(series) else {}),
         "normal_years": np.tile(normal.years, models),
         "normal_period": period_texts(normal.first, normal.last, normal.years) * models,
         "climatology": np.tile(baseline, models),
@@ -63,36 +64,38 @@ def forecast_rows(contest: Contest) -> Block:
     }
 
 
-def outlook_rows(contest: Contest) -> Block:
-    series, horizon = contest.series, contest.horizon
-    if not contest.published or series.frequency != "month" or horizon < OUTLOOK_MONTHS:
+def outlook_rows(fitted: SeriesFits) -> Block:
+    """The published model's three-month outlooks, for a monthly series."""
+    series, horizon = fitted.series, fitted.horizon
+    if not fitted.published or series.frequency != "month" or horizon < OUTLOOK_MONTHS:
         return {}
-    seasons = outlook(contest.predictions[contest.published], normals(series, horizon), series.variable)
+    seasons = outlook(fitted.predictions[fitted.published], normals(series, horizon), series.variable)
     count, periods = len(seasons.mean), _periods_ahead(series, horizon)
     return {
-        **_key(series, [contest.published] * count),
+        **_key(series, [fitted.published] * count),
         "first_period": periods[:count],
         "last_period": periods[-count:],
         "lead": np.arange(1, count + 1),
         "mean": seasons.mean,
-        **_distribution(series, seasons.quantiles, seasons.normal, *seasons.terciles.T),
+        **_distribution(series, seasons.distribution, seasons.normal, *seasons.terciles.T),
         "normal_period": seasons.normal_period,
     }
 
 
-def fit_rows(contest: Contest) -> Block:
-    if contest.refusal:
-        note = contest.refusal.cause
-        return {**_key(contest.series, [""]), "published": [False], "status": [contest.status], "note": [note]}
-    fits, failures = contest.fits, contest.failures
+def fit_rows(fitted: SeriesFits) -> Block:
+    """A row for each model that was tried, or one row that says why the series was skipped."""
+    if fitted.refusal:
+        note = fitted.refusal.cause
+        return {**_key(fitted.series, [""]), "published": [False], "status": [fitted.status], "note": [note]}
+    fits, failures = fitted.fits, fitted.failures
     names = [*fits, *failures]
     return {
-        **_key(contest.series, names),
-        "published": [name == contest.published for name in names],
+        **_key(fitted.series, names),
+        "published": [name == fitted.published for name in names],
         "status": ["fitted"] * len(fits) + ["failed"] * len(failures),
         "description": [fit.description for fit in fits.values()] + [""] * len(failures),
         "parameters": [_as_json(fit.parameters) for fit in fits.values()] + [""] * len(failures),
-        "note": ["; ".join(contest.notes(name)) for name in fits] + [error.cause for error in failures.values()],
+        "note": ["; ".join(fitted.notes(name)) for name in fits] + [error.cause for error in failures.values()],
     }
 
 
@@ -110,22 +113,22 @@ def _is_monthly_rain(series: Series) -> bool:
     return series.variable.name == "rainfall" and series.frequency == "month"
 
 
-def _distribution(series: Series, quantiles: Floats, normal: Floats, low: Floats, high: Floats) -> Block:
+def _distribution(series: Series, forecast: Distribution, normal: Floats, low: Floats, high: Floats) -> Block:
     return {
-        **dict(zip(QUANTILES, quantiles.T, strict=True)),
+        **dict(zip(QUANTILES, forecast.quantiles.T, strict=True)),
         "normal": normal,
         "tercile_low": low,
         "tercile_high": high,
-        **probabilities.terciles(quantiles, low, high, series.variable.bounds),
-        **(probabilities.sifat_classes(quantiles, normal) if _is_monthly_rain(series) else {}),
+        **probabilities.terciles(forecast, low, high, series.variable.bounds),
+        **(probabilities.sifat_classes(forecast, normal) if _is_monthly_rain(series) else {}),
     }
 
 
-def _weights(contest: Contest, models: list[str]) -> Block:
-    if not contest.combination or "auto" not in models:
+def _weights(fitted: SeriesFits, models: list[str]) -> Block:
+    if not fitted.combination or "auto" not in models:
         return {}
-    horizon = contest.horizon
-    shares = contest.combination.weights(horizon)
+    horizon = fitted.horizon
+    shares = fitted.combination.weights(horizon)
     texts = ["; ".join(f"{name} {share[lead]:.2f}" for name, share in shares.items()) for lead in range(horizon)]
     return {
         "weight": np.concatenate([shares.get(name, np.full(horizon, np.nan)) for name in models]),

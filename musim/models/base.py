@@ -8,7 +8,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
+import numpy as np
+
 from musim.arrays import Floats
+from musim.distribution import NORMAL_SCORES, Distribution
+from musim.errors import ModelError
+from musim.series import Series
 
 Argument = float | str | bool
 
@@ -35,6 +40,21 @@ class Prediction:
     quantiles: Floats
     correlation: Floats | None = None
 
+    @classmethod
+    def normal(cls, mean: Floats, spread: Floats, shape: Floats) -> "Prediction":
+        """A normal forecast whose errors at leads i and j have the covariance spread[i] · spread[j] · shape[i, j]."""
+        growth = np.sqrt(np.diag(shape))
+        return cls(mean, mean[:, None] + np.outer(spread * growth, NORMAL_SCORES), shape / np.outer(growth, growth))
+
+    @property
+    def distribution(self) -> Distribution:
+        """The distribution that the quantiles describe."""
+        return Distribution(self.quantiles)
+
+
+class NotApplicable(ModelError):
+    """The model cannot apply to such a series, as a multiplicative one cannot to a zero. Nothing went wrong."""
+
 
 class Fit(Protocol):
     """A model fitted to one series."""
@@ -53,3 +73,10 @@ class Fit(Protocol):
 
     def predict(self, horizon: int) -> Prediction:
         """The forecast for leads 1 to `horizon` after the series' origin."""
+
+
+def require_values(series: Series, needed: int, model: str, instead: str = "") -> None:
+    """Raise a `ModelError` if the series has fewer than `needed` values. `instead` names models that need fewer."""
+    if series.observed < needed:
+        cause = f"too short for {model}, which needs {needed} values and has {series.observed}"
+        raise ModelError(series.place, cause, "Add more of the record" + (f", or use {instead}" if instead else ""))

@@ -20,7 +20,7 @@ LOWEST_LAMBDA_WITH_ZEROS = 0.5
 
 @dataclass(frozen=True, eq=False)
 class BoxCoxFit:
-    """`inner` was fitted to the transformed series. Fitted values and quantiles are transformed back as they are."""
+    """A fit to the transformed series, whose fitted values and quantiles are transformed back."""
 
     inner: Fit
     lam: float
@@ -71,9 +71,9 @@ def estimate_lambda(series: Series) -> float:
     if np.count_nonzero(spreads > 1e-9 * means) < 2:
         return 1.0
     lowest = 0.0 if np.nanmin(series.values) > 0 else LOWEST_LAMBDA_WITH_ZEROS
-    trials = np.arange(1000, 1000 * lowest - 1, -1) / 1000
-    ratios = spreads / means ** (1 - trials[:, None])
-    return float(trials[np.argmin(np.round(ratios.std(axis=1) / ratios.mean(axis=1), 12))])
+    candidates = np.arange(1000, 1000 * lowest - 1, -1) / 1000
+    ratios = spreads / means ** (1 - candidates[:, None])
+    return float(candidates[np.argmin(np.round(ratios.std(axis=1) / ratios.mean(axis=1), 12))])
 
 
 def transformed(series: Series, lam: float) -> Series:
@@ -90,7 +90,7 @@ def transformed(series: Series, lam: float) -> Series:
 
 
 def back_transform(values: Floats, lam: float) -> Floats:
-    """y = (λz + 1)^(1/λ). Where λz + 1 is not positive it is 0, or infinite for a negative λ."""
+    """Undo the transform: y = (λz + 1)^(1/λ). Where λz + 1 is not positive, 0, or infinity for a negative λ."""
     return np.where(lam * values <= -1, 0.0 if lam > 0 else np.inf, inv_boxcox(values, lam))
 
 

@@ -9,17 +9,16 @@ from scipy.special import gammaincinv, ndtr, stdtrit
 from musim.arrays import Floats, Integers
 from musim.distribution import LEVELS
 from musim.errors import ModelError
-from musim.models.base import ModelSpec, Prediction
-from musim.models.limits import require_values
-from musim.seasons import YEAR
+from musim.models.base import ModelSpec, Prediction, require_values
+from musim.seasons import YEAR, means_by_season
 from musim.series import Series
 
-MOST_UNSEEN_MONTHS = 3
+MOST_UNSEEN_MONTHS = 3  # Calendar months that may be interpolated. A judgement: more would hide a season.
 
 
 @dataclass(frozen=True, eq=False)
 class ClimatologyFit:
-    """One entry per calendar month, or a single one for a series that has no yearly cycle."""
+    """A mean and a spread for each calendar month, or a single pair for a series that has no yearly cycle."""
 
     series: Series
     means: Floats
@@ -54,6 +53,7 @@ class ClimatologyFit:
 
 
 def fit(series: Series, spec: ModelSpec) -> ClimatologyFit:
+    """Fit the mean and the spread of each calendar month."""
     size = 12 if _has_yearly_cycle(series) else 1
     require_values(series, max(size, 2), spec.family, "naive or ses" if size > 1 else "")
     seen = np.isfinite(series.values)
@@ -63,7 +63,7 @@ def fit(series: Series, spec: ModelSpec) -> ClimatologyFit:
     if size - len(known) > MOST_UNSEEN_MONTHS:
         cause = f"too short for climatology: only {len(known)} of the 12 calendar months have a value"
         raise ModelError(series.place, cause, "Add more of the record, or use naive or ses")
-    means = np.interp(np.arange(size), known, np.bincount(groups, values)[known] / counts[known], period=size)
+    means = means_by_season(values, groups, size)
     variances, freedom = _variances(values, groups, means, counts)
     return ClimatologyFit(series, means, np.sqrt(variances), freedom, size - len(known))
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from musim.arrays import Floats, Integers
 from musim.errors import ModelError
-from musim.models.base import ModelSpec, Prediction
-from musim.models.limits import normal_prediction, require_values
+from musim.models.base import ModelSpec, Prediction, require_values
 from musim.models.spec import spec_text
 from musim.series import Series
 
@@ -39,7 +38,7 @@ class NaiveFit:
             raise ModelError(self.series.place, cause, "Add more of the record, or use climatology or naive")
         steps = (np.arange(length, length + horizon) - sources) / self.lag
         shared = np.minimum.outer(steps, steps) * np.equal.outer(sources, sources)
-        return normal_prediction(self.series.values[sources], np.full(horizon, self._sigma()), shared)
+        return Prediction.normal(self.series.values[sources], np.full(horizon, self._sigma()), shared)
 
     def _sources(self, horizon: int) -> Integers:
         """For each period and `horizon` more, the position of the value that it repeats, or -1."""
@@ -57,6 +56,7 @@ class NaiveFit:
 
 
 def fit(series: Series, spec: ModelSpec) -> NaiveFit:
+    """Fit `naive` or `seasonal-naive`."""
     lag = series.season if spec.family == "seasonal-naive" else 1
     require_values(series, max(lag, 2), spec.family, "naive" if lag > 2 else "")
     return NaiveFit(series, spec_text(spec), lag)

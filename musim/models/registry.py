@@ -36,10 +36,12 @@ class CheckedFit:
 
     @property
     def inner(self) -> Fit:
+        """The family's own fit."""
         return self.model.inner if isinstance(self.model, BoxCoxFit) else self.model
 
     @property
     def lam(self) -> float | None:
+        """The Box-Cox parameter, or None without a transform."""
         return self.model.lam if isinstance(self.model, BoxCoxFit) else None
 
     @property

@@ -1,4 +1,4 @@
-"""The trial on unseen periods: the end of the record, forecast by members that were fitted to what came before."""
+"""The backtest: the end of the record, forecast by members that were fitted to what came before."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,50 +6,55 @@ from dataclasses import dataclass
 import numpy as np
 
 from musim.arrays import Floats, Integers
-from musim.models.auto.smoothed_climatology import PERIODS_PER_YEAR, Climate, fit_climate
 from musim.models.auto.regression import Forecasts, later, targets
+from musim.models.auto.smoothed_climatology import PERIODS_PER_YEAR, SmoothedClimatology, smoothed_climatology
 from musim.series import Series
 
 Method = Callable[[Series, int, Integers, int], Forecasts]
-LEADS = 12
-LONGEST_YEARS, LONGEST_PERIODS = 10, 120
-REFITS = 2
+LEADS = 12  # How far ahead the backtest forecasts: the usual horizon.
+LONGEST_YEARS, LONGEST_PERIODS = 10, 120  # Its length is the greater of these. A judgement: older errors say little.
+REFITS = 2  # How often the coefficients are estimated in it. Each time costs a whole fit.
+# An amount's errors grow as this power of its forecast, to which this share of its mean is added so that a forecast of
+# zero still has a spread. Both were chosen on the records that docs/forecast.md lists.
 LEVEL_POWER, LEVEL_CUSHION = 0.8, 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
-    """Row i of `actuals` holds the `LEADS` values that follow the first `start + i`. Hindcasts are laid out alike."""
+class Backtest:
+    """The periods on which members are tried.
+
+    Row i of `actuals` holds the `LEADS` values that follow the first `start + i`. Forecasts are laid out alike.
+    """
 
     series: Series
-    climate: Climate
+    climatology: SmoothedClimatology
     start: int
     actuals: Floats
 
     @classmethod
-    def of(cls, series: Series) -> "Trial":
-        """The last ten years, or the later half of the values if that is less."""
+    def of(cls, series: Series) -> "Backtest":
+        """A backtest on the last ten years, or on the later half of the values if that is less."""
         seen = np.flatnonzero(np.isfinite(series.values))
         longest = max(int(LONGEST_YEARS * PERIODS_PER_YEAR[series.frequency]), LONGEST_PERIODS)
         start = int(max(seen[len(seen) // 2], min(len(series.values) - longest, seen[-min(len(seen), 2 * LEADS)])))
-        return cls(series, fit_climate(series), start, later(series.values, LEADS)[start - 1 : -1])
+        return cls(series, smoothed_climatology(series), start, later(series.values, LEADS)[start - 1 : -1])
 
-    def hindcasts(self, method: Method) -> Floats:
-        """Run a method through the trial, refitting it halfway to all that is known by then."""
+    def forecasts(self, method: Method) -> Floats:
+        """Run a method through the backtest, refitting it halfway to all that is known by then."""
         spans = np.array_split(np.arange(self.start - 1, len(self.series.values) - 1), REFITS)
         parts = [method(self.series.head(at[-1] + 1), at[0] + 1, at, LEADS).means for at in spans if len(at)]
         return np.concatenate(parts)
 
-    def errors(self, hindcasts: Floats, expected: Floats) -> Floats:
+    def errors(self, forecasts: Floats, expected: Floats) -> Floats:
         """Errors in units of the size that the season and the `expected` values lead one to expect."""
         origins = np.arange(self.start - 1, len(self.series.values) - 1)
-        return (self.actuals - hindcasts) / self.sizes(origins, expected)
+        return (self.actuals - forecasts) / self.sizes(origins, expected)
 
     def sizes(self, origins: Integers, expected: Floats) -> Floats:
         """The season's spread. For an amount it also grows and shrinks with the forecast, relative to the normal."""
         time, ahead = np.arange(origins[-1] + expected.shape[1] + 1), targets(origins, expected.shape[1])
-        spread, typical = self.climate.spread(time)[ahead], float(np.nanmean(self.series.values))
+        spread, typical = self.climatology.spread(time)[ahead], float(np.nanmean(self.series.values))
         if not self.series.variable.is_amount or typical <= 0:
             return spread
-        cushion, normal = LEVEL_CUSHION * typical, np.maximum(self.climate.seasonal(time), 0.0)[ahead]
+        cushion, normal = LEVEL_CUSHION * typical, np.maximum(self.climatology.seasonal(time), 0.0)[ahead]
         return spread * ((expected + cushion) / (normal + cushion)) ** LEVEL_POWER

@@ -11,11 +11,11 @@ import numpy as np
 from musim.arrays import Floats
 from musim.errors import ModelError
 from musim.models.auto import anomaly, level
-from musim.models.auto.backtest import LEADS, Method, Trial
-from musim.models.auto.smoothed_climatology import Cycle
+from musim.models.auto.backtest import LEADS, Backtest, Method
 from musim.models.auto.index_forecast import Oscillation
 from musim.models.auto.indices import NO_DRIVERS, Drivers
 from musim.models.auto.regression import Forecasts
+from musim.models.auto.smoothed_climatology import Cycle
 from musim.models.auto.spread import calibrated
 from musim.models.auto.weights import earned_weights, to_horizon
 from musim.models.base import Fit, ModelSpec, Prediction
@@ -26,18 +26,21 @@ FEWEST_VALUES = 8
 MOST_UNSEEN_SHARE = 0.25
 
 
-class Replayable(Protocol):
-    def hindcasts(self, start: int, horizon: int) -> Floats: ...
+class Backtestable(Protocol):
+    """A classical fit that can forecast the end of its own record from what came before."""
+
+    def hindcasts(self, start: int, horizon: int) -> Floats:
+        """Row i holds the means that follow the first `start + i` values, with coefficients from `start` values."""
 
 
 @dataclass(frozen=True, eq=False)
 class OwnMember:
-    """The anomaly or the level model, with limits from its own trial."""
+    """The anomaly or the level model, with limits from its own backtest."""
 
     description: str
     method: Method
-    trial: Trial
-    hindcasts: Floats
+    backtest: Backtest
+    forecasts: Floats
     _latest: dict[int, Forecasts] = field(default_factory=dict)
 
     @property
@@ -46,29 +49,30 @@ class OwnMember:
 
     @property
     def fitted(self) -> Floats:
-        series, count = self.trial.series, len(self.trial.series.values)
+        series, count = self.backtest.series, len(self.backtest.series.values)
         return _bounded(series, np.append(np.nan, self.method(series, count, np.arange(count - 1), 1).means))
 
     def mean(self, horizon: int) -> Floats:
-        return _bounded(self.trial.series, self._from_origin(max(horizon, LEADS)).means[0, :horizon])
+        """The mean for leads 1 to `horizon`."""
+        return _bounded(self.backtest.series, self._from_origin(max(horizon, LEADS)).means[0, :horizon])
 
     def predict(self, horizon: int) -> Prediction:
-        return calibrated(self.trial, self.hindcasts, self.mean(horizon))
+        return calibrated(self.backtest, self.forecasts, self.mean(horizon))
 
     def _from_origin(self, horizon: int) -> Forecasts:
         if horizon not in self._latest:
-            count = len(self.trial.series.values)
-            self._latest[horizon] = self.method(self.trial.series, count, np.array([count - 1]), horizon)
+            count = len(self.backtest.series.values)
+            self._latest[horizon] = self.method(self.backtest.series, count, np.array([count - 1]), horizon)
         return self._latest[horizon]
 
 
 @dataclass(frozen=True, eq=False)
 class Combination:
-    """`earned` holds each member's weight for the trial's leads; `notes` say what had to be assumed."""
+    """The fit of `auto`. `earned` holds each member's weight by lead; `notes` say what had to be assumed."""
 
-    trial: Trial
+    backtest: Backtest
     members: Mapping[str, Fit]
-    hindcasts: Mapping[str, Floats]
+    forecasts: Mapping[str, Floats]
     earned: Mapping[str, Floats]
     notes: list[str]
     description: str = "auto"
@@ -77,7 +81,7 @@ class Combination:
     @property
     def parameters(self) -> Mapping[str, float]:
         weights = {f"weight_{name}": float(share[0]) for name, share in self.earned.items()}
-        return {**weights, "unseen_values": int(np.isfinite(self.trial.actuals[:, 0]).sum())}
+        return {**weights, "unseen_values": int(np.isfinite(self.backtest.actuals[:, 0]).sum())}
 
     @property
     def fitted(self) -> Floats:
@@ -87,14 +91,15 @@ class Combination:
         return np.asarray(np.nansum(shares * fitted, axis=0) / np.where(total, total, np.nan))
 
     def weights(self, horizon: int) -> dict[str, Floats]:
+        """Each member's weight at each lead."""
         return to_horizon({name: self.earned[name] for name in self._means(horizon)}, horizon)
 
     def predict(self, horizon: int) -> Prediction:
         means = self._means(horizon)
         weights = to_horizon({name: self.earned[name] for name in means}, max(horizon, LEADS))
         mean = np.sum([share[:horizon] * means[name] for name, share in weights.items()], axis=0)
-        hindcasts = np.sum([share[:LEADS] * self.hindcasts[name] for name, share in weights.items()], axis=0)
-        return calibrated(self.trial, hindcasts, _bounded(self.trial.series, mean))
+        forecasts = np.sum([share[:LEADS] * self.forecasts[name] for name, share in weights.items()], axis=0)
+        return calibrated(self.backtest, forecasts, _bounded(self.backtest.series, mean))
 
     def _means(self, horizon: int) -> dict[str, Floats]:
         if horizon in self._known_means:
@@ -109,7 +114,10 @@ class Combination:
 def fit(
     series: Series, spec: ModelSpec, drivers: Drivers = NO_DRIVERS, fitted: Callable[[str], Fit] | None = None
 ) -> Combination:
-    """`fitted` gives the `fit_model` of a family's name, for a caller that keeps those fits too."""
+    """Fit the members, backtest them and weigh them.
+
+    `fitted` gives the `fit_model` of a family's name, for a caller that keeps those fits too.
+    """
     notes = _check_record(series)
     series = _pinned(series)
     indices, assumed = drivers.beside(series)
@@ -118,16 +126,16 @@ def fit(
         "anomaly": partial(anomaly.forecasts, oscillation=oscillation),
         "level": level.forecasts,
     }
-    trial = Trial.of(series)
-    hindcasts = {name: _bounded(series, trial.hindcasts(method)) for name, method in methods.items()}
-    members: dict[str, Fit] = {name: OwnMember(name, methods[name], trial, hindcasts[name]) for name in methods}
+    backtest = Backtest.of(series)
+    forecasts = {name: _bounded(series, backtest.forecasts(method)) for name, method in methods.items()}
+    members: dict[str, Fit] = {name: OwnMember(name, methods[name], backtest, forecasts[name]) for name in methods}
     for name in ("hw-add", "hw-mul", "arima") if series.season > 1 else ("ses", "holt", "arima"):
         with suppress(ModelError):  # A model that does not fit, or cannot be tried on unseen periods, has no weight.
             member = cast(CheckedFit, fitted(name) if fitted else fit_model(series, ModelSpec(name)))
-            replayed = cast(Replayable, member.inner).hindcasts(trial.start, LEADS)
-            if np.isfinite(replayed).all():
-                members[name], hindcasts[name] = member, _bounded(series, replayed)
-    return Combination(trial, members, hindcasts, earned_weights(trial, hindcasts), notes + assumed)
+            tried = cast(Backtestable, member.inner).hindcasts(backtest.start, LEADS)
+            if np.isfinite(tried).all():
+                members[name], forecasts[name] = member, _bounded(series, tried)
+    return Combination(backtest, members, forecasts, earned_weights(backtest, forecasts), notes + assumed)
 
 
 def _check_record(series: Series) -> list[str]:

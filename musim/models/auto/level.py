@@ -5,16 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from musim.arrays import Floats, Integers
-from musim.models.auto.smoothed_climatology import PERIODS_PER_YEAR, TINY, Cycle, fit_climate, recency
 from musim.models.auto.regression import Forecasts, later, ridge_by_lead, smoothed, targets
+from musim.models.auto.smoothed_climatology import PERIODS_PER_YEAR, TINY, Cycle, recency, smoothed_climatology
+from musim.seasons import means_by_season
 from musim.series import Series
 
-ALPHAS, SLOW_ALPHA = (0.9, 0.3, 0.1), 0.03
+# These constants were chosen on the records that docs/forecast.md lists.
+ALPHAS, SLOW_ALPHA = (0.9, 0.3, 0.1), 0.03  # The smoothing weights of the three faster levels and of the slow one.
 # The prior for each faster level's share at lead 1, and the factor by which it falls with each lead.
 SHARES, DECAY = np.array([0.2, 0.35, 0.3]), np.array([0.6, 0.85, 1.0])
-PENALTY = 25.0
-MEMORY_SEASONS = 5
-SETTLING_PERIODS = 6
+PENALTY = 25.0  # How many values that prior counts for at lead 1.
+MEMORY_SEASONS = 5  # The half-life of a value's weight in the seasonal pattern.
+SETTLING_PERIODS = 6  # The first periods, whose levels rest on too little to learn from.
 LEAST_SHARE = 0.05  # Of the mean. It stands in for a level or a seasonal factor of nearly zero, as a divisor.
 
 
@@ -74,12 +76,15 @@ def _seasonal_factors(series: Series, time: Integers, floor: float) -> Floats:
 
 def _pattern(series: Series, relative: Floats, weights: Floats, time: Integers) -> Floats:
     memory = MEMORY_SEASONS * max(series.season, PERIODS_PER_YEAR[series.frequency])
-    return fit_climate(replace(series, values=relative), weights * recency(len(relative), memory)).seasonal(time)
+    return smoothed_climatology(replace(series, values=relative), weights * recency(len(relative), memory)).seasonal(
+        time
+    )
 
 
 def _slot_means(series: Series) -> Floats:
-    slot, seen = Cycle.of(series).slot(np.arange(len(series.values))), np.isfinite(series.values)
-    return (np.bincount(slot, np.nan_to_num(series.values)) / np.maximum(np.bincount(slot, seen), 1))[slot]
+    cycle = Cycle.of(series)
+    slot = cycle.slot(np.arange(len(series.values)))
+    return means_by_season(series.values, slot, cycle.slots)[slot]
 
 
 def _around(series: Series, values: Floats) -> Floats:

@@ -9,9 +9,9 @@ from musim.arrays import Floats, Integers
 from musim.series import Series
 
 PERIODS_PER_YEAR = {"year": 1.0, "month": 12.0, "day": 365.2425}
-LONGEST_PLAIN_SEASON = 60
-MEMORY_YEARS = 20
-POOLED_VALUES = 8
+LONGEST_PLAIN_SEASON = 60  # A longer cycle is cut into twelve slots, like months. A judgement.
+MEMORY_YEARS = 20  # The half-life of a value's weight. Chosen on the records that docs/forecast.md lists.
+POOLED_VALUES = 8  # How many values the whole year's variance counts for in each season's. Chosen likewise.
 # The tropics have warmed by 0.1-0.2 °C a decade since 1970, which a short record cannot show by itself.
 WARMING_PER_DECADE = 0.15
 TEMPERATURES = ("temp_mean", "temp_max", "temp_min", "sst")
@@ -30,11 +30,13 @@ class Cycle:
 
     @classmethod
     def of(cls, series: Series) -> "Cycle":
+        """The cycle of a series' season."""
         yearly = series.frequency == "day" and series.season in (365, 366)
         slots = series.season if series.season <= LONGEST_PLAIN_SEASON else 12
         return cls(series.start.ordinal, PERIODS_PER_YEAR["day"] if yearly else series.season, slots)
 
     def slot(self, time: Integers) -> Integers:
+        """The part of the cycle, from 0, in which each time falls."""
         return (self._position(time) * self.slots / self.length).astype(np.int64)
 
     def waves(self, time: Integers, count: int) -> Floats:
@@ -46,8 +48,8 @@ class Cycle:
 
 
 @dataclass(frozen=True, eq=False)
-class Climate:
-    """`level` holds at time `centre`. After `known` periods the trend fades, over as long again."""
+class SmoothedClimatology:
+    """A mean and a spread for any time. `level` holds at `centre`; after `known` periods the trend fades."""
 
     cycle: Cycle
     level: float
@@ -58,23 +60,27 @@ class Climate:
     spreads: Floats
 
     def seasonal(self, time: Integers) -> Floats:
+        """The mean for the time of year, without the trend."""
         return self.level + self.cycle.waves(time, len(self.amplitudes)) @ self.amplitudes
 
     def mean(self, time: Integers) -> Floats:
+        """The mean for the time of year, with the trend."""
         beyond = np.maximum(time - self.known, 0)
         faded = time - beyond - self.known * np.expm1(-beyond / self.known)
         return np.asarray(self.seasonal(time) + self.slope * (faded - self.centre))
 
     def spread(self, time: Integers) -> Floats:
+        """The standard deviation around the mean, for the time of year."""
         return self.spreads[self.cycle.slot(time)]
 
 
 def recency(length: int, half_life: float) -> Floats:
+    """Weights for `length` periods that halve every `half_life` back from the last."""
     return 0.5 ** (np.arange(length)[::-1] / half_life)
 
 
-def fit_climate(series: Series, weights: Floats | None = None) -> Climate:
-    """Weighted least squares in which each harmonic is shrunk by its own signal-to-noise ratio.
+def smoothed_climatology(series: Series, weights: Floats | None = None) -> SmoothedClimatology:
+    """Fit the climatology by weighted least squares, with each harmonic shrunk by its own signal-to-noise ratio.
 
     Three rounds of empirical Bayes settle the harmonics' prior variances and each season's noise. A harmonic that the
     record cannot tell from noise goes to zero, so a month that was never observed is bridged by the others.
@@ -95,7 +101,9 @@ def fit_climate(series: Series, weights: Floats | None = None) -> Climate:
     rise = _shrunk_trend(estimates[1], doubt, warming * decades, variances.mean() * (TREND_PER_DECADE * decades) ** 2)
     centre = float(np.average(time, weights=weights / noise))
     level = offset + unit * (estimates[0] + estimates[1] * (centre - time.mean()) / length)
-    return Climate(cycle, level, unit * rise / length, centre, length, unit * estimates[2:], unit * np.sqrt(variances))
+    return SmoothedClimatology(
+        cycle, level, unit * rise / length, centre, length, unit * estimates[2:], unit * np.sqrt(variances)
+    )
 
 
 def _standard(values: Floats) -> tuple[float, float]:

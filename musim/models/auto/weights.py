@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from musim.arrays import Floats
-from musim.models.auto.backtest import LEADS, Trial
+from musim.models.auto.backtest import LEADS, Backtest
 from musim.models.auto.smoothed_climatology import TEMPERATURES, TINY
 from musim.series import Series
 
@@ -14,38 +14,40 @@ from musim.series import Series
 WEATHER = {"anomaly": 0.75, "level": 0.13, "hw-add": 0.04, "hw-mul": 0.04, "ses": 0.04, "holt": 0.04, "arima": 0.04}
 WANDERING = {"anomaly": 0.15, "level": 0.6, "hw-add": 0.1, "hw-mul": 0.1, "ses": 0.1, "holt": 0.1, "arima": 0.05}
 HAVE_A_NORMAL = ("rainfall", *TEMPERATURES, "humidity", "sunshine", "wind_speed", "discharge", "water_level")
-VALUES_PER_POWER = 60.0
-STRONGEST_POWER = 2.0
-PLAINLY_WORSE = 4.0
-LEADS_POOLED = 4.0
-RETURNING = ("anomaly", "level")
-FADING_LEADS = 24.0
+# The priors and the constants below were chosen on the records that docs/forecast.md lists.
+VALUES_PER_POWER = 60.0  # Backtest values that raise by one the power to which a member's MSE counts.
+STRONGEST_POWER = 2.0  # The most that this power can be.
+PLAINLY_WORSE = 4.0  # The multiple of the best MSE beyond which a member loses its weight on any backtest.
+LEADS_POOLED = 4.0  # The standard deviation, in leads, of the bell over which MSEs are pooled.
+RETURNING = ("anomaly", "level")  # The members that carry no trend on for ever.
+FADING_LEADS = 24.0  # The half-life of the others' weights past the backtest's leads.
 
 
 def prior(series: Series) -> Mapping[str, float]:
+    """Each member's weight before any error is seen."""
     return WEATHER if series.variable.name in HAVE_A_NORMAL else WANDERING
 
 
-def earned_weights(trial: Trial, hindcasts: Mapping[str, Floats]) -> dict[str, Floats]:
-    """w(h) ∝ prior × MSE(h)^(-n/60), for n unseen values up to 120. A lead's MSE is pooled with its neighbours'.
+def earned_weights(backtest: Backtest, forecasts: Mapping[str, Floats]) -> dict[str, Floats]:
+    """Each member's weight at each lead: prior × MSE^(-n/60), for n unseen values up to 120.
 
-    On a full trial a member with twice the MSE keeps a quarter of its prior; on a short one the prior barely moves.
-    But r times the best MSE, for r over 4, is no accident on any trial, and costs a further factor of exp(-ln²(r/4)).
+    On a full backtest a member with twice the MSE keeps a quarter of its prior; on a short one the prior barely
+    moves. But r times the best MSE, for r over 4, is no accident, and costs a further factor of exp(-ln²(r/4)).
     """
-    priors = np.array([prior(trial.series)[name] for name in hindcasts])
-    forecasts = np.array(list(hindcasts.values()))
-    squares = np.nansum(trial.errors(forecasts, np.average(forecasts, axis=0, weights=priors)) ** 2, axis=1)
+    priors = np.array([prior(backtest.series)[name] for name in forecasts])
+    stacked = np.array(list(forecasts.values()))
+    squares = np.nansum(backtest.errors(stacked, np.average(stacked, axis=0, weights=priors)) ** 2, axis=1)
     leads = np.arange(LEADS)
     nearby = np.exp(-0.5 * (np.subtract.outer(leads, leads) / LEADS_POOLED) ** 2)
     losses = squares / (priors @ squares + TINY) @ nearby + 1e-9
-    power = min(np.isfinite(trial.actuals[:, 0]).sum() / VALUES_PER_POWER, STRONGEST_POWER)
+    power = min(np.isfinite(backtest.actuals[:, 0]).sum() / VALUES_PER_POWER, STRONGEST_POWER)
     ratios = losses / losses.min(axis=0)
     shares = priors[:, None] * ratios**-power * np.exp(-(np.log(np.maximum(ratios / PLAINLY_WORSE, 1.0)) ** 2))
-    return dict(zip(hindcasts, shares / shares.sum(axis=0), strict=True))
+    return dict(zip(forecasts, shares / shares.sum(axis=0), strict=True))
 
 
 def to_horizon(earned: Mapping[str, Floats], horizon: int) -> dict[str, Floats]:
-    """Weights that add up to 1 at every lead. Past the trial's leads, members that carry a trend on for ever fade."""
+    """Weights that add up to 1 at every lead. Past the backtest's, members that carry a trend on for ever fade."""
     leads = np.arange(horizon)
     fading = 0.5 ** (np.maximum(leads + 1 - LEADS, 0) / FADING_LEADS)
     shares = {

@@ -6,7 +6,7 @@ from scipy import stats
 
 import musim
 from musim.climate.normals import normals, tercile_limits
-from musim.distribution import LEVELS
+from musim.distribution import LEVELS, Distribution
 from musim.forecasting import probabilities
 from musim.forecasting.outlooks import outlook
 from musim.models.base import Prediction
@@ -47,14 +47,14 @@ def test_two_years_give_no_terciles():
 
 
 def test_class_probabilities_agree_with_the_distribution_behind_the_quantiles():
-    amounts = np.ravel(list(probabilities.amount_classes(QUANTILES).values()))
+    amounts = np.ravel(list(probabilities.amount_classes(Distribution(QUANTILES)).values()))
     np.testing.assert_allclose(amounts, np.diff(RAIN.cdf([0, 100.5, 300.5, 500.5, np.inf])), atol=0.003)
-    sifat = np.ravel(list(probabilities.sifat_classes(QUANTILES, np.array([200.0])).values()))
+    sifat = np.ravel(list(probabilities.sifat_classes(Distribution(QUANTILES), np.array([200.0])).values()))
     np.testing.assert_allclose(sifat, np.diff(RAIN.cdf([0, 170, 230, np.inf])), atol=0.003)
 
 
 def test_a_month_that_is_mostly_dry_cannot_be_below_normal():
-    mostly_dry, zero = np.where(LEVELS <= 0.7, 0.0, 100 * LEVELS)[None, :], np.zeros(1)
+    mostly_dry, zero = Distribution(np.where(LEVELS <= 0.7, 0.0, 100 * LEVELS)[None, :]), np.zeros(1)
     chances = probabilities.terciles(mostly_dry, zero, zero, AMOUNT)
     np.testing.assert_allclose(np.ravel(list(chances.values())), [0, 0.7, 0.3])
     assert np.isnan(probabilities.sifat_classes(mostly_dry, zero)["p_normal"]).all()
@@ -65,13 +65,13 @@ def test_a_three_month_mean_has_the_spread_that_its_correlation_implies(correlat
     mean = np.array([26.0, 27.0, 31.0])
     prediction = Prediction(mean, stats.norm.ppf(LEVELS, mean[:, None], 2), correlation)
     season = outlook(prediction, normals(series(monsoon(36)), 3), Variables()["temp_mean"])
-    np.testing.assert_allclose(season.quantiles[0], stats.norm.ppf(LEVELS, 28, sd))
+    np.testing.assert_allclose(season.distribution.quantiles[0], stats.norm.ppf(LEVELS, 28, sd))
 
 
 def test_a_three_month_total_is_near_the_true_sum_of_gammas():
     prediction = Prediction(np.full(3, RAIN.mean()), np.repeat(QUANTILES, 3, axis=0))
     season = outlook(prediction, normals(series(monsoon(36)), 3), Variables()["rainfall"])
-    np.testing.assert_allclose(season.quantiles[0], stats.gamma.ppf(LEVELS, 12, scale=60), rtol=0.02)
+    np.testing.assert_allclose(season.distribution.quantiles[0], stats.gamma.ppf(LEVELS, 12, scale=60), rtol=0.02)
 
 
 def test_outlooks_add_up_their_months():

@@ -11,10 +11,10 @@ import musim
 from musim.distribution import LEVELS, quantiles
 from musim.models import auto
 from musim.models.auto import anomaly, level
-from musim.models.auto.backtest import Trial
-from musim.models.auto.smoothed_climatology import fit_climate
+from musim.models.auto.backtest import Backtest
 from musim.models.auto.index_forecast import Oscillation
 from musim.models.auto.regression import ridge_by_lead, smoothed
+from musim.models.auto.smoothed_climatology import smoothed_climatology
 from musim.models.auto.weights import earned_weights
 from musim.models.base import ModelSpec
 from musim.variables import Variable, Variables
@@ -49,7 +49,7 @@ def test_the_smoothed_climatology_is_nearer_the_truth_than_calendar_means():
     smooth, plain = [], []
     for seed in range(20):
         values = monsoon(96, seed, shape=3)
-        smooth.append(fit_climate(series(values)).seasonal(np.arange(12)) - monsoon_mean(12))
+        smooth.append(smoothed_climatology(series(values)).seasonal(np.arange(12)) - monsoon_mean(12))
         plain.append(values.reshape(8, 12).mean(axis=0) - monsoon_mean(12))
     assert np.std(smooth) < 0.8 * np.std(plain)
 
@@ -68,20 +68,20 @@ def test_el_nino_dries_a_station_that_has_always_answered_to_it():
 
 
 @pytest.mark.parametrize("method", [anomaly.forecasts, level.forecasts])
-def test_a_hindcast_has_not_seen_what_it_forecasts(method):
+def test_a_backtest_has_not_seen_what_it_forecasts(method):
     values = monsoon(120)
     changed = np.append(values[:100], 3 * values[100:])
-    trial, other = Trial.of(series(values)), Trial.of(series(changed))
-    before, after, known = trial.hindcasts(method), other.hindcasts(method), 100 - trial.start + 1
+    backtest, other = Backtest.of(series(values)), Backtest.of(series(changed))
+    before, after, known = backtest.forecasts(method), other.forecasts(method), 100 - backtest.start + 1
     np.testing.assert_allclose(after[:known], before[:known], rtol=1e-9)
     assert not np.allclose(after[known], before[known])
-    np.testing.assert_array_equal(trial.actuals[0], values[trial.start :][:12])
+    np.testing.assert_array_equal(backtest.actuals[0], values[backtest.start :][:12])
 
 
 def test_twice_the_squared_error_keeps_a_quarter_of_the_prior():
-    trial = Trial.of(series(monsoon(240), "own"))
-    actuals = np.nan_to_num(trial.actuals)
-    weights = earned_weights(trial, {"hw-add": actuals + 1, "hw-mul": actuals + np.sqrt(2)})
+    backtest = Backtest.of(series(monsoon(240), "own"))
+    actuals = np.nan_to_num(backtest.actuals)
+    weights = earned_weights(backtest, {"hw-add": actuals + 1, "hw-mul": actuals + np.sqrt(2)})
     np.testing.assert_allclose(weights["hw-add"], 0.8)
 
 
