@@ -12,6 +12,8 @@ from pydantic_core import ErrorDetails
 
 from musim.errors import SettingError, suggest
 from musim.settings.project import Settings
+from musim.settings.validation import explained
+from musim.translations.text import Text
 
 SETTINGS_FILE = "musim.toml"
 Location = Sequence[str | int]
@@ -21,8 +23,7 @@ def load_settings(project: Path) -> Settings:
     """Read and check a project's `musim.toml`."""
     path = project / SETTINGS_FILE
     if not path.is_file():
-        remedy = "Make one with `musim init`, or name the project's folder with --project"
-        raise SettingError(str(project), f"there is no {SETTINGS_FILE} here, so it is not a Musim project", remedy)
+        raise SettingError.of(str(project), "settings.no_project", file=SETTINGS_FILE)
     text = _decode(path)
     try:
         return Settings.model_validate(tomllib.loads(text))
@@ -42,44 +43,39 @@ def _decode(path: Path) -> str:
         return re.sub(r"\r\n?", "\n", data.decode(encoding))
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
-        raise SettingError(f"{path}, line {line}", "the text is not UTF-8", "Save the file as UTF-8") from error
+        raise SettingError.of(Text("common.at_line", file=path, line=line), "settings.not_utf8") from error
 
 
 def _syntax_fault(path: Path, text: str, error: tomllib.TOMLDecodeError) -> SettingError:
     found = re.search(r"line (\d+)", str(error))
     lines = text.split("\n")
     number = int(found[1]) if found else len(lines)
-    remedy = 'Write key = "text", key = 1.5 (with a decimal point) or key = true, each key once'
+    remedy = Text("settings.toml_form")
     if re.search("[“”‘’]", lines[number - 1]):
-        remedy = 'Replace the curly quotes with straight ones (")'
+        remedy = Text("settings.curly_quotes")
     elif "\u00a0" in lines[number - 1]:
-        remedy = "Type the spaces again: one is a no-break space, as copying from a web page leaves"
+        remedy = Text("settings.no_break_space")
     elif "\\" in lines[number - 1]:
-        remedy = "Write Windows paths with / or in 'single quotes'"
-    return SettingError(f"{path}, line {number}", f"this is not TOML: {str(error).split(' (at ')[0]}", remedy)
+        remedy = Text("settings.backslash")
+    cause = Text("settings.not_toml", reason=str(error).split(" (at ")[0])
+    return SettingError(Text("common.at_line", file=path, line=number), cause, remedy)
 
 
 def _setting_fault(path: Path, text: str, details: ErrorDetails) -> SettingError:
     location = details["loc"]
     line = _line_of(text, location)
     key = ".".join(str(step + 1) if isinstance(step, int) else step for step in location)
-    place = f"{path}, line {line} ({key})" if line else f"{path} ({key})"
+    place = Text("settings.at_key", place=Text("common.at_line", file=path, line=line) if line else path, key=key)
     if details["type"] == "extra_forbidden":
-        return SettingError(place, f"there is no setting '{location[-1]}' here", _nearest_setting(location))
-    if details["type"] == "missing":
-        return SettingError(place, f"'{location[-1]}' is missing", "Add it")
-    if details["type"] == "tuple_type":
-        return SettingError(place, "a list is wanted", "Write values as [a, b], and a section as [[name]]")
-    if details["type"] == "string_type":
-        return SettingError(place, "text is wanted", 'Put the value in "quotes"')
-    cause, _, remedy = details["msg"].removeprefix("Value error, ").partition(". ")
-    return SettingError(place, cause[0].lower() + cause[1:], remedy or "Correct it; docs/settings.md lists each one")
+        return SettingError(place, Text("settings.unknown", name=location[-1]), _nearest_setting(location))
+    cause, remedy = explained(details)
+    return SettingError(place, cause, remedy or Text("settings.see_manual"))
 
 
 def _nearest_setting(location: Location) -> str:
     word = str(location[-1])
     if len(location) > 1 and word in Settings.model_fields:
-        return "Move it to the top of the file, above the first [section]"
+        return Text("settings.move_to_top")
     sections: list[type[BaseModel]] = [Settings]
     for step in location[:-1]:
         # A step that is no field is a position in a list, a user's own name, or a kind of source.

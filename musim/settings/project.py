@@ -13,13 +13,14 @@ from pydantic import AfterValidator, Field, FiniteFloat, ValidationInfo, field_v
 from musim.errors import SettingError, suggest
 from musim.models.spec import parse_model, spec_text
 from musim.settings.alerts import AlertSettings
-from musim.settings.base import Section
+from musim.settings.base import InvalidValue, Section
 from musim.settings.channels import Channel
 from musim.settings.feeds import Destination, FeedSettings
 from musim.settings.files import FileRule, MonthRules
 from musim.settings.secrets import EnvironmentName
 from musim.settings.sources import Source
 from musim.translations import Language
+from musim.translations.text import Text
 from musim.variables import BUILT_IN, Variable, Variables
 
 
@@ -27,7 +28,7 @@ def _canonical_model(text: str) -> str:
     try:
         return spec_text(parse_model(text))
     except SettingError as error:
-        raise ValueError(f"{error.cause}. {error.remedy}") from error
+        raise InvalidValue(error.cause, error.remedy) from error
 
 
 ModelText = Annotated[str, AfterValidator(_canonical_model)]
@@ -48,7 +49,7 @@ class DeclaredVariable(Section):
     @model_validator(mode="after")
     def _has_room(self) -> Self:
         if self.min is not None and self.max is not None and self.min >= self.max:
-            raise ValueError("min must be under max")
+            raise InvalidValue(Text("settings.min_over_max"))
         return self
 
     def named(self, name: str) -> Variable:
@@ -78,13 +79,12 @@ class Schedule(Section):
     @field_validator("cron")
     @classmethod
     def _comes_round(cls, cron: str) -> str:
-        remedy = 'Write minute, hour, day, month and weekday, as in "0 6 * * *"'
         if len(cron.split()) != 5:
-            raise ValueError(f"'{cron}' does not have five fields. {remedy}")
+            raise InvalidValue.of("settings.cron_fields", cron=cron)
         try:
             next(CronSim(cron, datetime(2000, 1, 1)))
         except (CronSimError, StopIteration):
-            raise ValueError(f"'{cron}' names no time that comes round. {remedy}") from None
+            raise InvalidValue.of("settings.cron_never", cron=cron) from None
         return cron
 
 
@@ -124,7 +124,7 @@ class Settings(Section):
     def _is_a_zone(cls, name: str) -> str:
         if name != "Asia/Jakarta" and name not in available_timezones():
             remedy = suggest(name, ["Asia/Jakarta", "Asia/Makassar", "Asia/Jayapura", "UTC"])
-            raise ValueError(f"'{name}' is not a time zone. {remedy}")
+            raise InvalidValue(Text("settings.not_a_zone", name=name), remedy)
         return name
 
     @field_validator("variables")
@@ -132,7 +132,7 @@ class Settings(Section):
     def _are_new(cls, declared: dict[str, DeclaredVariable]) -> dict[str, DeclaredVariable]:
         for variable in BUILT_IN:
             if variable.name in declared:
-                raise ValueError(f"'{variable.name}' is built in. Give yours another name")
+                raise InvalidValue.of("settings.built_in", name=variable.name)
         return declared
 
     @field_validator("sources", "channels", "destinations")
@@ -141,7 +141,7 @@ class Settings(Section):
         names = [entry.name for entry in entries]
         for name in names:
             if names.count(name) > 1:
-                raise ValueError(f"two {info.field_name} are called '{name}'. Give each its own name")
+                raise InvalidValue.of("settings.same_name", section=info.field_name, name=name)
         return entries
 
     @cached_property

@@ -5,6 +5,9 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
+from musim.settings.base import InvalidValue
+from musim.translations.text import Text
+
 _SECRET_KEY = re.compile(
     r"secret|pass(word|wd|phrase)|token|credential|authorization|connection_string|(^|[_-]|api)key"
 )
@@ -18,7 +21,7 @@ def names_a_secret(key: str) -> bool:
 def _environment_name(text: str) -> str:
     # Capitals only: a token pasted here by mistake is then refused, and never quoted as a variable that is not set.
     if not re.fullmatch(r"[A-Z_][A-Z0-9_]*", text):
-        raise ValueError("give the name of an environment variable in capitals, such as MUSIM_MAIL, not its value")
+        raise InvalidValue(Text("settings.environment_name"))
     return text
 
 

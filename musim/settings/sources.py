@@ -10,9 +10,10 @@ from zoneinfo import available_timezones
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from musim.errors import SettingError, suggest
-from musim.settings.base import Section
+from musim.settings.base import InvalidValue, Section
 from musim.settings.files import ReadOptions
 from musim.settings.secrets import EnvironmentName
+from musim.translations.text import Text
 
 PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 DATED = ("year", "month", "start", "end")
@@ -24,16 +25,16 @@ _SECRET_PARAMETER = re.compile(r"(api[_-]?)?key|.*token|.*secret|password", re.I
 def _address(text: str) -> str:
     parts = urlsplit(text)
     if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
-        raise ValueError("give a whole address that starts with https:// or http://")
+        raise InvalidValue(Text("settings.whole_address"))
     written_out = (key for key, value in parse_qsl(parts.query) if value != "{token}")
     if "@" in parts.netloc or any(map(_SECRET_PARAMETER.fullmatch, written_out)):
-        raise ValueError("the address holds a secret; put it in the environment, and use token_env and {token}")
+        raise InvalidValue(Text("settings.secret_in_address"))
     return text
 
 
 def _month(text: str) -> str:
     if not re.fullmatch(r"(18|19|20)[0-9]{2}-(0[1-9]|1[0-2])", text):
-        raise ValueError('write a month like "2015-01"')
+        raise InvalidValue(Text("settings.month_form"))
     return text
 
 
@@ -43,36 +44,34 @@ def _wmo_ids(given: Any) -> tuple[str, ...] | str:
     if [item.casefold() for item in ids] == ["indonesia"]:
         return "indonesia"
     if not ids:
-        raise ValueError("it names no station")
+        raise InvalidValue(Text("settings.no_station"))
     for item in ids:
         if not re.fullmatch(r"[0-9]{5}", item):
-            raise ValueError(f"'{item}' is not a WMO id of five digits")
+            raise InvalidValue(Text("settings.not_wmo", id=item))
     return ids
 
 
 def _time_zone(name: str) -> str:
     if name not in available_timezones():
-        raise ValueError('no such time zone; write one like "Asia/Jakarta", "Asia/Makassar" or "UTC"')
+        raise InvalidValue(Text("settings.no_such_zone"))
     return name
 
 
 def _not_wmo(station: str) -> str:
     if re.fullmatch(r"9[67][0-9]{3}", station):
-        raise ValueError(
-            f'gridded values must not join a station\'s own; give the point its own id, like "grid-{station}"'
-        )
+        raise InvalidValue(Text("settings.gridded_id", station=station))
     return station
 
 
 Address = Annotated[str, AfterValidator(_address)]
 Month = Annotated[str, AfterValidator(_month)]
-Text = Annotated[str, Field(min_length=1)]
+NotEmpty = Annotated[str, Field(min_length=1)]
 
 
 class Fetching(Section):
     """The limits that every source has."""
 
-    name: Text
+    name: NotEmpty
     timeout_seconds: float = Field(default=15, gt=0, le=3600)
     deadline_seconds: float = Field(default=600, gt=0, le=86_400)
     retries: int = Field(default=2, ge=0, le=10)
@@ -91,7 +90,7 @@ class Service(Fetching):
         try:
             return self.url or _address(os.environ.get(self.URL_VARIABLE) or self.DEFAULT_URL)
         except ValueError as error:
-            raise SettingError(self.URL_VARIABLE, "it is not a plain http(s) address", "Correct or unset it") from error
+            raise SettingError.of(self.URL_VARIABLE, "settings.not_plain_address") from error
 
 
 class ClimatSource(Service):
@@ -101,7 +100,7 @@ class ClimatSource(Service):
     URL_VARIABLE = "MUSIM_CLIMAT_URL"
 
     kind: Literal["climat"]
-    name: Text = "climat"
+    name: NotEmpty = "climat"
     wmo: Annotated[tuple[str, ...] | str, BeforeValidator(_wmo_ids)]
     start: Month | None = None
     stations_url: Address | None = None
@@ -115,8 +114,8 @@ class IndicesSource(Service):
     URL_VARIABLE = "MUSIM_INDICES_URL"
 
     kind: Literal["indices"]
-    name: Text = "indices"
-    files: tuple[Text, ...] = Field(default=("nino34.long.anom.csv", "dmi.had.long.csv"), min_length=1)
+    name: NotEmpty = "indices"
+    files: tuple[NotEmpty, ...] = Field(default=("nino34.long.anom.csv", "dmi.had.long.csv"), min_length=1)
 
 
 PowerVariable = Literal["rainfall", "temp_mean", "humidity", "wind_speed"]
@@ -129,7 +128,7 @@ class NasaPowerSource(Service):
     URL_VARIABLE = "MUSIM_NASA_POWER_URL"
 
     kind: Literal["nasa-power"]
-    station: Annotated[Text, AfterValidator(_not_wmo)]
+    station: Annotated[NotEmpty, AfterValidator(_not_wmo)]
     latitude: float = Field(ge=-90, le=90)
     longitude: float = Field(ge=-180, le=180)
     variables: tuple[PowerVariable, ...] = Field(default=("rainfall", "temp_mean"), min_length=1)
@@ -148,7 +147,7 @@ class UrlSource(Fetching):
     kind: Literal["url"]
     url: Address
     credit: str = ""
-    stations: tuple[Text, ...] = ()
+    stations: tuple[NotEmpty, ...] = ()
     start: Month | None = None
     recheck_months: int = Field(default=24, ge=1)
     token_env: EnvironmentName | None = None
@@ -156,10 +155,10 @@ class UrlSource(Fetching):
     token_scheme: str = Field(default="Bearer", pattern=r"^[A-Za-z0-9_-]*$")
     read: ReadOptions = ReadOptions()
     records: str | None = None
-    fields: dict[str, Text] = Field(default_factory=dict)
-    units: dict[str, Text] = Field(default_factory=dict)
+    fields: dict[str, NotEmpty] = Field(default_factory=dict)
+    units: dict[str, NotEmpty] = Field(default_factory=dict)
     time_zone: Annotated[str, AfterValidator(_time_zone)] | None = None
-    next_page: Text | None = None
+    next_page: NotEmpty | None = None
     first_page: int = Field(default=1, ge=0)
     max_pages: int = Field(default=1000, ge=1)
 
@@ -171,28 +170,28 @@ class UrlSource(Fetching):
     def _template_can_be_filled(self) -> Self:
         used = self.placeholders
         if unknown := sorted(used - set(PLACEHOLDERS)):
-            raise ValueError(f"url has no placeholder {{{unknown[0]}}}. {suggest(unknown[0], PLACEHOLDERS)}")
+            raise InvalidValue(Text("settings.no_placeholder", name=unknown[0]), suggest(unknown[0], PLACEHOLDERS))
         for fault, message in (
-            ("{" in urlsplit(self.url).netloc, "url cannot have a placeholder in its host"),
-            (("station" in used) != bool(self.stations), "{station} in url and the list `stations` go together"),
-            (used.isdisjoint(DATED) != (self.start is None), "a date in url and the first month, `start`, go together"),
-            ("month" in used and "year" not in used, "{month} in url needs {year} as well"),
-            ("token" in used and not self.token_env, "{token} in url needs token_env"),
-            (bool(self.next_page and used & {"page", "offset"}), "page by next_page or by {page}, not by both"),
+            ("{" in urlsplit(self.url).netloc, Text("settings.placeholder_in_host")),
+            (("station" in used) != bool(self.stations), Text("settings.station_pair")),
+            (used.isdisjoint(DATED) != (self.start is None), Text("settings.date_pair")),
+            ("month" in used and "year" not in used, Text("settings.month_needs_year")),
+            ("token" in used and not self.token_env, Text("settings.token_needs_env")),
+            (bool(self.next_page and used & {"page", "offset"}), Text("settings.paged_twice")),
         ):
             if fault:
-                raise ValueError(message)
+                raise InvalidValue(message)
         return self
 
     @model_validator(mode="after")
     def _fields_are_complete(self) -> Self:
         measured = self.fields.keys() - set(LABELS)
         if self.fields and not (measured and ("date" in self.fields or {"year", "month"} <= self.fields.keys())):
-            raise ValueError('fields needs a date and a variable, such as { date = "tanggal", rainfall = "rr" }')
+            raise InvalidValue(Text("settings.fields_incomplete"))
         if twice := [field for field, count in Counter(self.fields.values()).items() if count > 1]:
-            raise ValueError(f"fields names '{twice[0]}' twice")
+            raise InvalidValue(Text("settings.field_twice", name=twice[0]))
         if unmapped := sorted(self.units.keys() - measured):
-            raise ValueError(f"units names '{unmapped[0]}', which is not a variable in fields")
+            raise InvalidValue(Text("settings.unit_unmapped", name=unmapped[0]))
         return self
 
 
@@ -203,8 +202,8 @@ def wmo_source_text(wmo: str) -> str:
     """The lines of `musim.toml` that fetch those stations' CLIMAT reports, and the climate indices."""
     try:
         ids = _wmo_ids(wmo)
-    except ValueError as error:
-        raise SettingError("--wmo", str(error), "Write it like --wmo 96745,96749 or --wmo indonesia") from error
+    except InvalidValue as error:
+        raise SettingError("--wmo", error.cause, Text("settings.wmo_form")) from error
     chosen = f'"{ids}"' if isinstance(ids, str) else "[" + ", ".join(f'"{item}"' for item in ids) + "]"
     return f"""
 # BMKG's monthly CLIMAT reports. Data basis: Deutscher Wetterdienst.
