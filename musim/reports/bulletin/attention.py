@@ -9,19 +9,20 @@ from musim.periods import add_months
 from musim.reports.bulletin.network import Network, with_months
 from musim.reports.bulletin.payload import listed
 from musim.reports.publication import Publication
+from musim.severity import SEVERITY_RANK
 
-SEVERITIES = ("critical", "warning", "info")
+# How long a station's page keeps a resolved alert: a judgement.
 REMEMBERED_MONTHS = 12
 
 
 @dataclass(eq=False)
-class Notice:
+class AlertCard:
     """An alert's row, its station's name, and the path of its monitor if it has one."""
 
     row: dict[str, Any]
     name: str
     drift: dict[str, list[Any]] | None
-    followers: list["Notice"] = field(default_factory=list)
+    followers: list["AlertCard"] = field(default_factory=list)
 
     @property
     def is_open(self) -> bool:
@@ -29,38 +30,39 @@ class Notice:
 
 
 class Attention:
-    """`open`, `muted` and `resolved` (at this origin) hold one notice per fault; `of_station` holds every notice."""
+    """`open`, `muted` and `resolved` (at this origin) hold one card per fault; `of_station` holds every card."""
 
     def __init__(self, network: Network) -> None:
         origin = network.publication.origin
-        notices = _notices(network)
-        self.open = _folded([notice for notice in notices if notice.is_open and not notice.row["muted"]])
-        self.muted = _folded([notice for notice in notices if notice.is_open and notice.row["muted"]])
-        self.resolved = _folded([notice for notice in notices if notice.row["resolved"] == origin])
-        self.new = sum(notice.row["opened"] == origin for notice in self.open)
-        self.severities = Counter(notice.row["severity"] for notice in self.open)
-        self.of_station: dict[str, list[Notice]] = defaultdict(list)
-        for notice in notices:
-            self.of_station[notice.row["station"]].append(notice)
+        cards = _cards(network)
+        self.open = _folded([card for card in cards if card.is_open and not card.row["muted"]])
+        self.muted = _folded([card for card in cards if card.is_open and card.row["muted"]])
+        self.resolved = _folded([card for card in cards if card.row["resolved"] == origin])
+        self.new = sum(card.row["opened"] == origin for card in self.open)
+        self.severities = Counter(card.row["severity"] for card in self.open)
+        self.gravest_first = sorted(self.severities, key=SEVERITY_RANK.__getitem__, reverse=True)
+        self.of_station: dict[str, list[AlertCard]] = defaultdict(list)
+        for card in cards:
+            self.of_station[card.row["station"]].append(card)
 
     def open_keys(self) -> set[tuple[str, str]]:
         """The station and variable of each open alert that is not muted. The variable may be empty."""
-        return {(notice.row["station"], notice.row["variable"]) for notice in _unfolded(self.open)}
+        return {(card.row["station"], card.row["variable"]) for card in _unfolded(self.open)}
 
 
-def _notices(network: Network) -> list[Notice]:
-    """Unseen before acknowledged, then the gravest, then the newest."""
+def _cards(network: Network) -> list[AlertCard]:
+    """The open and recent alerts: unseen before acknowledged, then the gravest, then the newest."""
     publication = network.publication
     alerts = publication.alerts
     is_recent = alerts["resolved"] > add_months(publication.origin, -REMEMBERED_MONTHS)
     alerts = alerts[(alerts["state"] == "open") | is_recent]
-    alerts = alerts.assign(rank=alerts["severity"].map(SEVERITIES.index)).sort_values(
-        ["acknowledged", "rank", "opened", "station", "id"], ascending=[True, True, False, True, True]
+    alerts = alerts.assign(rank=alerts["severity"].map(SEVERITY_RANK)).sort_values(
+        ["acknowledged", "rank", "opened", "station", "id"], ascending=[True, False, False, True, True]
     )
     names = dict(zip(network.stations["station"], network.stations["name"], strict=True))
     paths = _paths(publication)
     rows = [dict(zip(alerts.columns, values, strict=True)) for values in alerts.itertuples(index=False)]
-    return [Notice(row, names.get(row["station"], ""), paths.get(row["id"])) for row in rows]
+    return [AlertCard(row, names.get(row["station"], ""), paths.get(row["id"])) for row in rows]
 
 
 def _paths(publication: Publication) -> dict[str, dict[str, list[Any]]]:
@@ -72,20 +74,20 @@ def _paths(publication: Publication) -> dict[str, dict[str, list[Any]]]:
     }
 
 
-def _folded(notices: list[Notice]) -> list[Notice]:
-    """A notice stands alone unless the one that it follows is among them and stands alone itself."""
-    ids = {notice.row["id"] for notice in notices}
-    leaders = {notice.row["id"]: notice for notice in notices if notice.row["related"] not in ids}
+def _folded(cards: list[AlertCard]) -> list[AlertCard]:
+    """The cards that stand alone, each with its followers. One follows another only if that stands alone itself."""
+    ids = {card.row["id"] for card in cards}
+    leaders = {card.row["id"]: card for card in cards if card.row["related"] not in ids}
     alone = []
-    for notice in notices:
-        if leader := leaders.get(notice.row["related"]):
-            leader.followers.append(notice)
+    for card in cards:
+        if leader := leaders.get(card.row["related"]):
+            leader.followers.append(card)
         else:
-            alone.append(notice)
+            alone.append(card)
     return alone
 
 
-def _unfolded(notices: list[Notice]) -> Iterator[Notice]:
-    for notice in notices:
-        yield notice
-        yield from notice.followers
+def _unfolded(cards: list[AlertCard]) -> Iterator[AlertCard]:
+    for card in cards:
+        yield card
+        yield from card.followers

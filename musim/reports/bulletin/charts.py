@@ -8,7 +8,9 @@ from typing import Any
 
 import altair as alt
 
-from musim.reports.bulletin.styles import COAST, GRID, INK, LAND, MARKS, MUTED, SEA
+from musim.reports.bulletin.styles import COAST, LAND, MARKS, SEA
+from musim.reports.colours import GRID, INK, MUTED
+from musim.reports.fan_layers import fan_layers
 
 FONT = '"Segoe UI", Roboto, system-ui, sans-serif'
 KINDS = ("issued", "hindcast")
@@ -17,7 +19,7 @@ KINDS = ("issued", "hindcast")
 def specifications() -> dict[str, dict[str, Any]]:
     """Each chart's Vega-Lite specification, by name."""
     over_time = {
-        "fan": [*_range(95), *_range(80), _line("normal"), *_fan_lines()],
+        "fan": fan_layers(("95", "80", "normal", "observed", "forecast"), lambda _: _x(), _y),
         "history": [_gaps(), *_observed(size=5), *_doubts()],
         "track": [_bars(80), *_observed(), *(_points(kind, f"datum.kind == '{kind}'") for kind in KINDS)],
         "members": _members(),
@@ -67,12 +69,6 @@ def _line(name: str, width: float = 1.6) -> alt.Chart:
     return _at(name, line)
 
 
-def _range(percent: int) -> list[alt.Chart]:
-    """Bars as well as an area, because a single month makes no area."""
-    area = alt.Chart().mark_area(color=MARKS[f"range{percent}"].colour, opacity=1)
-    return [_at(f"lo{percent}", area, y2=f"hi{percent}:Q"), _bars(percent)]
-
-
 def _bars(percent: int) -> alt.Chart:
     bars = alt.Chart().mark_rule(color=MARKS[f"range{percent}"].colour, strokeWidth=4)
     return _at(f"lo{percent}", bars, y2=f"hi{percent}:Q")
@@ -86,23 +82,19 @@ def _points(name: str, where: str, field: str = "forecast") -> alt.Chart:
 
 
 def _observed(size: int = 16) -> list[alt.Chart]:
-    """Dots as well as a line, because a month between two gaps makes no line."""
+    """The observations as a line and as dots, because a month between two gaps makes no line."""
     return [_line("observed", width=1.2), _at("observed", alt.Chart().mark_circle(color=INK, size=size, opacity=1))]
 
 
-def _fan_lines() -> list[alt.Chart]:
-    return [*_observed(), _line("forecast", width=2.4), _points("forecast", "isValid(datum.forecast)")]
-
-
 def _gaps() -> alt.Chart:
-    """A row's `gap` is the length of the gap that begins there."""
+    """A shade over each gap. A row's `gap` is the length of the gap that begins there."""
     gaps: alt.Chart = alt.Chart().mark_rect(color=MARKS["gap"].colour).encode(x=_x("start"), x2="end:Q")
     gaps = gaps.transform_filter("datum.gap > 0")
     return gaps.transform_calculate(start="datum.month - 0.5", end="datum.month + datum.gap - 0.5")
 
 
 def _doubts() -> list[alt.Chart]:
-    """A value left out of the fits is marked at the top edge: at its own height an 8888 would flatten the rest."""
+    """Marks for doubtful values. One left out of the fits is at the top edge, so that an 8888 flattens nothing."""
     style = MARKS["unused"]
     unused = alt.Chart().encode(x=_x(), y=alt.value(6)).transform_filter("datum.unused")
     crosses = unused.mark_point(shape=style.shape, stroke=style.colour, size=150, opacity=1)
@@ -110,7 +102,7 @@ def _doubts() -> list[alt.Chart]:
 
 
 def _members() -> list[alt.Chart]:
-    """The models are not known beforehand, so each row brings its own style."""
+    """A line for each model. The models are not known beforehand, so each row brings its own style."""
     base = _at("forecast", alt.Chart(), stroke=alt.Stroke("colour:N", scale=None))
     lines = base.mark_line(strokeDash=alt.ExprRef("datum.dash"), strokeWidth=alt.ExprRef("datum.width"))
     points = base.mark_point(size=40, opacity=1, strokeWidth=1.3).encode(**_own_symbol())
@@ -122,7 +114,7 @@ def _own_symbol() -> dict[str, Any]:
 
 
 def _map() -> alt.LayerChart:
-    """Plate carrée, in which the page can place a finger by two subtractions. It sets `zoom` and `centre`."""
+    """The stations' map, whose `zoom` and `centre` the page sets. Plate carrée makes a finger easy to place."""
     coastline = alt.NamedData("land", format={"type": "topojson", "feature": "land"})
     land = alt.Chart(coastline).mark_geoshape(fill=LAND, stroke=COAST, strokeWidth=0.6, clip=True)
     places = alt.Chart(alt.NamedData("rows")).encode(longitude="longitude:Q", latitude="latitude:Q")

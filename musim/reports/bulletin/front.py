@@ -9,16 +9,16 @@ from markupsafe import Markup
 
 from musim.quality.flags import SUSPECT_FLAGS
 from musim.reports.bulletin import styles
-from musim.reports.bulletin.attention import SEVERITIES, Attention
+from musim.reports.bulletin.attention import Attention
+from musim.reports.bulletin.leans import AMOUNTS, FULL_NORMAL_YEARS, Leans, leans_of, vocabulary
 from musim.reports.bulletin.network import Network
-from musim.reports.bulletin.outlook import AMOUNTS, FULL_NORMAL_YEARS, Outlook, outlook_of, vocabulary
 from musim.reports.bulletin.payload import SHARE_DECIMALS, literal
 from musim.reports.bulletin.silence import silences
 from musim.reports.bulletin.trust import FEWEST_MONTHS, VERDICTS, leading, network_trust
 from musim.reports.bulletin.wording import Wording, templates
 from musim.translations import LANGUAGES, texts
 
-SCRIPTS = ("dom", "words", "charts", "map", "outlook", "station-charts", "station-tables", "station", "main")
+SCRIPTS = ("dom", "words", "charts", "map", "explorer", "station-charts", "station-tables", "station", "main")
 # What the page lists in full. Beyond these the search, the stations' pages and the feeds have the rest.
 MOST_ALERTS = 100
 MOST_SILENT = 200
@@ -26,8 +26,9 @@ MOST_PLAIN_ROWS = 100
 
 
 def front_page(network: Network, trust: pd.DataFrame, attention: Attention) -> str:
+    """The text of `index.html`."""
     publication = network.publication
-    outlook = outlook_of(network, trust)
+    ahead = leans_of(network, trust)
     overall = network_trust(network)
     script = "\n".join(_text("scripts", f"{name}.js") for name in SCRIPTS)
     template = templates().get_template("index.html")
@@ -36,14 +37,13 @@ def front_page(network: Network, trust: pd.DataFrame, attention: Attention) -> s
         wordings={language: Wording(language, publication.variables) for language in LANGUAGES},
         stations=len(network.stations),
         attention=attention,
-        severities=SEVERITIES,
-        outlook=outlook,
-        summaries=[_summary(network, outlook, overall, variable) for variable in network.variables],
+        ahead=ahead,
+        summaries=[_summary(network, ahead, overall, variable) for variable in network.variables],
         silences=silences(network),
         most={"alerts": MOST_ALERTS, "silent": MOST_SILENT, "months": FEWEST_MONTHS},
         style=Markup(_text("templates", "bulletin.css")),
         script=Markup(script),
-        data=literal(_data(network, outlook, attention)),
+        data=literal(_data(network, ahead, attention)),
     )
 
 
@@ -51,15 +51,15 @@ def _text(*path: str) -> str:
     return files(__package__).joinpath(*path).read_text(encoding="utf-8")
 
 
-def _summary(network: Network, outlook: Outlook, overall: pd.DataFrame, variable: str) -> dict[str, Any]:
-    rows = outlook.rows[(outlook.rows["variable"] == variable) & (outlook.rows["lean"] != "none")]
+def _summary(network: Network, ahead: Leans, overall: pd.DataFrame, variable: str) -> dict[str, Any]:
+    rows = ahead.rows[(ahead.rows["variable"] == variable) & (ahead.rows["lean"] != "none")]
     bands = overall[overall["variable"] == variable]
     counts = rows["verdict"].value_counts()
     shown = rows.head(MOST_PLAIN_ROWS).join(network.stations["name"], on="place")
     return {
         "variable": network.publication.variables[variable],
         "forecast": len(rows),
-        "leans": outlook.leans(variable),
+        "leans": ahead.counts(variable),
         "rows": shown.to_dict("records"),
         "trust": next(iter(leading(bands, "variable").to_dict("records")), None),
         "bands": bands.to_dict("records"),
@@ -67,17 +67,17 @@ def _summary(network: Network, outlook: Outlook, overall: pd.DataFrame, variable
     }
 
 
-def _data(network: Network, outlook: Outlook, attention: Attention) -> dict[str, Any]:
+def _data(network: Network, ahead: Leans, attention: Attention) -> dict[str, Any]:
     publication = network.publication
     return {
         "stamp": network.stamp,
         "origin": network.origin,
         "language": publication.language,
         "texts": {language: texts("bulletin", language) | texts("calendar", language) for language in LANGUAGES},
-        "spans": {code: Wording(code, publication.variables).span(outlook.first, outlook.last) for code in LANGUAGES},
+        "spans": {code: Wording(code, publication.variables).span(ahead.first, ahead.last) for code in LANGUAGES},
         "variables": [_variable(network, name) for name in network.variables],
         "stations": network.stations.round(4).to_dict("list"),
-        "series": _series(network, outlook, attention),
+        "series": _series(network, ahead, attention),
         "styles": styles.for_the_page(),
         "verdicts": VERDICTS,
         "suspect": sorted(SUSPECT_FLAGS),
@@ -97,13 +97,13 @@ def _variable(network: Network, name: str) -> dict[str, Any]:
     }
 
 
-def _series(network: Network, outlook: Outlook, attention: Attention) -> dict[str, list[Any]]:
+def _series(network: Network, ahead: Leans, attention: Attention) -> dict[str, list[Any]]:
     alerted = attention.open_keys()
     ids = network.stations["station"].tolist()
     columns: dict[str, list[Any]] = defaultdict(list)
-    for row in outlook.rows.to_dict("records"):
+    for row in ahead.rows.to_dict("records"):
         decimals = network.publication.variables[row["variable"]].decimals
-        for name in ("place", "variable", "last", "digits", "lean", "verdict", "kind", "status", "replayed"):
+        for name in ("place", "variable", "last", "digits", "lean", "verdict", "kind", "status", "hindcast"):
             columns[name].append(row[name])
         for name in AMOUNTS:
             columns[name].append(round(row[name], decimals))

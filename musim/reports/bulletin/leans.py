@@ -1,4 +1,4 @@
-"""The next three months: which way each series leans, and what each variable adds up to."""
+"""Which way each series leans over the next three months, or the next one where the horizon is shorter."""
 
 from dataclasses import dataclass
 
@@ -11,28 +11,31 @@ from musim.reports.bulletin.trust import leading
 from musim.variables import Variable
 
 LEANS = ("above", "near", "below", "unclear", "none")
+# The chance at which a tercile is named: the lowest step of the usual tercile maps.
 FAVOURED = 0.4
+# The length of a climatological normal, by the WMO's definition.
 FULL_NORMAL_YEARS = 30
 _CHANCES = {"below": "p_below", "near": "p_near", "above": "p_above"}
 AMOUNTS = ("mean", "lo80", "hi80", "normal")
 
 
 @dataclass(frozen=True)
-class Outlook:
+class Leans:
     """`rows` has one row per series, in the network's order, for the months `first` to `last`."""
 
     first: str
     last: str
     rows: pd.DataFrame
 
-    def leans(self, variable: str) -> dict[str, int]:
+    def counts(self, variable: str) -> dict[str, int]:
+        """How many series of a variable lean each way."""
         counts = self.rows.loc[self.rows["variable"] == variable, "lean"].value_counts()
         return {lean: int(counts[lean]) for lean in LEANS if lean in counts}
 
     @property
-    def replayed(self) -> int:
+    def hindcasts(self) -> int:
         """How many of the forecasts are hindcasts, made when a later month was already known."""
-        return int(self.rows["replayed"].sum())
+        return int(self.rows["hindcast"].sum())
 
     @property
     def short_normals(self) -> int:
@@ -40,7 +43,7 @@ class Outlook:
         return self.rows.loc[self.rows["normal_years"] < FULL_NORMAL_YEARS, "place"].nunique()
 
 
-def outlook_of(network: Network, trust: pd.DataFrame) -> Outlook:
+def leans_of(network: Network, trust: pd.DataFrame) -> Leans:
     """The first three-month outlook, or the first month where the horizon is too short to have one."""
     outlooks, months = network.publication.outlooks, _first_lead(network, network.published)
     is_short = outlooks.empty and not months.empty
@@ -48,9 +51,9 @@ def outlook_of(network: Network, trust: pd.DataFrame) -> Outlook:
     rows = network.series.join(ahead[[*AMOUNTS, *_CHANCES.values()]]).join(months["normal_years"])
     rows = rows.join(_leans(rows)).join(leading(trust, "series")[["verdict", "kind"]])
     rows = rows.fillna({"verdict": "unknown", "kind": ""}).assign(status=_statuses(network))
-    rows["replayed"] = rows.index.isin(months.index[months["kind"] == "hindcast"]) if len(months) else False
+    rows["hindcast"] = rows.index.isin(months.index[months["kind"] == "hindcast"]) if len(months) else False
     origin = network.publication.origin
-    return Outlook(add_months(origin, 1), add_months(origin, 1 if is_short else 3), rows)
+    return Leans(add_months(origin, 1), add_months(origin, 1 if is_short else 3), rows)
 
 
 def vocabulary(variable: Variable) -> str:

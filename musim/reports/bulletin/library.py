@@ -20,6 +20,7 @@ _log = logging.getLogger(__name__)
 
 @cache
 def chart_script() -> str:
+    """The text of `charts.js`."""
     from musim.reports.bulletin.charts import specifications  # Altair takes a second to import
 
     land = files(__package__).joinpath("coastline", "land.json").read_text(encoding="utf-8").strip()
@@ -28,7 +29,7 @@ def chart_script() -> str:
 
 
 def vega_bundle() -> str:
-    """Building it takes seconds, so it is kept, behind its checksum, in the user's cache folder if that can be done."""
+    """Vega-Embed as one script. Building it takes seconds, so it is kept behind its checksum in the user's cache."""
     folder = os.environ.get("MUSIM_CACHE_DIR") or user_cache_path("musim", appauthor=False)
     path = Path(folder) / f"vega-embed-{version('vl-convert-python')}.txt"
     if kept := _kept(path):

@@ -15,6 +15,7 @@ from musim.reports.publication import Publication
 
 Columns = dict[str, npt.NDArray[Any]]
 NEVER = -1
+# Stations' pages share files, so that a large network makes neither thousands of them nor huge ones. Judgements.
 MOST_FILES = 128
 FEWEST_SERIES_IN_A_FILE = 40
 
@@ -61,6 +62,7 @@ class Network:
         return pd.Index(self._slots).get_indexer(pd.Index(self._slots_of(table))).astype(np.int64)
 
     def by_series(self, table: pd.DataFrame, names: Iterable[str], within: str | None = None) -> BySeries:
+        """Some columns of a table, ready to be cut by series."""
         return BySeries(table, self.owners(table), names, None if within is None else table[within].to_numpy())
 
     def _slots_of(self, table: pd.DataFrame) -> Integers:
@@ -125,7 +127,7 @@ def _positions(column: "pd.Series[str]", known: Iterable[str]) -> Integers:
 
 
 def _array(column: "pd.Series[Any]") -> npt.NDArray[Any]:
-    """Text becomes references to its few distinct values, not millions of strings."""
+    """The column as an array. Text becomes references to its few distinct values, not millions of strings."""
     if column.dtype.kind in "biuf":
         return column.to_numpy()
     codes, distinct = pd.factorize(column)

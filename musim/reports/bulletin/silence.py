@@ -21,7 +21,7 @@ class Silence:
 
 
 def silences(network: Network) -> list[Silence]:
-    """Those that fell silent most recently come first: they are the ones that a phone call can still bring back."""
+    """The stations that lack a value, the latest to fall silent first: a phone call can still bring those back."""
     lasts: list[dict[str, int]] = [{} for _ in network.stations.index]
     for place, variable, last in network.series[["place", "variable", "last"]].itertuples(index=False):
         lasts[place][variable] = last

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from musim.columns.forecasts import AMOUNT_CLASSES, SIFAT_CLASSES, TERCILES
-from musim.reports.bulletin.attention import Attention, Notice
+from musim.reports.bulletin.attention import AlertCard, Attention
 from musim.reports.bulletin.network import BySeries, Columns, Network, with_months
 from musim.reports.bulletin.payload import listed, literal
 from musim.reports.bulletin.wording import Wording, templates
@@ -49,13 +49,13 @@ class _Pages:
             ),
             "trust": BySeries(trust, trust["series"].to_numpy(np.int64), _TRUST),
         }
-        self._card = templates().get_template("alert.html").module.card  # type: ignore[attr-defined]
+        self._card = templates().get_template("alert.html").module.alert_card  # type: ignore[attr-defined]
 
     def page(self, place: int, station: str) -> dict[str, Any]:
         return {
             "station": station,
             "series": [self._one_series(number, variable) for number, variable in self._series[place]],
-            "alerts": [self._alert(notice) for notice in self._attention.of_station.get(station, [])],
+            "alerts": [self._alert(card) for card in self._attention.of_station.get(station, [])],
         }
 
     def _one_series(self, number: int, variable: str) -> dict[str, Any]:
@@ -67,11 +67,11 @@ class _Pages:
             **{name: _filled(listed(table[number], decimals)) for name, table in self._tables.items()},
         }
 
-    def _alert(self, notice: Notice) -> dict[str, Any]:
+    def _alert(self, card: AlertCard) -> dict[str, Any]:
         variables = self._network.publication.variables
-        cards = {language: self._card(notice, Wording(language, variables), at_station=True) for language in LANGUAGES}
-        about = {name: notice.row[name] for name in ("kind", "variable")}
-        return {**about, "open": notice.is_open, "drift": notice.drift, "html": cards}
+        cards = {language: self._card(card, Wording(language, variables), at_station=True) for language in LANGUAGES}
+        about = {name: card.row[name] for name in ("kind", "variable")}
+        return {**about, "open": card.is_open, "drift": card.drift, "html": cards}
 
 
 def _history(record: Columns, origin: int, decimals: int) -> dict[str, Any]:

@@ -3,9 +3,9 @@
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-INK, MUTED, GRID = "#1c2b33", "#55646c", "#e4e8ea"
+from musim.reports.colours import BAND_80, BAND_95, BLUE, GAP, INK, MUTED, ORANGE, RED
+
 SEA, LAND, COAST = "#dfecf3", "#fbf9f2", "#93a5ad"
-BLUE, ORANGE, RED = "#14618f", "#b85c00", "#b3261e"
 
 # Outlines within a square from -1 to 1, as Vega and SVG both take them.
 CIRCLE = "M-.8,0A.8,.8 0 1 0 .8,0A.8,.8 0 1 0 -.8,0Z"
@@ -21,6 +21,8 @@ PLUS = "M-.9,0H.9M0,-.9V.9"
 
 @dataclass(frozen=True)
 class Style:
+    """How one thing looks: as a line, a band or a point."""
+
     colour: str
     mark: Literal["line", "band", "point"] = "point"
     shape: str = ""
@@ -33,9 +35,9 @@ MARKS = {
     "forecast": Style(BLUE, "line", CIRCLE),
     "normal": Style(ORANGE, "line", dash=(5, 4)),
     "expected": Style(ORANGE, "line", dash=(5, 4)),
-    "range80": Style("#a9cbe1", "band"),
-    "range95": Style("#dcebf4", "band"),
-    "gap": Style("#e6e2d8", "band"),
+    "range80": Style(BAND_80, "band"),
+    "range95": Style(BAND_95, "band"),
+    "gap": Style(GAP, "band"),
     "suspect": Style(ORANGE, shape=DIAMOND, hollow=True),
     "unused": Style(RED, shape=CROSS, hollow=True),
     "issued": Style(BLUE, shape=CIRCLE),
@@ -64,6 +66,7 @@ MEMBERS = (
 
 
 def for_the_page() -> dict[str, Any]:
+    """Every style, as the page's scripts take them."""
     named = {"marks": MARKS, "leans": LEANS, "heatLeans": HEAT_LEANS}
     groups = {group: {name: asdict(style) for name, style in styles.items()} for group, styles in named.items()}
     return {**groups, "members": [asdict(style) for style in MEMBERS]}

@@ -8,8 +8,8 @@ from urllib.parse import urlencode
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from musim.alerts.actions import message
-from musim.reports.bulletin.attention import Notice
-from musim.reports.bulletin.outlook import vocabulary
+from musim.reports.bulletin.attention import AlertCard
+from musim.reports.bulletin.leans import vocabulary
 from musim.translations import Language, month_name, number, texts
 from musim.variables import Variables
 
@@ -62,8 +62,8 @@ class Wording:
     def kind(self, kind: str) -> str:
         return texts("bulletin", self.language).get(f"alert_{kind}", kind)
 
-    def message(self, notice: Notice) -> str:
-        return message(notice.row, self.language, self.variables, notice.name)
+    def message(self, card: AlertCard) -> str:
+        return message(card.row, self.language, self.variables, card.name)
 
     def link(self, station: str, variable: str = "") -> str:
         """The address of a station's page. It is a fragment, so an id never has to be a file's name."""

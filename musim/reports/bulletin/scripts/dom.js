@@ -54,6 +54,12 @@ const key = (entries) =>
     entries.map(([style, label]) => el("li", null, swatch(style), label)),
   );
 
+/** A table's row of headings. `attributes(column)` gives each cell's further attributes. */
+function tableHead(headings, attributes = () => null) {
+  const cells = headings.map((heading, column) => el("th", { scope: "col", ...attributes(column) }, heading));
+  return el("thead", null, el("tr", null, cells));
+}
+
 /** A table whose first cell in a row is its heading. Rows past `shown` wait behind a button, but are printed. */
 function table(caption, headings, rows, { shown = Infinity, look = "listing" } = {}) {
   const cell = (content, column) => (column ? el("td", null, content) : el("th", { scope: "row" }, content));
@@ -67,15 +73,7 @@ function table(caption, headings, rows, { shown = Infinity, look = "listing" } =
       el(
         "table",
         { "aria-label": caption || undefined },
-        el(
-          "thead",
-          null,
-          el(
-            "tr",
-            null,
-            headings.map((heading) => el("th", { scope: "col" }, heading)),
-          ),
-        ),
+        tableHead(headings),
         el(
           "tbody",
           null,

@@ -47,17 +47,17 @@ function sorted(list) {
   );
 }
 
-function outlookRow(series) {
+function leanRow(series) {
   const { station, variable } = series;
   const remarks = [
     station.name !== station.station && station.station,
-    series.replayed && say("replayed"),
+    series.hindcast && say("hindcast"),
     series.alerted && say("has_alert"),
     FILTERS.silent(series) && say("not_reported"),
   ];
   const link = el("a", { href: linkTo(station, variable) }, station.name);
   const name = el("th", { scope: "row" }, link, el("small", null, remarks.filter(Boolean).join(" · ")));
-  const lean = [swatch(leanStyle(series.lean, variable)), outlookWords(series)];
+  const lean = [swatch(leanStyle(series.lean, variable)), leanAndChance(series)];
   if (series.lean === "none") return el("tr", null, name, el("td.lean", { colspan: 4 }, lean));
   return el(
     "tr",
@@ -75,17 +75,21 @@ function outlookRow(series) {
   );
 }
 
-function sortHeading(column, refresh) {
+function sortButton(column, refresh) {
   const isSorted = column === exploring.column;
   const onclick = () => {
     const startsHigh = column !== "station" && column !== "trust";
     refresh({ column, descending: isSorted ? !exploring.descending : startsHigh, page: 0 }, `[data-sort=${column}]`);
   };
-  const direction = isSorted ? (exploring.descending ? "descending" : "ascending") : undefined;
-  return el(
-    "th",
-    { scope: "col", "aria-sort": direction },
-    el("button", { type: "button", "data-sort": column, onclick }, say(column)),
+  return el("button", { type: "button", "data-sort": column, onclick }, say(column));
+}
+
+function sortableHead(refresh, isPrinting) {
+  const columns = Object.keys(ORDERS);
+  const direction = exploring.descending ? "descending" : "ascending";
+  return tableHead(
+    columns.map((column) => (isPrinting ? say(column) : sortButton(column, refresh))),
+    (column) => columns[column] === exploring.column && { "aria-sort": direction },
   );
 }
 
@@ -104,7 +108,7 @@ function pager(count, refresh) {
 }
 
 /** On screen one page of rows; on paper all of them, within reason. */
-function outlookTable(list, refresh, isPrinting) {
+function leanTable(list, refresh, isPrinting) {
   if (!list.length) return el("p.empty", { role: "status" }, say("no_match"));
   const first = isPrinting ? 0 : exploring.page * ROWS_ON_A_PAGE;
   const rows = sorted(list).slice(first, first + (isPrinting ? MOST_PRINTED_ROWS : ROWS_ON_A_PAGE));
@@ -114,22 +118,7 @@ function outlookTable(list, refresh, isPrinting) {
       null,
       `${say(`amounts_${exploring.variable.aggregation}`, { span: DATA.spans[language] })}. ${say("range_under")}`,
     ),
-    el(
-      "table.outlooks",
-      null,
-      el(
-        "thead",
-        null,
-        el(
-          "tr",
-          null,
-          Object.keys(ORDERS).map((column) =>
-            isPrinting ? el("th", { scope: "col" }, say(column)) : sortHeading(column, refresh),
-          ),
-        ),
-      ),
-      el("tbody", null, rows.map(outlookRow)),
-    ),
+    el("table.outlooks", null, sortableHead(refresh, isPrinting), el("tbody", null, rows.map(leanRow))),
     isPrinting
       ? rows.length < list.length && el("p.note", null, say("rows_rest", { n: list.length - rows.length }))
       : pager(list.length, refresh),
@@ -178,7 +167,7 @@ function explore(section) {
   const listRows = (isPrinting = false) => {
     const found = searched();
     const list = found.filter((series) => series.variable === exploring.variable);
-    fill(rows, outlookTable(list, refresh, isPrinting), foundElsewhere(found));
+    fill(rows, leanTable(list, refresh, isPrinting), foundElsewhere(found));
     return list;
   };
   const refresh = (changes, focus) => {
@@ -190,7 +179,7 @@ function explore(section) {
     Object.assign(exploring, changes, { page: 0 });
     // The map keeps its room while it is drawn again, so that the search box does not jump under the reader's finger.
     const room = map.querySelector(".canvas")?.clientHeight;
-    fill(map, outlookMap(listRows(), exploring.variable));
+    fill(map, leanMap(listRows(), exploring.variable));
     if (room) map.querySelector(".canvas")?.style.setProperty("min-height", `${room}px`);
     for (const summary of section.querySelectorAll(".summary"))
       summary.classList.toggle("other", summary.dataset.variable !== exploring.variable.name);

@@ -44,10 +44,10 @@ function mapSymbol(series) {
   return { longitude, latitude, place, colour, shape, fill: hollow || isUnproven(series) ? "white" : colour };
 }
 
-function describeOutlook(series) {
-  if (series.lean === "none") return [outlookWords(series)];
+function describeLean(series) {
+  if (series.lean === "none") return [leanAndChance(series)];
   return [
-    outlookWords(series),
+    leanAndChance(series),
     `${say("forecast")} ${amount(series.mean, series)}; ${say("normal").toLowerCase()} ${amount(series.normal, series)}`,
     say(`verdict_${series.verdict}`) + (series.kind && `, ${say(`by_${series.kind}`)}`),
   ];
@@ -72,7 +72,7 @@ function nearest(list, frame, x, y) {
   return best;
 }
 
-function outlookMap(all, variable) {
+function leanMap(all, variable) {
   const list = all.filter(isPlaced);
   if (!PLACED.length) return el("p.note", null, say("map_none"));
   const canvas = el(".canvas", { "aria-hidden": true });
@@ -114,7 +114,7 @@ function outlookMap(all, variable) {
     const { series, left, top } = under(event);
     tip.hidden = true;
     if (series && event.pointerType === "mouse")
-      showTip(tip, [series.station.name, ...describeOutlook(series)], left, Math.max(0, top - 80));
+      showTip(tip, [series.station.name, ...describeLean(series)], left, Math.max(0, top - 80));
   };
   const drag = (event) => {
     const [across, down] = [event.clientX - grip.x, event.clientY - grip.y];
@@ -129,7 +129,7 @@ function outlookMap(all, variable) {
     fill(
       picked,
       el("a", { href: linkTo(series.station, variable) }, series.station.name),
-      describeOutlook(series).map((line) => el("span", null, line)),
+      describeLean(series).map((line) => el("span", null, line)),
     );
   };
   const zoom = (factor) => () => {

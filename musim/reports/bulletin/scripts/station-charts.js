@@ -51,8 +51,9 @@ function seriesChart(name, series, { rows, describe, ...rest }) {
 function fanChart(series) {
   const normals = new Map(series.forecast.map((row) => [row.month % 12, row.normal]));
   const recent = series.record.slice(innerWidth < 600 ? -RECENT_MONTHS / 2 : -RECENT_MONTHS);
-  const past = recent.map((row) => ({ ...row, normal: normals.get(row.month % 12) }));
-  const ahead = series.forecast.map((row) => ({ ...row, forecast: row.mean }));
+  const past = recent.map((row) => ({ ...row, dot: true, normal: normals.get(row.month % 12) }));
+  const lone = series.forecast.length === 1;
+  const ahead = series.forecast.map((row) => ({ ...row, forecast: row.mean, marked: true, lone }));
   const describe = (row) => [
     ...(row.flags ? describeMonth(row, series) : [told("forecast", row.mean, series)]),
     toldRange("range80", row.lo80, row.hi80, series),

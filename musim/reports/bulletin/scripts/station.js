@@ -96,7 +96,7 @@ function trustSentence(series) {
   );
 }
 
-function outlookPart(series) {
+function forecastPart(series) {
   const late =
     series.last < DATA.origin &&
     el("p.note", null, series.last < 0 ? say("never_reported") : say("last_value", { month: month(series.last) }), ".");
@@ -105,9 +105,9 @@ function outlookPart(series) {
     null,
     labelOf(series.variable),
     " ",
-    el("small", null, DATA.spans[language], series.replayed && ` (${say("replayed")})`),
+    el("small", null, DATA.spans[language], series.hindcast && ` (${say("hindcast")})`),
   );
-  const lean = el("p.lede", null, swatch(leanStyle(series.lean, series.variable)), outlookWords(series));
+  const lean = el("p.lede", null, swatch(leanStyle(series.lean, series.variable)), leanAndChance(series));
   if (!series.forecast.length) return el("section", null, heading, lean, late, fitNotes(series));
   const values = {
     mean: amount(series.mean, series),
@@ -135,7 +135,7 @@ function outlookPart(series) {
   );
 }
 
-function forecastParts(series) {
+function detailParts(series) {
   const chances = Object.keys(CLASSES)
     .map((group) => chanceTable(series, group))
     .filter(Boolean);
@@ -188,8 +188,8 @@ async function stationPage(id, variable) {
   const parts = series
     ? [
         alerts.open,
-        outlookPart(series),
-        series.forecast.length ? forecastParts(series) : series.track.length > 0 && trackPart(series),
+        forecastPart(series),
+        series.forecast.length ? detailParts(series) : series.track.length > 0 && trackPart(series),
         historyPart(series),
       ]
     : [el("p.empty", null, say("never_reported"), "."), alerts.open];

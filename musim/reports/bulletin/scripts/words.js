@@ -51,7 +51,7 @@ const leanWords = (lean, variable) => say(isDirected(lean) ? `lean_${lean}_${var
 const leanStyle = (lean, variable) => DATA.styles[variable.vocabulary === "heat" ? "heatLeans" : "leans"][lean];
 const verdictMark = (verdict) => el(`span.verdict.${verdict}`, null, say(`verdict_${verdict}`));
 
-function outlookWords(series) {
+function leanAndChance(series) {
   if (series.lean === "none") return say(`skipped_${series.status}`);
   const words = leanWords(series.lean, series.variable);
   return known(series.chance) ? `${words} (${chance(series.chance)})` : words;

@@ -84,7 +84,7 @@ def test_months_that_have_passed_are_not_passed_off_as_the_next_three(publicatio
     assert "already passed" not in front(replace(late, settings={"as_of": "2024-10-10"}))["outlook"]
 
 
-def test_a_replayed_forecast_is_labelled(publication, front):
+def test_a_hindcast_is_labelled(publication, front):
     assert "here is a hindcast" not in front(publication)["outlook"]
     forecasts = publication.forecasts.copy()
     forecasts.loc[forecasts.eval("station == 'S0008' and variable == 'rainfall'"), "kind"] = "hindcast"
@@ -132,7 +132,7 @@ def test_alerts_come_gravest_first_with_their_followers_folded_under_them(public
     shown = words(sections["attention"])
     assert re.findall(r"\[(.*?)\]", shown) == ["grave", "follower", "new", "old", "orphan", "seen", "over", "muted"]
     assert "1 related alert" in shown
-    assert "[new] Raised in September 2024 Found in a replay (hindcast)" in shown
+    assert "[new] Raised in September 2024 Found by a backfill (hindcast)" in shown
     assert "5 open alerts 2 critical 1 new this month" in words(sections["glance"])
 
 
