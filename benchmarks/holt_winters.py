@@ -3,8 +3,8 @@
     python benchmarks/holt_winters.py FOLDER [--short]
 
 FOLDER holds CSV files of station,variable,month,value. Each series' longest gap-free stretch is fitted if it has
-30 months. With --short, cuts of 30 months are fitted instead, and their forecasts are set against those of the lowest
-minimum. Needs `Rscript`. Fails if any SSE is more than 0.1% above R's.
+30 months. With --short, cuts of 30 months are fitted instead, and their forecasts are scored on the year that
+followed. Needs `Rscript`. Fails if any SSE is more than 0.1% above R's.
 """
 
 import argparse
@@ -44,16 +44,17 @@ def short_cuts(series: Series) -> Iterator[tuple[Series, Floats]]:
             yield replace(series, start=series.start + first, values=values), after
 
 
-def report_unseen(cuts: list[tuple[Series, Floats]], fits: pd.DataFrame) -> None:
-    ratios = []
-    for case, seasonal in zip(fits["case"], fits["seasonal"], strict=True):
-        series, after = cuts[case]
-        usual, lowest = (fit_model(series, ModelSpec(FAMILIES[seasonal], how)) for how in ({}, {"search": "global"}))
-        if usual.parameters["sse"] > 1.0001 * lowest.parameters["sse"]:
-            first, second = (np.nanmean((fit.bounded(12).mean - after) ** 2) for fit in (usual, lowest))
-            ratios.append(np.sqrt(first / second))
-    print(f"R's minimum was kept over a lower one in {len(ratios)} fits. In the next 12 months it did better in")
-    print(f"{np.sum(np.less(ratios, 1))}, and its RMSE was {np.exp(np.log(ratios).mean()):.2f} times the other's.")
+def report_unseen(cuts: list[tuple[Series, Floats]]) -> None:
+    """How hw-add does in the next year against itself with no trend, where it warns of the trend and where not."""
+    rows = []
+    for series, after in cuts:
+        fit = fit_model(series, ModelSpec("hw-add"))
+        level = replace(fit, model=replace(fit.inner, slope=0 * fit.inner.slope))
+        errors = [np.sqrt(np.nanmean((each.bounded(12).mean - after) ** 2)) for each in (fit, level)]
+        rows.append((bool(fit.inner.warnings(12)), errors[0] / errors[1]))
+    for warned, ratios in pd.DataFrame(rows).groupby(0)[1]:
+        print(f"{'Warned' if warned else 'Not warned'}: {len(ratios)} fits. The trend does harm in", end=" ")
+        print(f"{(ratios > 1).sum()}; RMSE is {np.exp(np.log(ratios).mean()):.2f} times that without it.")
 
 
 def fit_in_r(cases: list[Series]) -> pd.DataFrame:
@@ -106,7 +107,7 @@ def main() -> int:
     print(f"{len(cases)} series of {min(lengths)} to {max(lengths)} months (mean {np.mean(lengths):.0f})")
     print(summary(fits).to_string())
     if cuts:
-        report_unseen(cuts, fits)
+        report_unseen(cuts)
     worse = fits[fits["ratio"] > 1 + TOLERANCE]
     print(f"Above R's:\n{worse.to_string()}" if len(worse) else "No SSE is more than 0.1% above R's.")
     return int(len(worse) > 0)

@@ -8,9 +8,9 @@ from musim.arrays import Floats
 from musim.errors import ModelError
 from musim.models.base import ModelSpec
 from musim.models.limits import require_values
-from musim.models.smoothing.as_r import parameters_as_r, rs_unless_beaten
+from musim.models.smoothing.as_r import parameters_as_r
 from musim.models.smoothing.compiled import Problem, smooth
-from musim.models.smoothing.search import Box, best_parameters
+from musim.models.smoothing.search import best_parameters
 from musim.models.smoothing.start import Start, starting_state
 from musim.models.spec import FAMILIES
 from musim.series import Series
@@ -29,7 +29,8 @@ def estimate(series: Series, spec: ModelSpec, *, quick: bool = False) -> tuple[S
     fixed = {name: float(spec.arguments[name]) for name in names if name in spec.arguments}
     fixed |= {name: value for name, value in _NEUTRAL.items() if name not in names}
     ranges = tuple((fixed[name], fixed[name]) if name in fixed else whole for name, whole in _RANGES.items())
-    best = _search(series, spec, _problem(series, spec, start), ranges, quick)
+    problem, as_r = _problem(series, spec, start), spec.arguments.get("search") == "r"
+    best = parameters_as_r(problem, ranges) if as_r else best_parameters(problem, ranges, quick=quick)
     return start, {name: float(weight) for name, weight in zip(_RANGES, best, strict=True) if name in names}
 
 
@@ -45,17 +46,6 @@ def state_path(series: Series, spec: ModelSpec, start: Start, weights: Mapping[s
     if spec.family in ("ses", "brown"):
         path[start.at, 0] = start.level  # the textbooks count the first value as its own forecast
     return path.T.copy()
-
-
-def _search(series: Series, spec: ModelSpec, problem: Problem, ranges: Box, quick: bool) -> Floats:
-    search = spec.arguments.get("search")
-    if search == "r":
-        return parameters_as_r(problem, ranges)
-    lowest = best_parameters(problem, ranges, quick=quick)
-    short = series.observed < 3 * len(problem.seasonals)
-    return (
-        rs_unless_beaten(problem, ranges, lowest) if short and problem.power == 2 and not (search or quick) else lowest
-    )
 
 
 def _weight_names(spec: ModelSpec) -> list[str]:

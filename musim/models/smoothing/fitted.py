@@ -12,6 +12,12 @@ from musim.models.smoothing.estimation import estimate, state_path
 from musim.models.smoothing.start import Start
 from musim.models.spec import spec_text
 from musim.series import Series
+from musim.translations.text import Text
+
+# A trend is steep if one season of it is this many of the series' standard deviations. On 30-month cuts of real records
+# such trends about double the next year's error (`benchmarks/holt_winters.py --short`).
+STEEP_TREND = 1.5
+SHORT_RECORD = 3  # Seasons. Two of them go to the starting values.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +62,13 @@ class SmoothingFit:
         effects = np.where(lags >= 0, psi[np.maximum(lags, 0)], 0.0)
         size = np.abs(self._terms(origin, horizon)[0]) if self.multiplicative else np.ones(horizon)
         return normal_prediction(self._from(origin, horizon)[0], self._sigma(psi) * size, effects @ effects.T)
+
+    def warnings(self, horizon: int) -> list[Text]:
+        """What a reader of the forecast should know: that it extends a steep trend from a short record."""
+        rise = abs(self.slope[-1]) * self._damped_steps(min(horizon, self.season))[-1]
+        short = self.season > 1 and self.series.observed < SHORT_RECORD * self.season
+        steep = rise > STEEP_TREND * np.nanstd(self.series.values)
+        return [Text("classical.steep_trend", model=self.spec.family)] if short and steep else []
 
     def hindcasts(self, start: int, horizon: int) -> Floats:
         """Row i holds the means for leads 1 to `horizon` after seeing `values[:start + i]`, not cut to bounds.

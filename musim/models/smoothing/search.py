@@ -41,13 +41,6 @@ def best_parameters(problem: Problem, ranges: Box, *, quick: bool = False) -> Fl
     return _snapped(problem, box, _parameters(box, best))
 
 
-def floor_near(problem: Problem, ranges: Box, parameters: Floats) -> Floats:
-    """The bottom of the hollow in which `parameters` lie."""
-    box = _box(ranges)
-    angles = np.arcsin(np.sqrt(np.clip((parameters - box[0]) / np.where(box[1] > 0, box[1], 1), 0, 1)))
-    return _snapped(problem, box, _parameters(box, _descend(problem, box, angles, 0.01, _FINE)[1]))
-
-
 def _box(ranges: Box) -> Floats:
     return np.array([[low for low, _ in ranges], [high - low for low, high in ranges]])
 

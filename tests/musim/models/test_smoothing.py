@@ -79,7 +79,6 @@ def test_additive_limits_match_r_past_a_whole_season():
         ("hw-add", 240, [0.8567, 0.0008, 1], 81.4008, [23.763072, 22.464357]),
         ("hw-mul", 240, [0.8697, 0.0025, 1], 80.8151, [23.666531, 22.310781]),
         ("hw-add(search=r)", 240, [0.8567, 0.0008, 1], 81.4008, [23.763072, 22.464357]),
-        ("hw-add", 30, [1, 0, 0], 3.67103, [23.492070, 22.404843]),
         ("hw-add(search=r)", 30, [1, 0, 0], 3.67103, [23.492070, 22.404843]),
     ],
 )
@@ -93,29 +92,35 @@ def test_optimised_weights_match_r(text, months, expected, sse, ends):
     assert model.predict(12).mean[[0, 11]] == approx(ends, abs=0.006)
 
 
-def test_the_global_search_passes_the_false_minimum_in_which_r_stops():
+def test_the_default_search_passes_the_local_minimum_in_which_r_stops():
     # R reports an SSE of 3.67103 here, and the values below when given optim.start = c(0.9, 0.7, 0.1).
-    found = fit(monthly(elnino().values[-30:], "sst"), "hw-add(search=global)").parameters
+    found = fit(monthly(elnino().values[-30:], "sst"), "hw-add").parameters
     assert (found["alpha"], found["beta"], found["sse"]) == approx((1, 0.7417005, 3.38467589), abs=1e-6)
 
 
 @pytest.mark.parametrize("factor", [1e-6, 1e6])
-def test_a_short_record_keeps_rs_minimum_in_any_unit(factor):
-    model = fit(monthly(factor * elnino().values[-30:], "discharge"), "hw-add")
-    assert model.predict(12).mean[[0, 11]] / factor == approx([23.492070, 22.404843])
+def test_a_short_record_has_the_same_minimum_in_any_unit(factor):
+    values = elnino().values[-30:]
+    plain, scaled = (fit(monthly(unit * values, "discharge"), "hw-add").predict(12).mean for unit in (1, factor))
+    assert scaled / factor == approx(plain, rel=1e-5)
 
 
-def test_a_short_record_leaves_rs_minimum_when_another_is_clearly_lower():
-    clear = 0
+def test_the_default_search_is_never_above_rs_on_a_short_record():
+    lower = 0
     for seed in range(40):
         series = monthly(monsoon(35, seed, noise=0.8))
-        usual, rs, lowest = (
-            fit(series, f"hw-mul{how}").parameters["sse"] for how in ("", "(search=r)", "(search=global)")
-        )
-        if 23 * np.log(rs / lowest) > 2:
-            clear += 1
-            assert 23 * np.log(usual / lowest) <= 2
-    assert clear
+        usual, rs = (fit(series, f"hw-mul{how}").parameters["sse"] for how in ("", "(search=r)"))
+        assert usual <= rs * (1 + 1e-6)
+        lower += usual < 0.99 * rs
+    assert lower
+
+
+def test_a_steep_trend_from_a_short_record_is_warned_of():
+    short = monthly(elnino().values[-30:], "sst")
+    assert "steep trend" in fit(short, "hw-add").inner.warnings(12)[0]
+    assert not fit(short, "hw-add").inner.warnings(1)
+    assert not fit(short, "hw-add(search=r)").inner.warnings(12)
+    assert not fit(elnino(), "hw-add").inner.warnings(12)
 
 
 def test_rs_search_takes_one_free_weight_or_none():
