@@ -11,9 +11,9 @@ from musim.arrays import Floats, Integers, Mask
 from musim.columns.observations import CHECKED
 from musim.periods import Frequency, month_numbers
 from musim.quality.flags import SUSPECT_FLAGS, add_flags
-from musim.quality.flat_series import Records
 from musim.quality.outliers import impossible_slips, outliers, seasonal_norm, unit_slips
 from musim.quality.repeats import flat_lines, repeated_months, repeated_years, tie_chance
+from musim.quality.series_arrays import Records
 from musim.variables import Range, Variable, Variables
 
 __all__ = ["SUSPECT_FLAGS", "flag_values", "usable_values"]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from musim.arrays import Floats, Integers, Mask
-from musim.quality.flat_series import Records, group_sum, number_runs
+from musim.quality.series_arrays import Records, group_sum, number_runs
 from musim.variables import Range, Variable
 
 FAR = 4.5  # The wet dry seasons of La Niña reach 4.

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from musim.arrays import Floats, Mask
-from musim.quality.flat_series import Records, group_sum, number_runs
+from musim.quality.series_arrays import Records, group_sum, number_runs
 
 ALWAYS_FLAT = 12
 SHORTEST_FLAT = 3

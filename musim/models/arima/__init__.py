@@ -19,7 +19,9 @@ def fit(series: Series, spec: ModelSpec) -> ArimaFit:
     """
     require_values(series, FEWEST_VALUES, "arima", "naive")
     if spec.order:
-        from musim.models.arima.given import estimate_given  # It brings statsmodels, which takes a second to import.
+        from musim.models.arima.given_orders import (
+            estimate_given,  # It brings statsmodels, which takes a second to import.
+        )
 
         return ArimaFit(series, *estimate_given(series, spec))
     chosen = choose(series, spec)

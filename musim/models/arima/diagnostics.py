@@ -15,8 +15,8 @@ from musim.models.arima.automatic import choose
 from musim.models.arima.estimation import FINE, Estimate, Likelihood
 from musim.models.arima.fitted import ArimaFit
 from musim.models.arima.orders import LONGEST_SEASON, Orders
-from musim.models.arima.reference import finish, quietly
 from musim.models.arima.sample import regressor
+from musim.models.arima.sarimax import finish, quietly
 from musim.models.arima.search import Search
 from musim.models.base import ModelSpec
 from musim.models.boxcox import choose_lambda, estimate_lambda, transformed

@@ -9,8 +9,8 @@ from musim.arrays import Floats
 from musim.errors import ModelError
 from musim.models import arima
 from musim.models.arima.fitted import ArimaFit
-from musim.models.arima.reference import quietly, sarimax
 from musim.models.arima.sample import regressor
+from musim.models.arima.sarimax import quietly, sarimax
 from musim.models.base import ModelSpec
 from musim.series import Series
 from musim.variables import UNBOUNDED

@@ -8,8 +8,8 @@ from musim.arrays import Floats
 from musim.errors import ModelError
 from musim.models.arima.estimation import CLOSE, FINE, ROUGH, Estimate, Likelihood, first_guess, guess_from
 from musim.models.arima.orders import LONGEST_LAG, LONGEST_SEASON, Orders
-from musim.models.arima.reference import finish
 from musim.models.arima.sample import Sample, prepare
+from musim.models.arima.sarimax import finish
 from musim.models.base import ModelSpec
 from musim.series import Series
 
