@@ -44,8 +44,8 @@ def main(paths: list[Path]) -> None:
     for path in paths:
         found, random = split_series(pd.read_csv(path, dtype={"station": str})), np.random.default_rng(0)
         for pattern in ("gaps", "sparse"):
-            trials = [hide(series, pattern, random) for series in found]
-            each = pd.DataFrame(score(rows) for rows in trials if rows["value"].count() >= 24)
+            cases = [hide(series, pattern, random) for series in found]
+            each = pd.DataFrame(score(rows) for rows in cases if rows["value"].count() >= 24)
             results[path.stem, pattern] = {"series": len(each), **each.mean(), "rmse": np.sqrt(each["rmse"].mean())}
     print(pd.DataFrame.from_dict(results, orient="index").round(2).to_string())
 

@@ -16,14 +16,14 @@ from musim.reports.study import check_study_file, write_study
 from musim.series import Series
 from musim.splitting import Season, split_series
 from musim.study import backtest
-from musim.study.candidates import Study, candidates, make_study
+from musim.study.candidates import Study, candidate_models, make_study
 from musim.study.ranking import ranking
 from musim.translations import Language
 from musim.variables import Variables
 
 USUAL_HORIZON: dict[Frequency, int] = {"year": 3, "month": 12, "day": 7}
 LONGEST_HORIZON: dict[Frequency, int] = {"year": 120, "month": 120, "day": 366}
-FEWEST_VALUES = 4
+FEWEST_VALUES = 4  # Three to fit single smoothing, and one to score it.
 # An ARIMA model with more coefficients than this takes about a second to fit, so a study of it uses fewer origins.
 LARGE_ARIMA, FEW_ORIGINS = 5, 8
 
@@ -42,11 +42,31 @@ def compare(
     out: str | PathLike[str] | None = None,
     language: Language = "en",
 ) -> pd.DataFrame:
-    """Rank models on each series of a table with the columns station, variable, period and value.
+    """Rank models on each series by their errors on periods that they have not seen.
 
-    `models` (or `model`, as `forecast` calls it) are model texts; climatology and the naive forecasts always join
-    them. They are scored from rolling origins, or on the last `holdout` periods. `out` also writes the whole study,
-    as a page (.html) or a workbook (.xlsx). The result has a row per series and model, the best first.
+    Args:
+        table: Observations with the columns station, variable, period and value, as `musim.read` returns them.
+        models: Model texts, such as "hw-add(start=textbook)". By default every method. Climatology and the naive
+            forecasts always take part.
+        model: The same as `models`, under the name that `musim.forecast` uses.
+        horizon: Periods to forecast. By default 12 months, 3 years or 7 days.
+        holdout: Score on this many last periods, from one origin. By default rolling origins are used.
+        origin: Ignore everything after this period.
+        frequency: "month", "year" or "day". By default that of the table's periods.
+        season: The season's length in periods, or "acf" to read it from the autocorrelations. By default a year.
+        variables: The known variables, if the table has declared ones.
+        out: Also write the whole study to this page (.html) or workbook (.xlsx).
+        language: "en" or "id", for the page or the workbook.
+
+    Returns:
+        A row per series and model, the best first. Measures are on unseen periods unless they start with `in_sample_`.
+
+    >>> import musim
+    >>> years = [str(year) for year in range(2011, 2021)]
+    >>> flow = [50, 54, 59, 61, 66, 71, 74, 80, 83, 88]
+    >>> table = pd.DataFrame({"station": "A", "variable": "discharge", "period": years, "value": flow})
+    >>> musim.compare(table, ["holt"])["model"].tolist()
+    ['holt', 'naive', 'climatology']
     """
     if out is not None:
         check_study_file(Path(out), language)
@@ -61,7 +81,7 @@ def compare(
 def make_studies(
     every: Sequence[Series], named: Sequence[ModelSpec], horizon: int | None, holdout: int | None
 ) -> Iterator[Study]:
-    """A series that cannot be studied is left out with a warning, unless that leaves none."""
+    """Each series' study. One that cannot be studied is left out with a warning, unless that leaves none."""
     if not every:
         raise ModelError("The table", "it has no series to compare methods on", "Check the values and the origin")
     longest = LONGEST_HORIZON[every[0].frequency]
@@ -78,7 +98,7 @@ def make_studies(
                 raise
             warnings.warn(f"Left out: {fault}", MusimWarning, stacklevel=2)
         else:
-            yield make_study(plan, candidates(series, named), ahead)
+            yield make_study(plan, candidate_models(series, named), ahead)
 
 
 def _origins(named: Sequence[ModelSpec]) -> int:

@@ -34,7 +34,7 @@ FILLED = Table(
         *(UNIT, FLAG),
     ),
 )
-_SQUARE_ROOT = 0.5
+_SQUARE_ROOT = 0.5  # As a Box-Cox parameter.
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(21)
 
 
@@ -46,10 +46,26 @@ def fill(
     frequency: Frequency | None = None,
     season: Season | None = None,
 ) -> pd.DataFrame:
-    """The series of `table` with their gaps estimated from the observations on both sides.
+    """Estimate each gap in the series from the observations on both sides.
 
-    `model` is `auto` (a seasonal cycle, and ARIMA for the anomalies) or any `arima` text. Observations come back
-    unchanged. A series that cannot be modelled keeps its gaps, flagged `missing`, with a warning.
+    Args:
+        table: Observations with the columns station, variable, period and value, as `musim.read` returns them.
+        model: "auto" (a seasonal cycle, and ARIMA for the anomalies from it), or any "arima" text.
+        variables: The known variables, if the table has declared ones.
+        frequency: "month", "year" or "day". By default that of the table's periods.
+        season: The season's length in periods, or "acf" to read it from the autocorrelations. By default a year.
+
+    Returns:
+        Every period from a series' first observation to its last. Observations are unchanged, and an estimate has
+        limits and the flag `filled`. A series that cannot be modelled keeps its gaps as `missing`, with a warning.
+
+    >>> import musim
+    >>> years = [str(year) for year in range(2011, 2021)]
+    >>> flow = [50, 54, 59, 61, None, 71, 74, 80, 83, 88]
+    >>> table = pd.DataFrame({"station": "A", "variable": "discharge", "period": years, "value": flow})
+    >>> gap = musim.fill(table).iloc[4]
+    >>> gap["period"], round(gap["value"]), gap["flag"]
+    ('2015', 66, 'filled')
     """
     spec = parse_model(model)
     if spec.family not in ("auto", "arima"):

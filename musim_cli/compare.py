@@ -89,6 +89,6 @@ def _summary(study: "Study") -> str:
 
     say = Words("en")
     title = "".join(mark if mark.isprintable() else " " for mark in say.title(study.series))
-    remarks = [f"{trial.name}: {text}" for trial in study.trials if (text := remark(trial, say))]
+    remarks = [f"{candidate.name}: {text}" for candidate in study.candidates if (text := remark(candidate, say))]
     table = render(ranking([study])[_SHOWN])
     return "\n".join([title, scoring(study, say), "", table, "", *remarks, *conclusion(study, say)])

@@ -20,6 +20,7 @@ class Allowed:
     whole: bool = False
 
     def read(self, text: str) -> Argument | None:
+        """The argument's value, or None if the text is not allowed."""
         if text in self.words:
             return self.words[text]
         if not re.fullmatch(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?", text):

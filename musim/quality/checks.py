@@ -13,7 +13,7 @@ from musim.periods import Frequency, month_numbers
 from musim.quality.flags import SUSPECT_FLAGS, add_flags
 from musim.quality.outliers import impossible_slips, outliers, seasonal_norm, unit_slips
 from musim.quality.repeats import flat_lines, repeated_months, repeated_years, tie_chance
-from musim.quality.series_arrays import Records
+from musim.quality.series_arrays import Readings
 from musim.variables import Range, Variable, Variables
 
 __all__ = ["SUSPECT_FLAGS", "flag_values", "usable_values"]
@@ -34,7 +34,7 @@ def usable_values(values: npt.ArrayLike, variable: Variable, frequency: Frequenc
 
 
 def flag_values(monthly: pd.DataFrame, variables: Variables) -> pd.DataFrame:
-    """MONTHLY to CHECKED: the same rows in the same order, with flags added and `usable` set."""
+    """Check the values of a MONTHLY table, and return the same rows with flags added and `usable` set."""
     if monthly.empty:
         return CHECKED.empty()
     value = monthly["value"].to_numpy(np.float64)
@@ -43,15 +43,15 @@ def flag_values(monthly: pd.DataFrame, variables: Variables) -> pd.DataFrame:
     usable = np.zeros(len(value), dtype=bool)
     found: dict[str, Mask] = defaultdict(lambda: np.zeros(len(value), dtype=bool))
     rows: dict[str, Integers] = {}
-    records: dict[str, Records] = {}
+    readings: dict[str, Readings] = {}
     for name, own in _rows_by_variable(monthly["variable"], np.lexsort((month, station))):
         usable[own] = usable_values(value[own], variables[name], "month")
         impossible = own[~usable[own] & ~np.isnan(value[own])]
         found["impossible"][impossible] = True
         found["unit_slip"][impossible] = impossible_slips(value[impossible], variables[name])
         kept = rows[name] = own[usable[own]]
-        records[name] = Records(variables[name], station[kept], month[kept], value[kept])
-    for name, word, mask in _findings(records):
+        readings[name] = Readings(variables[name], station[kept], month[kept], value[kept])
+    for name, word, mask in _findings(readings):
         found[word][rows[name][mask]] = True
     return CHECKED.conform(monthly.assign(flag=add_flags(monthly["flag"].fillna(""), found), usable=usable))
 
@@ -63,12 +63,12 @@ def _rows_by_variable(names: "pd.Series[str]", order: Integers) -> Iterator[tupl
         yield name, order[ordered == code]
 
 
-def _findings(records: Mapping[str, Records]) -> Iterator[tuple[str, str, Mask]]:
+def _findings(readings: Mapping[str, Readings]) -> Iterator[tuple[str, str, Mask]]:
     """Each check's result as the variable, the flag, and the readings that earn it."""
-    yield from _temperatures_out_of_order(records)
-    chances: list[Floats] = [tie_chance(own) for own in records.values()]
-    resent = repeated_months(list(records.values()), chances)
-    for (name, own), chance, repeated in zip(records.items(), chances, resent, strict=True):
+    yield from _temperatures_out_of_order(readings)
+    chances: list[Floats] = [tie_chance(own) for own in readings.values()]
+    resent = repeated_months(list(readings.values()), chances)
+    for (name, own), chance, repeated in zip(readings.items(), chances, resent, strict=True):
         flat = flat_lines(own)
         copied = repeated_years(own, chance) & ~flat
         yield name, "flat_line", flat
@@ -79,13 +79,13 @@ def _findings(records: Mapping[str, Records]) -> Iterator[tuple[str, str, Mask]]
         yield name, "outlier", outliers(own, norm)
 
 
-def _temperatures_out_of_order(records: Mapping[str, Records]) -> Iterator[tuple[str, str, Mask]]:
-    """Both values of a pair are flagged, since nothing tells which of them is wrong."""
+def _temperatures_out_of_order(readings: Mapping[str, Readings]) -> Iterator[tuple[str, str, Mask]]:
+    """Flag both temperatures of a pair that is out of order, since nothing tells which of them is wrong."""
     for lower, upper, word in (
         ("temp_min", "temp_max", "min_above_max"),
         ("temp_min", "temp_mean", "inconsistent"),
         ("temp_mean", "temp_max", "inconsistent"),
     ):
-        if lower in records and upper in records:
-            yield lower, word, records[lower].value > records[upper].at(records[lower].key)
-            yield upper, word, records[upper].value < records[lower].at(records[upper].key)
+        if lower in readings and upper in readings:
+            yield lower, word, readings[lower].value > readings[upper].at(readings[lower].key)
+            yield upper, word, readings[upper].value < readings[lower].at(readings[upper].key)

@@ -17,7 +17,10 @@ FLAGS = {"accept": "accepted", "reject": "rejected", "correct": "corrected"}
 
 
 def review(monthly: pd.DataFrame, decisions: pd.DataFrame, variables: Variables) -> pd.DataFrame:
-    """MONTHLY to CHECKED. A corrected value is checked like any other, and a rejected one sways no check."""
+    """Apply the decisions to a MONTHLY table and check it.
+
+    A corrected value is checked like any other, and a rejected one sways no check.
+    """
     if decisions.empty or monthly.empty:
         return flag_values(monthly, variables)
     matched = _match(monthly, decisions, variables)
@@ -56,7 +59,7 @@ def unapplied(monthly: pd.DataFrame, decisions: pd.DataFrame, variables: Variabl
 def _match(monthly: pd.DataFrame, decisions: pd.DataFrame, variables: Variables) -> pd.DataFrame:
     """Each decision with its `row` in `monthly` (NaN if none), and the `obstacle` to applying it, if any."""
     places = np.flatnonzero(monthly["station"].isin(decisions["station"]))
-    nearby = monthly.iloc[places][KEY].assign(row=places, held=monthly["value"].to_numpy()[places])
+    nearby = monthly.iloc[places][KEY].assign(row=places, stored=monthly["value"].to_numpy()[places])
     spans = nearby.groupby(SERIES_KEY)["period"].agg(first="min", last="max").reset_index()
     matched = decisions.merge(nearby, on=KEY, how="left").merge(spans, on=SERIES_KEY, how="left")
     return matched.assign(obstacle=[_obstacle(row, variables) for _, row in matched.iterrows()])
@@ -64,25 +67,27 @@ def _match(monthly: pd.DataFrame, decisions: pd.DataFrame, variables: Variables)
 
 def _obstacle(match: pd.Series, variables: Variables) -> str:
     low, high = variables[match["variable"]].bounds
-    held, named = match["held"], match["value"]
+    stored, named = match["stored"], match["value"]
     if pd.isna(match["first"]):
         return "there is no such series. Check the station's id, whose leading zeros Excel may have dropped"
     if match["decision"] == "correct":
         inside = match["first"] <= match["period"] <= match["last"]
         return "" if inside else "the month lies outside the series' record. Put new months in the inbox"
-    if pd.isna(held):
+    if pd.isna(stored):
         return "that month has no value. To supply one, write 'correct' and the value"
-    if not pd.isna(named) and not _rounds_to(held, named):
-        return f"it names the value {named:g}, but the value is {held:g}. Decide again, or write 'correct' to change it"
-    if match["decision"] == "accept" and not (np.isfinite(held) and low <= held <= high):
-        return f"{match['variable']} cannot be {held:g}. Correct or reject it"
+    if not pd.isna(named) and not _rounds_to(stored, named):
+        return (
+            f"it names the value {named:g}, but the value is {stored:g}. Decide again, or write 'correct' to change it"
+        )
+    if match["decision"] == "accept" and not (np.isfinite(stored) and low <= stored <= high):
+        return f"{match['variable']} cannot be {stored:g}. Correct or reject it"
     return ""
 
 
-def _rounds_to(held: float, named: float) -> bool:
-    """Whether `named` is `held` as a person would copy it, to however many decimals."""
+def _rounds_to(stored: float, named: float) -> bool:
+    """Whether `named` is `stored` as a person would copy it, to however many decimals."""
     decimals = len(np.format_float_positional(named, trim="-").partition(".")[2])
-    return bool(abs(held - named) <= 0.5 * 10.0**-decimals * (1 + 1e-9))
+    return bool(abs(stored - named) <= 0.5 * 10.0**-decimals * (1 + 1e-9))
 
 
 def _with_rows_for(monthly: pd.DataFrame, matched: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:

@@ -55,7 +55,10 @@ MONTHS = (
 
 
 def read_decisions(data: bytes, filename: str) -> pd.DataFrame:
-    """DECISIONS, one row per value. One doubtful line refuses the file, so that no rejected value slips back in."""
+    """Read the file as a DECISIONS table, with one row per value.
+
+    One doubtful line refuses the file, so that no rejected value slips back in.
+    """
     text = re.sub(r"\Asep=.\r?\n", "\n", _decode(data))
     heading = next((line for line in text.splitlines() if line.strip() and not line.lstrip('"').startswith("#")), "")
     separator = max(",;\t", key=heading.count)
@@ -135,7 +138,10 @@ def _number(text: str, separator: str, place: str) -> float:
 
 
 def _month(text: str, place: str) -> str:
-    """Excel turns 2024-03 into the first of March, and saves that as Mar-24, 01/03/2024 or 3/1/2024."""
+    """The month as YYYY-MM.
+
+    Excel turns 2024-03 into the first of March, and saves that as Mar-24, 01/03/2024 or 3/1/2024.
+    """
     year = month = 0
     if found := re.fullmatch(r"'?([0-9]{4})[-/]([0-9]{1,2})([-/]0?1)?", text):
         year, month = int(found[1]), int(found[2])
@@ -150,6 +156,6 @@ def _month(text: str, place: str) -> str:
 
 
 def _full_year(year: int) -> int:
-    """Two digits name the latest such year that has begun, since nobody judges a value of the future."""
+    """The latest year that has begun and ends in those two digits, since nobody judges a value of the future."""
     this_year = date.today().year
     return year if year >= 100 else this_year - (this_year - year) % 100

@@ -37,4 +37,5 @@ def add_flags(flags: "pd.Series[str]", found: Mapping[str, Mask]) -> "pd.Series[
 
 
 def without_suspicion(flag: str) -> str:
+    """The flag without the words that doubt the value."""
     return ";".join(word for word in flag.split(";") if word and word not in SUSPECT_FLAGS)

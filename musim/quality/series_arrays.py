@@ -12,7 +12,7 @@ MONTH_SPAN = 1 << 20  # More than any month number, so that one integer can hold
 
 
 @dataclass(frozen=True, eq=False)
-class Records:
+class Readings:
     """One variable's readings, sorted by station and then by month. All are finite; a gap has no entry."""
 
     variable: Variable
@@ -22,15 +22,17 @@ class Records:
 
     @cached_property
     def key(self) -> Integers:
+        """One number for each station and month."""
         return self.station * MONTH_SPAN + self.month
 
     @cached_property
     def level(self) -> Floats:
+        """The values on the scale of `even`."""
         return self.even(self.value)
 
     @cached_property
     def is_nil(self) -> Mask:
-        """No rain, no flow, no catch: a value that recurs for good reasons."""
+        """Where an amount is zero: no rain, no flow or no catch, which recurs for good reasons."""
         return np.asarray((self.value == 0) & self.variable.is_amount)
 
     def even(self, value: Floats) -> Floats:
@@ -45,9 +47,11 @@ class Records:
         return np.where(self.key[place] == keys, self.value[place], np.nan)
 
     def earlier(self, months: int) -> Floats:
+        """The value that many months before each; NaN where there is none."""
         return self.at(self.key - months)
 
     def station_sum(self, terms: Floats | Mask) -> Floats:
+        """For each reading, the sum of `terms` over its station."""
         return group_sum(terms, self.station)
 
 

@@ -10,13 +10,16 @@ from musim.models.base import ModelSpec
 from musim.models.registry import fit_model
 from musim.series import Series
 
-MOST_ORIGINS, MOST_LEADS = 24, 12
-FEWEST_TO_FIT, FEWEST_TO_SCORE = 6, 3
+MOST_ORIGINS, MOST_LEADS = 24, 12  # A judgement: they keep a study to some seconds.
+FEWEST_TO_FIT, FEWEST_TO_SCORE = 6, 3  # Values before and after the first origin; a judgement.
 
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """The origins, as the number of periods known at each. Arrays have a row per origin and a column per lead."""
+    """The origins and leads at which a series' candidates are scored.
+
+    `lengths` is the number of periods known at each origin. Arrays have a row per origin and a column per lead.
+    """
 
     series: Series
     lengths: Integers
@@ -25,15 +28,17 @@ class Backtest:
 
     @property
     def targets(self) -> Integers:
-        """Positions in the series, some of them past its end."""
+        """The position of each forecast period in the series, some of them past its end."""
         return self.lengths[:, None] + np.arange(self.leads)
 
     @property
     def actual(self) -> Floats:
+        """The observed value at each target; NaN where there is none."""
         return np.append(self.series.values, np.full(self.leads, np.nan))[self.targets]
 
     @property
     def periods_scored(self) -> int:
+        """How many different observed periods are forecast."""
         return len(np.unique(self.targets[np.isfinite(self.actual)]))
 
     def forecasts(self, spec: ModelSpec) -> Floats:
@@ -47,6 +52,7 @@ class Backtest:
         return np.where(np.isfinite(means).all(axis=1, keepdims=True), means, np.nan)
 
     def keeping(self, rows: Mask) -> "Backtest":
+        """The same backtest with only those origins."""
         return replace(self, lengths=self.lengths[rows])
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from musim.study.candidates import Study, Trial
+from musim.study.candidates import Candidate, Study
 
 MEASURES = ("mae", "mse", "rmse", "mape", "sde", "r")
 _UNSEEN = ("n", *MEASURES, "skill", "rmse_lead1", "n_zero")
@@ -14,26 +14,26 @@ _COUNTS = ("rank", "n", "n_zero", "in_sample_n", "in_sample_n_zero")
 
 def ranking(studies: Iterable[Study]) -> pd.DataFrame:
     """A row per series and candidate. Measures are on unseen periods unless their name starts with `in_sample_`."""
-    rows = [_row(study, trial, rank) for study in studies for rank, trial in enumerate(study.trials, 1)]
+    rows = [_row(study, candidate, rank) for study in studies for rank, candidate in enumerate(study.candidates, 1)]
     return pd.DataFrame(rows).astype(dict.fromkeys(_COUNTS, "Int64"))
 
 
-def _row(study: Study, trial: Trial, rank: int) -> dict[str, object]:
-    unseen, in_sample = study.unseen.get(trial.name, {}), study.in_sample.get(trial.name, {})
+def _row(study: Study, candidate: Candidate, rank: int) -> dict[str, object]:
+    unseen, in_sample = study.unseen.get(candidate.name, {}), study.in_sample.get(candidate.name, {})
     return {
         "station": study.series.station,
         "variable": study.series.variable.name,
         "rank": rank if unseen else None,
-        "model": trial.name,
+        "model": candidate.name,
         **{name: unseen.get(name, float("nan")) for name in _UNSEEN},
         **{f"in_sample_{name}": in_sample.get(name, float("nan")) for name in _IN_SAMPLE},
         "unit": study.series.variable.unit,
-        "description": trial.fit.description if trial.fit else "",
-        "note": _note(trial),
+        "description": candidate.fit.description if candidate.fit else "",
+        "note": _note(candidate),
     }
 
 
-def _note(trial: Trial) -> str:
-    if trial.fault:
-        return f"{trial.fault.cause}. {trial.fault.remedy}"
-    return "not ranked, as it cannot be fitted at enough of the earlier origins" if trial.unseen is None else ""
+def _note(candidate: Candidate) -> str:
+    if candidate.fault:
+        return f"{candidate.fault.cause}. {candidate.fault.remedy}"
+    return "not ranked, as it cannot be fitted at enough of the earlier origins" if candidate.unseen is None else ""

@@ -6,7 +6,7 @@ from scipy.special import stdtr
 from musim.arrays import Floats
 from musim.study.backtest import Backtest
 
-FEWEST_PERIODS = 8
+FEWEST_PERIODS = 8  # With fewer the test is not made; a judgement.
 
 
 def diebold_mariano(gains: Floats, span: int) -> float:

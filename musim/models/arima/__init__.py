@@ -9,7 +9,7 @@ from musim.series import Series
 
 __all__ = ["FEWEST_VALUES", "ArimaFit", "fit"]
 
-FEWEST_VALUES = 6
+FEWEST_VALUES = 6  # The fewest with which AICc can judge a mean and two coefficients.
 
 
 def fit(series: Series, spec: ModelSpec) -> ArimaFit:

@@ -11,7 +11,8 @@ from musim.models.arima.search import Search
 from musim.models.base import ModelSpec
 from musim.series import Series
 
-SHOCK = 4.0  # Standard deviations.
+SHOCK = 4.0  # Standard deviations from which a last error is a shock; a normal error passes it once in 16,000.
+# How many earlier errors a shock is measured against at least, and how many count as recent; a judgement.
 _FEWEST_ERRORS, _RECENT_ERRORS = 12, 24
 
 
@@ -30,7 +31,10 @@ def choose(series: Series, spec: ModelSpec) -> ArimaFit:
 
 
 def _ends_in_a_shock(residuals: Floats) -> bool:
-    """It must also stand out from the recent errors, or every month of a growing fishery would be one."""
+    """Whether the last error stands out from all earlier ones, and from the recent ones too.
+
+    Without the second test every month of a growing fishery would be a shock.
+    """
     *earlier, last = residuals[np.isfinite(residuals)] ** 2
     if len(earlier) < _FEWEST_ERRORS:
         return False

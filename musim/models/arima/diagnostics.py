@@ -24,12 +24,14 @@ from musim.models.registry import with_season
 from musim.seasons import autocorrelations
 from musim.series import Series
 
-_FEWEST_FOR_A_TEST = 8
+_FEWEST_FOR_A_TEST = 8  # Values; a judgement.
 
 
 @dataclass(frozen=True, eq=False)
 class BoxJenkins:
-    """Everything is on the Box-Cox scale if `lam` is set. A figure that cannot be computed is NaN.
+    """The tables of the Box-Jenkins steps.
+
+    Everything is on the Box-Cox scale if `lam` is set. A figure that cannot be computed is NaN.
 
     - `suggested_lambda`: Guerrero's estimate, whether used or not; None if a value is negative.
     - `stationarity`: d, D, n, adf, adf_p, kpss, kpss_p; a row for the series and for each further difference.
@@ -84,7 +86,7 @@ def box_jenkins(series: Series, spec: ModelSpec) -> BoxJenkins:
 
 
 def _fit_with_rivals(series: Series, spec: ModelSpec) -> tuple[ArimaFit, list[Estimate]]:
-    """The model, and what a search tries under the same differencing, each taken right to its top."""
+    """The model, and what a search tries under the same differencing, each taken right to its maximum."""
     fit = arima.fit(series, spec)
     if fit.candidates:
         fit = choose(series, spec)  # As it was estimated, which may be without a last shock.
@@ -120,7 +122,10 @@ def _testable(values: Floats) -> Floats | None:
 
 
 def _unit_root_tests(values: Floats) -> dict[str, float]:
-    """With the defaults of R's tseries: ADF with a trend and ∛(n-1) lags, and KPSS of the level with 4·∜(n/100)."""
+    """The ADF and KPSS statistics and their p-values.
+
+    With the defaults of R's tseries: ADF with a trend and ∛(n-1) lags, and KPSS of the level with 4·∜(n/100).
+    """
     n, observed = int(np.isfinite(values).sum()), _testable(values)
     adf = kpss = (np.nan, np.nan)
     if observed is not None:
@@ -132,7 +137,10 @@ def _unit_root_tests(values: Floats) -> dict[str, float]:
 
 
 def _correlogram(values: Floats, season: int) -> pd.DataFrame:
-    """With many gaps the autocorrelations need not fit together; the partial ones end where they stop doing so."""
+    """The ACF and PACF by lag.
+
+    With many gaps the autocorrelations need not fit together; the partial ones end where they stop doing so.
+    """
     n = int(np.isfinite(values).sum())
     lags = min(max(3 * season, 20), n // 2) if _testable(values) is not None else 0
     acf = pacf = np.empty(0)
@@ -162,7 +170,10 @@ def _coefficients(fit: ArimaFit) -> pd.DataFrame:
 
 
 def _standard_errors(fit: ArimaFit) -> Floats:
-    """From the curvature of the likelihood, as in R. NaN where it does not bend down, as when terms cancel."""
+    """The coefficients' standard errors.
+
+    From the curvature of the likelihood, as in R. NaN where it does not bend down, as when terms cancel.
+    """
     sample, orders, count = fit.sample, fit.orders, len(fit.estimate.coefficients)
     shape = regressor(orders, len(sample.values))
     unit = np.r_[np.ones(count), [sample.scale / np.abs(shape).max()] * orders.constant]
@@ -184,7 +195,10 @@ def _standard_errors(fit: ArimaFit) -> Floats:
 
 
 def _ljung_box(residuals: Floats, season: int, used: int) -> pd.DataFrame:
-    """Q = n(n+2)·Σr(k)²/(n-k), against χ² with one degree of freedom less for each ARMA coefficient."""
+    """The Ljung-Box test at up to three lags.
+
+    Q = n(n+2)·Σr(k)²/(n-k), against χ² with one degree of freedom less for each ARMA coefficient.
+    """
     n = int(np.isfinite(residuals).sum())
     spacing = max(season, 6) if season > 1 else 10
     lags = [lag for lag in (spacing, 2 * spacing, 3 * spacing) if used < lag <= n / 2] or [max(used + 1, n // 3)]
@@ -194,7 +208,7 @@ def _ljung_box(residuals: Floats, season: int, used: int) -> pd.DataFrame:
 
 
 def _shapiro_wilk(residuals: Floats) -> tuple[float, float]:
-    """Of the last 5,000 residuals at most, beyond which its p-value is not known."""
+    """Shapiro and Wilk's W and its p-value, for the last 5,000 residuals at most: beyond that p is not known."""
     observed = _testable(residuals)
     w, p = (np.nan, np.nan) if observed is None else stats.shapiro(observed[-5000:])
     return float(w), float(p)

@@ -13,8 +13,8 @@ from musim.models.arima.estimation import ROUGH, Likelihood
 from musim.models.arima.orders import LONGEST_SEASON, Orders
 from musim.models.arima.sample import prepare
 
-KPSS_LIMIT = 0.463  # The 5% point.
-SEASON_LEVEL = 0.01
+KPSS_LIMIT = 0.463  # The 5% point of the KPSS statistic for a steady level.
+SEASON_LEVEL = 0.01  # The p-value under which a seasonal pattern is taken as real; a judgement.
 WANDERING = 0.95  # An AR root at which half of an anomaly is still there after a year.
 
 
@@ -35,9 +35,10 @@ def choose_differencing(values: Floats, season: int) -> Orders:
 
 
 def kpss(values: Floats) -> float:
-    """ΣS² / (n²·s²) for partial sums S about the mean, with Bartlett's long-run variance s² over 3√n/13 lags.
+    """The KPSS statistic, which is large if the level wanders.
 
-    That is the form which R's `ndiffs` uses. Gaps are closed up. Large values speak against a steady level.
+    It is ΣS² / (n²·s²) for partial sums S about the mean, with Bartlett's long-run variance s² over 3√n/13 lags.
+    That is the form which R's `ndiffs` uses. Gaps are closed up.
     """
     observed = values[np.isfinite(values)]
     n = len(observed)
@@ -65,7 +66,7 @@ def decompose(values: Floats, season: int) -> tuple[Floats, Floats]:
 
 
 def season_p_value(seasonal: Floats, remainder: Floats, season: int) -> float:
-    """Of the F test for a stable seasonal pattern. The moving average is charged one degree of freedom a cycle."""
+    """The p-value of the F test for a stable seasonal pattern. The moving average costs a degree of freedom a cycle."""
     seen = np.isfinite(remainder)
     n = int(seen.sum())
     spare = max(n - n / season - (season - 1), 1)

@@ -12,8 +12,8 @@ from musim.models.arima.orders import Orders
 from musim.models.arima.sample import Sample, regressor
 
 ROUGH, CLOSE, FINE = 1e-2, 1e-4, 1e-9  # The gain in log-likelihood that is not worth another step.
-_STEP = 1e-6
-_MOST_STEPS = 200
+_STEP = 1e-6  # Of a forward difference.
+_MOST_STEPS = 200  # Of one climb: a guard, as it usually takes under ten.
 
 Objective = Callable[[Floats], tuple[float, Floats]]
 
@@ -36,6 +36,7 @@ class Estimate:
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion; lower is better."""
         return 2 * self.count - 2 * self.log_likelihood
 
     @property
@@ -46,6 +47,7 @@ class Estimate:
 
     @property
     def bic(self) -> float:
+        """The Bayesian information criterion; lower is better."""
         return self.count * math.log(self.size) - 2 * self.log_likelihood
 
 
@@ -62,6 +64,7 @@ class Likelihood:
         )
 
     def at(self, coefficients: Floats, free: Floats) -> Estimate:
+        """The estimate with these coefficients, and the best constant for them."""
         sample = self.sample
         value, _, beta = kalman.likelihood(coefficients, *self._fixed)
         constant = beta * sample.scale + (0.0 if self.orders.lost else sample.centre)
@@ -73,6 +76,7 @@ class Likelihood:
         return kalman.likelihood(coefficients, *self._fixed)[1]
 
     def maximise(self, start: Floats, tolerance: float) -> Estimate:
+        """The local maximum reached from `start`, to within `tolerance` of log-likelihood."""
         free = _climb(self._objective, start, self.sample.size, tolerance) if len(start) else start
         return self.at(kalman.constrain(free, self._sizes), free)
 
@@ -141,7 +145,7 @@ def _learn(inverse: Floats, step: Floats, change: Floats) -> Floats:
 
 
 def first_guess(orders: Orders) -> Floats:
-    """No correlation, except that differencing is usually undone in part by a moving average."""
+    """A starting point with no correlation, except that differencing is usually undone in part by a moving average."""
     free = np.zeros(sum(orders.sizes))
     ar, ma, _, seasonal_ma = orders.split(free)
     if orders.d and orders.p and orders.q:
@@ -153,7 +157,7 @@ def first_guess(orders: Orders) -> Floats:
 
 
 def guess_from(neighbour: Estimate, orders: Orders) -> Floats:
-    """A neighbour's partial autocorrelations, cut or padded with zeros, and kept off the edges, which are flat."""
+    """A starting point from a neighbour's partial autocorrelations: cut or padded, and kept off the flat edges."""
     free = np.zeros(sum(orders.sizes))
     for new, old in zip(orders.split(free), neighbour.orders.split(neighbour.free), strict=True):
         new[: len(old)] = old[: len(new)]

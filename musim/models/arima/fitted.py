@@ -59,7 +59,7 @@ class ArimaFit:
 
     @cached_property
     def sigma2(self) -> float:
-        """Σe² / (n - k) for k coefficients, as in R's `Arima`. Maximum likelihood would divide by n."""
+        """The innovation variance: Σe² / (n - k) for k coefficients, as in R's `Arima`."""
         return float(np.nansum(self.residuals**2) / max(self.estimate.size - self.estimate.count + 1, 1))
 
     @cached_property
@@ -70,7 +70,7 @@ class ArimaFit:
         return self._aligned(np.where(known, self._bounded(ahead), np.nan))
 
     def past_forecasts(self, horizon: int) -> Floats:
-        """Row t holds the forecasts for t+1 ... t+horizon from the values up to t; NaN before the model has started.
+        """The forecasts from every period: row t holds those for t+1 ... t+horizon, or NaN before the model starts.
 
         The coefficients are those fitted to the whole series, so these errors flatter the model a little.
         """
@@ -81,18 +81,23 @@ class ArimaFit:
         ahead[: max(self._settled, 0)] = np.nan
         return self._aligned(self._bounded(ahead))
 
-    def hindcasts(self, start: int, horizon: int) -> Floats:
-        """Row i holds the forecasts after `start + i` values, with coefficients from the first `start` alone."""
+    def backtest(self, start: int, horizon: int) -> Floats:
+        """The means by lead: row i from `start + i` values, with coefficients from the first `start` alone."""
         head, orders = self.series.head(start), self.orders
         early = prepare(head.values, orders) if head.observed >= orders.fewest_values else None
         if early is None or not early.determined:
             cause = f"its first {start} periods are too few for {orders.text}"
-            raise ModelError(self.series.place, cause, "Start the hindcasts later")
+            raise ModelError(self.series.place, cause, "Start the backtest later")
         estimate = Likelihood(early, orders).maximise(first_guess(orders), ROUGH)
         return ArimaFit(self.series, self.sample, estimate).past_forecasts(horizon)[start - 1 : -1]
 
+    hindcasts = backtest
+
     def predict(self, horizon: int) -> Prediction:
-        """Normal limits that take the coefficients as known, as R's do, cut off at the variable's bounds."""
+        """The forecast for leads 1 to `horizon`.
+
+        Its limits are normal and take the coefficients as known, as R's do, cut off at the variable's bounds.
+        """
         reach, scale = self._reach(horizon), self.sample.scale
         mean = reach @ self._states[-1, 1:] * scale + self.level(len(self._states) + horizon)[-horizon:]
         psi = np.r_[0.0, kalman.divide(self._ma, self._ar, horizon)]

@@ -15,13 +15,13 @@ from musim.models.base import ModelSpec
 from musim.series import Series
 from musim.variables import UNBOUNDED
 
-_MOST_HARMONICS = 5
+_MOST_HARMONICS = 5  # All that twelve months can fix, apart from a month-to-month zigzag.
 _VAGUE = 1e5  # A starting variance that says next to nothing, in units of the innovation variance.
 
 
 @dataclass(frozen=True, eq=False)
 class Smoothed:
-    """Each period is `mean` + `spread` × Student's t with `freedom` degrees of freedom."""
+    """Each period's distribution: `mean` + `spread` × Student's t with `freedom` degrees of freedom."""
 
     mean: Floats
     spread: Floats
@@ -30,6 +30,7 @@ class Smoothed:
 
 
 def smooth_by_arima(series: Series, spec: ModelSpec) -> Smoothed:
+    """Smooth the series with the ARIMA model of `spec`."""
     fit = arima.fit(series, spec)
     if fit.orders.lags_overlap:
         cause = f"{fit.description} has a lag that is both plain and seasonal, which the smoother cannot take"
@@ -38,7 +39,7 @@ def smooth_by_arima(series: Series, spec: ModelSpec) -> Smoothed:
 
 
 def smooth_by_anomalies(series: Series) -> Smoothed:
-    """A seasonal cycle of harmonics, and non-seasonal ARIMA for the anomalies from it.
+    """Smooth the series with a seasonal cycle of harmonics, and non-seasonal ARIMA for the anomalies from it.
 
     A few harmonics can be learnt from two years and scattered values, and for daily series, where seasonal
     differencing would spend a value on every time of the year.
@@ -52,7 +53,7 @@ def smooth_by_anomalies(series: Series) -> Smoothed:
 
 
 def _harmonic_counts(series: Series) -> range:
-    """Only as many as the record can fix, and none that could swing freely in a part of the year never seen."""
+    """The numbers of harmonics that the record can fix, without one that swings freely in a season never seen."""
     phases = np.unique(np.flatnonzero(np.isfinite(series.values)) % series.season)
     widest_hole = np.diff(phases, append=phases[0] + series.season).max()
     return range(
@@ -74,7 +75,10 @@ def _cycle(series: Series, count: int) -> tuple[float, Floats, Floats]:
 
 
 def _smooth(fit: ArimaFit, waves: Floats) -> Smoothed:
-    """The weights of `waves` and the constant are smoothed along with the state, so the spread holds their doubt."""
+    """Run the Kalman smoother over the fitted model.
+
+    The weights of `waves` and the constant are smoothed along with the state, so the spread holds their doubt.
+    """
     estimate, level = fit.estimate, fit.level(len(fit.deviations))
     freedom = max(estimate.size - estimate.count + 1 - waves.shape[1], 2)
     sigma = float(np.sqrt(np.nansum(fit.residuals**2) / freedom))

@@ -13,17 +13,17 @@ from musim.models.arima.sarimax import finish
 from musim.models.base import ModelSpec
 from musim.series import Series
 
-_SCATTERED_STARTS = 4
+_SCATTERED_STARTS = 4  # Random starts for a model with both AR and MA terms; a judgement.
 
 
 def estimate_given(series: Series, spec: ModelSpec) -> tuple[Sample, Estimate]:
-    """The highest of the likelihood's summits that several starts reach: mixed models often have more than one."""
+    """The sample, and the highest maximum of the likelihood that several starts reach: mixed models have several."""
     orders = _orders(series, spec)
     sample = prepare(series.values, orders)
     _refuse_too_little(series, sample, orders)
     likelihood = Likelihood(sample, orders)
-    summits = [likelihood.maximise(start, CLOSE) for start in _starts(sample, orders)]
-    best = likelihood.maximise(max(summits, key=lambda summit: round(summit.log_likelihood, 3)).free, FINE)
+    maxima = [likelihood.maximise(start, CLOSE) for start in _starts(sample, orders)]
+    best = likelihood.maximise(max(maxima, key=lambda maximum: round(maximum.log_likelihood, 3)).free, FINE)
     if not np.isfinite(best.log_likelihood):
         raise ModelError(series.place, f"{orders.text} has no finite likelihood", "Use lower orders, or --model arima")
     return sample, finish(sample, best)

@@ -22,7 +22,7 @@ import numpy as np
 from musim.arrays import Floats, Integers
 
 MISSING, OBSERVED = -2, -1  # A step from 0 up is a diffuse one, and names its row of gains.
-LARGEST_PARTIAL = 0.99999
+LARGEST_PARTIAL = 0.99999  # Keeps every root just off the unit circle.
 LEAST_VARIANCE = 1e-20  # Of a standardised series: a perfect fit keeps a finite likelihood.
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -6,12 +6,15 @@ import numpy as np
 
 from musim.arrays import Floats
 
+# The longest season and lag in periods. The filter's cost grows with their square, so both are a judgement of time.
 LONGEST_SEASON = 60
 LONGEST_LAG = 250
 
 
 class Orders(NamedTuple):
-    """φ(B)·Φ(Bᵐ)·(1-B)ᵈ·(1-Bᵐ)ᴰ·(y - μ) = θ(B)·Θ(Bᵐ)·ε, where m is the season.
+    """The orders of an ARIMA model.
+
+    φ(B)·Φ(Bᵐ)·(1-B)ᵈ·(1-Bᵐ)ᴰ·(y - μ) = θ(B)·Θ(Bᵐ)·ε, where m is the season.
 
     Signs are R's: φ(B) = 1 - φ₁B - ..., and θ(B) = 1 + θ₁B + .... With `constant`, μ is a mean if the series is
     not differenced and a drift if it is differenced once.
@@ -33,11 +36,13 @@ class Orders(NamedTuple):
 
     @property
     def names(self) -> list[str]:
+        """The coefficients' names, as R gives them."""
         kinds = zip(("ar", "ma", "sar", "sma"), self.sizes, strict=True)
         return [f"{kind}{lag + 1}" for kind, size in kinds for lag in range(size)]
 
     @property
     def constant_name(self) -> str:
+        """What μ is: a drift or a mean."""
         return "drift" if self.d + self.D else "mean"
 
     @property
@@ -52,6 +57,7 @@ class Orders(NamedTuple):
 
     @property
     def longest_lag(self) -> int:
+        """How many periods back the model reaches."""
         return max(self.p + self.P * self.season + self.lost, self.q + self.Q * self.season)
 
     @property
@@ -61,14 +67,14 @@ class Orders(NamedTuple):
 
     @property
     def text(self) -> str:
-        """As `--model` takes it."""
+        """The model text, as `--model` takes it."""
         seasonal = f"({self.P},{self.D},{self.Q})" if self.P or self.D or self.Q else ""
         by_default = self.constant == (self.d + self.D == 0)
         arguments = "" if by_default else f"(constant={str(self.constant).lower()})"
         return f"arima({self.p},{self.d},{self.q}){seasonal}{arguments}"
 
     def split(self, coefficients: Floats) -> list[Floats]:
-        """φ, θ, Φ and Θ."""
+        """The coefficients as four views: φ, θ, Φ and Θ."""
         p, q, seasonal_p, _ = self.sizes
         ends = (0, p, p + q, p + q + seasonal_p, len(coefficients))
         return [coefficients[ends[i] : ends[i + 1]] for i in range(4)]

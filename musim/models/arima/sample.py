@@ -11,7 +11,9 @@ from musim.models.arima.orders import LONGEST_LAG, Orders
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`values` start at the first observation, `skipped` periods in, and are (y - `centre`) / `scale`.
+    """A standardised series, and what each of its steps does in the filter.
+
+    `values` start at the first observation, `skipped` periods in, and are (y - `centre`) / `scale`.
 
     Standardising is what makes a fit the same in any unit.
     """
@@ -36,7 +38,7 @@ class Sample:
 
 
 def prepare(values: Floats, orders: Orders) -> Sample:
-    """`values` must hold at least one observation."""
+    """The sample of `values`, which must hold at least one observation."""
     seen = np.isfinite(values)
     skipped, observed = int(seen.argmax()), values[seen]
     flat = observed.min() == observed.max()

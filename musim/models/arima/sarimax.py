@@ -19,15 +19,16 @@ _MOST_WORK = 4e8
 
 
 def sarimax(values: Floats, orders: Orders, regressors: Floats | None, **options: object) -> Any:
+    """statsmodels' model with these orders."""
     seasonal = (orders.P, orders.D, orders.Q, orders.season) if orders.P + orders.D + orders.Q else (0, 0, 0, 0)
     plain = (orders.p, orders.d, orders.q)
     return SARIMAX(values, regressors, order=plain, seasonal_order=seasonal, enforce_invertibility=False, **options)
 
 
 def finish(sample: Sample, screened: Estimate) -> Estimate:
-    """Let statsmodels maximise the likelihood from the screened coefficients, and take its own if they are better.
+    """The better of the screened estimate and the one that statsmodels reaches from it.
 
-    It starts at or near the top, so a few steps do. A model that is too large for it, that it refuses (R allows lags
+    It starts at or near the maximum, so few steps do. A model that is too large for it, that it refuses (R allows lags
     to overlap) or whose start it cannot compute, on the edge of stationarity, keeps the screened coefficients.
     """
     orders = screened.orders
@@ -50,7 +51,7 @@ def finish(sample: Sample, screened: Estimate) -> Estimate:
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """statsmodels warns of step limits and table ends that the caller has chosen or reports itself."""
+    """Silence statsmodels' warnings of step limits and table ends, which the caller has chosen or reports itself."""
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", ModelWarning)
         yield

@@ -9,6 +9,7 @@ from musim.models.arima.estimation import CLOSE, ROUGH, Estimate, Likelihood, fi
 from musim.models.arima.orders import Orders
 from musim.models.arima.sample import prepare
 
+# How far the search goes: a judgement between time and accuracy, which `benchmarks/m3.py` measures.
 HIGHEST_P, HIGHEST_Q = 3, 2
 MOST_CANDIDATES = 18
 _CHI_SQUARE_2 = 5.99  # The 5% point.
@@ -29,10 +30,11 @@ class Search:
 
     @property
     def candidates(self) -> list[Estimate]:
-        """The best first; of equals, the one tried first."""
+        """The estimates so far, the best first; of equals, the one tried first."""
         return sorted(self._tried.values(), key=lambda estimate: round(estimate.aicc, 6))
 
     def run(self) -> Estimate:
+        """Search, and return the estimate with the lowest AICc."""
         for orders in self._openings():
             self._tried[orders] = Likelihood(self.sample, orders).maximise(first_guess(orders), ROUGH)
         while self._improve(self._neighbours(self.candidates[0])):
@@ -58,7 +60,10 @@ class Search:
         return False
 
     def _neighbours(self, best: Estimate) -> Iterator[Orders]:
-        """Cheap moves first: a seasonal AR term doubles the state, and so costs three times as much."""
+        """The orders one step from the best.
+
+        Cheap moves first: a seasonal AR term doubles the state, and so costs three times as much.
+        """
         orders = best.orders
         if self._drift_is_open:
             yield orders._replace(constant=not orders.constant)

@@ -9,5 +9,6 @@ __all__ = ["SmoothingFit", "fit"]
 
 
 def fit(series: Series, spec: ModelSpec) -> SmoothingFit:
+    """Estimate the weights that `spec` leaves open, and run the model through the series."""
     start, weights = estimate(series, spec)
     return SmoothingFit(series, spec, start, weights, *state_path(series, spec, start, weights))

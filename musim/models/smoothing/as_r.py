@@ -15,12 +15,12 @@ def parameters_as_r(problem: Problem, ranges: Box) -> Floats:
     free = np.flatnonzero(high > low)
     parameters = np.clip([0.3, 0.1, 0.1, 0.98], low, high)
 
-    def loss(trial: Floats) -> float:
-        parameters[free] = trial
+    def loss(point: Floats) -> float:
+        parameters[free] = point
         return min(smooth(problem, parameters, NO_PATH), 1e100)
 
-    def gradient(trial: Floats) -> list[float]:
-        above, below = (np.clip(trial + step * np.eye(len(free)), low[free], high[free]) for step in (1e-3, -1e-3))
+    def gradient(point: Floats) -> list[float]:
+        above, below = (np.clip(point + step * np.eye(len(free)), low[free], high[free]) for step in (1e-3, -1e-3))
         return [(loss(up) - loss(down)) / (up - down).sum() for up, down in zip(above, below, strict=True)]
 
     bounds = [ranges[axis] for axis in free]

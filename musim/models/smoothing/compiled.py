@@ -73,51 +73,53 @@ def smooth(problem: Problem, parameters: Floats, path: Floats) -> float:
 
 
 @_compiled
-def losses(problem: Problem, trials: Floats, no_path: Floats) -> Floats:
+def losses(problem: Problem, points: Floats, no_path: Floats) -> Floats:
     """The loss of each row of parameters."""
-    found = np.empty(len(trials))
-    for row in range(len(trials)):
-        found[row] = smooth(problem, trials[row], no_path)
+    found = np.empty(len(points))
+    for row in range(len(points)):
+        found[row] = smooth(problem, points[row], no_path)
     return found
 
 
 @_compiled
 def descend(problem: Problem, box: Floats, simplex: Floats, tolerance: float, no_path: Floats) -> tuple[int, float]:
-    """Nelder and Mead's search, which needs no derivative and so suits absolute losses. Moves `simplex` in place.
+    """Move `simplex` down to a local minimum, and return its best corner's row and loss.
+
+    It is Nelder and Mead's search, which needs no derivative and so suits absolute losses.
 
     A corner holds four angles u, and a parameter is box[0] + box[1]·sin²(u): no step can leave the box, and steps
-    are finest near its ends, where the loss changes fastest. Returns the best corner's row and its loss.
+    are finest near its ends, where the loss changes fastest.
     """
     corners = len(simplex)
-    centre, trial, further, parameters = np.empty(4), np.empty(4), np.empty(4), np.empty(4)
-    heights = np.empty(corners)
+    centre, reflected, further, parameters = np.empty(4), np.empty(4), np.empty(4), np.empty(4)
+    values = np.empty(corners)
     for row in range(corners):
-        heights[row] = _height(problem, box, simplex[row], parameters, no_path)
+        values[row] = _loss_at(problem, box, simplex[row], parameters, no_path)
     for _ in range(150 * corners):
-        best, runner_up, worst = _rank(heights)
+        best, runner_up, worst = _rank(values)
         if _centre(simplex, worst, centre) < tolerance:
             break
-        _move(centre, simplex[worst], -1.0, trial)
-        height = _height(problem, box, trial, parameters, no_path)
-        if height < heights[best] or height >= heights[runner_up]:
-            reach = -2.0 if height < heights[best] else -0.5 if height < heights[worst] else 0.5
+        _move(centre, simplex[worst], -1.0, reflected)
+        value = _loss_at(problem, box, reflected, parameters, no_path)
+        if value < values[best] or value >= values[runner_up]:
+            reach = -2.0 if value < values[best] else -0.5 if value < values[worst] else 0.5
             _move(centre, simplex[worst], reach, further)
-            other = _height(problem, box, further, parameters, no_path)
-            if other < height:
-                height, trial, further = other, further, trial
-        if height < heights[worst]:
-            heights[worst] = height
-            _move(centre, trial, 1.0, simplex[worst])
+            other = _loss_at(problem, box, further, parameters, no_path)
+            if other < value:
+                value, reflected, further = other, further, reflected
+        if value < values[worst]:
+            values[worst] = value
+            _move(centre, reflected, 1.0, simplex[worst])
             continue
         for row in range(corners):
             _move(simplex[best], simplex[row], 0.5, simplex[row])
-            heights[row] = _height(problem, box, simplex[row], parameters, no_path)
-    best = _rank(heights)[0]
-    return best, heights[best]
+            values[row] = _loss_at(problem, box, simplex[row], parameters, no_path)
+    best = _rank(values)[0]
+    return best, values[best]
 
 
 @_compiled
-def _height(problem: Problem, box: Floats, angles: Floats, parameters: Floats, no_path: Floats) -> float:
+def _loss_at(problem: Problem, box: Floats, angles: Floats, parameters: Floats, no_path: Floats) -> float:
     for axis in range(4):
         sine = math.sin(angles[axis])
         parameters[axis] = box[0, axis] + box[1, axis] * sine * sine
@@ -125,15 +127,15 @@ def _height(problem: Problem, box: Floats, angles: Floats, parameters: Floats, n
 
 
 @_compiled
-def _rank(heights: Floats) -> tuple[int, int, int]:
+def _rank(values: Floats) -> tuple[int, int, int]:
     """The rows of the lowest, the second highest and the highest corner."""
     best, worst = 0, 0
-    for row in range(len(heights)):
-        best = row if heights[row] < heights[best] else best
-        worst = row if heights[row] >= heights[worst] else worst
+    for row in range(len(values)):
+        best = row if values[row] < values[best] else best
+        worst = row if values[row] >= values[worst] else worst
     runner_up = best
-    for row in range(len(heights)):
-        runner_up = row if row != worst and heights[row] > heights[runner_up] else runner_up
+    for row in range(len(values)):
+        runner_up = row if row != worst and values[row] > values[runner_up] else runner_up
     return best, runner_up, worst
 
 

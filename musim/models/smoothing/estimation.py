@@ -15,6 +15,7 @@ from musim.models.smoothing.start import Start, starting_state
 from musim.models.spec import FAMILIES
 from musim.series import Series
 
+# The range of φ is that of R's `ets`.
 _RANGES = {"alpha": (0.0, 1.0), "beta": (0.0, 1.0), "gamma": (0.0, 1.0), "phi": (0.8, 0.98)}
 _NEUTRAL = {"alpha": 0.0, "beta": 0.0, "gamma": 0.0, "phi": 1.0}
 # One or two values for the start, and two errors for a spread.

@@ -22,7 +22,9 @@ SHORT_RECORD = 3  # Seasons. Two of them go to the starting values.
 
 @dataclass(frozen=True, eq=False)
 class SmoothingFit:
-    """`level`, `slope` and `seasonal` hold the state after each period of the series, and NaN before the start.
+    """A smoothing model run through a series.
+
+    `level`, `slope` and `seasonal` hold the state after each period of the series, and NaN before the start.
 
     `weights` are those of alpha, beta, gamma and phi that the model has.
     """
@@ -54,7 +56,10 @@ class SmoothingFit:
         return self.spec.family == "hw-mul"
 
     def predict(self, horizon: int) -> Prediction:
-        """The error at lead h is e(h) + Σ ψ(j)·e(h-j), over the periods since the last observed one."""
+        """The forecast for leads 1 to `horizon`, with normal limits.
+
+        The error at lead h is e(h) + Σ ψ(j)·e(h-j), over the periods since the last observed one.
+        """
         origin = np.array([len(self.level) - 1])
         idle = int(origin[0] - np.flatnonzero(np.isfinite(self.series.values))[-1])
         psi = self._psi(max(idle + horizon, len(self.level)))
@@ -70,14 +75,18 @@ class SmoothingFit:
         steep = rise > STEEP_TREND * np.nanstd(self.series.values)
         return [Text("classical.steep_trend", model=self.spec.family)] if short and steep else []
 
-    def hindcasts(self, start: int, horizon: int) -> Floats:
-        """Row i holds the means for leads 1 to `horizon` after seeing `values[:start + i]`, not cut to bounds.
+    def backtest(self, start: int, horizon: int) -> Floats:
+        """The unbounded means for leads 1 to `horizon`, with row i forecast from `values[:start + i]`.
 
         The starting state and the weights come from `values[:start]` alone, so every error is one on unseen periods.
         """
         state, weights = estimate(self.series.head(start), self.spec, quick=True)
-        held = SmoothingFit(self.series, self.spec, state, weights, *state_path(self.series, self.spec, state, weights))
-        return held._from(np.arange(start - 1, len(self.level) - 1), horizon)
+        early = SmoothingFit(
+            self.series, self.spec, state, weights, *state_path(self.series, self.spec, state, weights)
+        )
+        return early._from(np.arange(start - 1, len(self.level) - 1), horizon)
+
+    hindcasts = backtest
 
     def _from(self, origins: Integers, horizon: int) -> Floats:
         trend = self.level[origins, None] + self.slope[origins, None] * self._damped_steps(horizon)
@@ -93,7 +102,10 @@ class SmoothingFit:
         return np.cumsum(self.weights.get("phi", 1.0) ** np.arange(1.0, horizon + 1))
 
     def _psi(self, count: int) -> Floats:
-        """ψ(0) = 1 and ψ(j) = α(1 + β(φ + … + φ^j)), plus the seasonal gain at whole seasons."""
+        """The effect of an error on the values 0, 1, 2, ... periods later.
+
+        ψ(0) = 1 and ψ(j) = α(1 + β(φ + … + φ^j)), plus the seasonal gain at whole seasons.
+        """
         alpha, beta, gamma = (self.weights.get(name, 0.0) for name in ("alpha", "beta", "gamma"))
         if self.spec.family == "brown":
             alpha, beta = alpha * (2 - alpha), alpha / (2 - alpha)

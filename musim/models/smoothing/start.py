@@ -21,7 +21,10 @@ class Start:
 
 
 def starting_state(series: Series, spec: ModelSpec) -> Start:
-    """Single and Brown's smoothing start at the first value, Holt's at the second, Holt-Winters after one season."""
+    """The state from which the model starts.
+
+    Single and Brown's smoothing start at the first value, Holt's at the second, Holt-Winters after one season.
+    """
     values, season = series.values, series.season
     first, second = map(int, np.flatnonzero(np.isfinite(values))[:2])
     if spec.family in ("ses", "brown"):

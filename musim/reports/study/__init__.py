@@ -15,6 +15,7 @@ STUDY_ENDINGS = (".html", ".xlsx")
 
 
 def check_language(language: str) -> Language:
+    """The language of that code, or a SettingError."""
     for known in LANGUAGES:
         if language == known:
             return known
@@ -22,12 +23,14 @@ def check_language(language: str) -> Language:
 
 
 def check_study_file(path: Path, language: str) -> None:
+    """Refuse a file name or a language in which no study can be written."""
     check_language(language)
     if path.suffix.lower() not in STUDY_ENDINGS:
         raise SettingError(str(path), "a study is a page or a workbook", "End the name in .html or .xlsx")
 
 
 def write_study(studies: "Sequence[Study]", path: Path, language: Language) -> None:
+    """Write the studies as a page or a workbook, by the ending of `path`."""
     try:
         with replacing(path) as partial:
             if path.suffix.lower() == ".xlsx":

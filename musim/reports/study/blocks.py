@@ -10,8 +10,8 @@ from musim.reports.study.wording import Words, decimals_for
 
 
 @dataclass(frozen=True)
-class Text:
-    """`style` is "", "note", "heading" or "verdict"."""
+class Paragraph:
+    """A paragraph. `style` is "", "note", "heading" or "verdict"."""
 
     text: str
     style: str = ""
@@ -31,18 +31,20 @@ class Grid:
 
 @dataclass(frozen=True)
 class Charts:
-    """Side by side if there are two. `key` names the marks to explain beneath them."""
+    """One chart, or two side by side. `key` names the marks to explain beneath them."""
 
     drawings: Sequence[Markup]
     key: Sequence[str] = ()
     kind: ClassVar[str] = "charts"
 
 
-Block = Text | Grid | Charts
+Block = Paragraph | Grid | Charts
 
 
 @dataclass(frozen=True)
 class Section:
+    """A titled part of the page."""
+
     title: str
     blocks: list[Block] = field(default_factory=list)
 

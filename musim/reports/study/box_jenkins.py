@@ -11,7 +11,7 @@ from musim.models.arima.diagnostics import BoxJenkins, box_jenkins
 from musim.models.base import ModelSpec
 from musim.models.spec import spec_text
 from musim.reports.study import charts
-from musim.reports.study.blocks import Block, Charts, Grid, Section, Text
+from musim.reports.study.blocks import Block, Charts, Grid, Paragraph, Section
 from musim.reports.study.wording import SIGNIFICANT, Words
 from musim.series import Series
 
@@ -19,6 +19,7 @@ LISTED_CANDIDATES = 20
 
 
 def box_jenkins_section(series: Series, spec: ModelSpec, say: Words) -> Section:
+    """The six steps for one ARIMA model, from its transform to its residuals."""
     found = box_jenkins(series, spec)
     if found.lam is not None:
         series = replace(series, variable=replace(series.variable, unit=""))
@@ -30,7 +31,7 @@ def box_jenkins_section(series: Series, spec: ModelSpec, say: Words) -> Section:
         "step_coefficients": _coefficients(found, say),
         "step_residuals": _residuals(found, series, say),
     }
-    blocks = [block for key, step in steps.items() for block in (Text(say(key), "heading"), *step)]
+    blocks = [block for key, step in steps.items() for block in (Paragraph(say(key), "heading"), *step)]
     return Section(f"Box-Jenkins: {spec_text(spec)}", blocks)
 
 
@@ -38,7 +39,7 @@ def _box_cox(found: BoxJenkins, say: Words) -> Iterator[Block]:
     used = say("lambda_unused") if found.lam is None else say("lambda_used", lam=say.fixed(found.lam, 3))
     suggested = found.suggested_lambda
     estimate = say("lambda_negative") if suggested is None else say("lambda_estimate", lam=say.fixed(suggested, 3))
-    yield Text(f"{estimate} {used}")
+    yield Paragraph(f"{estimate} {used}")
 
 
 def _stationarity(found: BoxJenkins, say: Words) -> Iterator[Block]:
@@ -53,13 +54,13 @@ def _stationarity(found: BoxJenkins, say: Words) -> Iterator[Block]:
         ]
         for row in found.stationarity.to_dict("records")
     ]
-    yield Text(say("stationarity_meaning"))
+    yield Paragraph(say("stationarity_meaning"))
     yield Grid([say("differencing"), "n", "ADF", "p", "KPSS", "p"], rows, marked=len(rows) - 1)
 
 
 def _correlogram(found: BoxJenkins, say: Words) -> Iterator[Block]:
     table = found.correlogram
-    yield Text(say("not_testable" if table.empty else "correlogram_meaning"))
+    yield Paragraph(say("not_testable" if table.empty else "correlogram_meaning"))
     if not table.empty:
         yield Charts([_sticks(table, name, name.upper(), say) for name in ("acf", "pacf")])
 
@@ -76,10 +77,10 @@ def _candidates(found: BoxJenkins, say: Words) -> Iterator[Block]:
         for row in listed.to_dict("records")
     ]
     header = [say("model"), say("parameters"), "Log-likelihood", "AIC", "AICc", "BIC"]
-    yield Text(say("candidates_meaning", count=len(table), model=found.description))
+    yield Paragraph(say("candidates_meaning", count=len(table), model=found.description))
     yield Grid(header, rows, marked=int(listed["chosen"].argmax()))
     if not table["chosen"].iloc[0]:
-        yield Text(say("not_lowest_aic"), "note")
+        yield Paragraph(say("not_lowest_aic"), "note")
 
 
 def _coefficients(found: BoxJenkins, say: Words) -> Iterator[Block]:
@@ -95,13 +96,15 @@ def _coefficients(found: BoxJenkins, say: Words) -> Iterator[Block]:
     ]
     if rows:
         yield Grid([say("coefficient"), say("estimate"), say("standard_error"), "z", "p", say("significant")], rows)
-    yield Text(say("coefficients_meaning" if rows else "no_coefficients", variance=say.figure(found.sigma2)), "note")
+    yield Paragraph(
+        say("coefficients_meaning" if rows else "no_coefficients", variance=say.figure(found.sigma2)), "note"
+    )
 
 
 def _residuals(found: BoxJenkins, series: Series, say: Words) -> Iterator[Block]:
     tests, residuals = found.ljung_box, found.residuals["residual"].to_numpy()
     if tests.empty or np.isnan(found.shapiro_p):
-        yield Text(say("not_testable"))
+        yield Paragraph(say("not_testable"))
         return
     rows = [
         [f"Ljung-Box, lag {row['lag']}", say.fixed(row["statistic"], 3), str(row["df"]), say.p_value(row["p"])]
@@ -110,7 +113,9 @@ def _residuals(found: BoxJenkins, series: Series, say: Words) -> Iterator[Block]
     rows.append(["Shapiro-Wilk", say.fixed(found.shapiro_w, 3), "–", say.p_value(found.shapiro_p)])
     yield Grid([say("test"), say("statistic"), "df", "p"], rows)
     independence = say("residuals_correlated" if (tests["p"] < SIGNIFICANT).any() else "residuals_white")
-    yield Text(f"{independence} {say('residuals_not_normal' if found.shapiro_p < SIGNIFICANT else 'residuals_normal')}")
+    yield Paragraph(
+        f"{independence} {say('residuals_not_normal' if found.shapiro_p < SIGNIFICANT else 'residuals_normal')}"
+    )
     yield Charts([charts.record(series, residuals, say("residuals"), say, height=140)])
     correlations = _sticks(found.residual_correlogram, "acf", say("residual_acf"), say)
     yield Charts([correlations, charts.normal_plot(found.residuals["normal_score"].to_numpy(), residuals, say)])

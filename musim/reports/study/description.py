@@ -6,7 +6,7 @@ import numpy as np
 
 from musim.models.climatology import calendar_groups
 from musim.reports.study import charts
-from musim.reports.study.blocks import Block, Charts, Section, Text
+from musim.reports.study.blocks import Block, Charts, Paragraph, Section
 from musim.reports.study.wording import Words
 from musim.seasons import YEAR, autocorrelations, bridged, decompose, detrended, season_from_acf
 from musim.series import Series
@@ -16,6 +16,7 @@ LISTED_GAPS = 30
 
 
 def describe(series: Series, say: Words) -> Section:
+    """The section on the series itself."""
     values = series.values
     figures = {"mean": np.nanmean(values), "low": np.nanmin(values), "high": np.nanmax(values)}
     facts = say(
@@ -30,7 +31,13 @@ def describe(series: Series, say: Words) -> Section:
         },
     )
     drawing = Charts([charts.record(series, values, say("observed"), say)], ["gap"] * (series.observed < len(values)))
-    blocks = [Text(facts), drawing, Text(_gaps(series, say)), *_season(series, say), *_decomposition(series, say)]
+    blocks = [
+        Paragraph(facts),
+        drawing,
+        Paragraph(_gaps(series, say)),
+        *_season(series, say),
+        *_decomposition(series, say),
+    ]
     return Section(say("series"), blocks)
 
 
@@ -50,8 +57,8 @@ def _season(series: Series, say: Words) -> Iterator[Block]:
     found = season_from_acf(series.values, series.frequency)
     used = say("season_used", length=say.periods(series, series.season)) if series.season > 1 else say("season_none")
     seen = say("acf_peak", length=say.periods(series, found)) if found > 1 else say("acf_none")
-    yield Text(say("season"), "heading")
-    yield Text(f"{used} {seen}")
+    yield Paragraph(say("season"), "heading")
+    yield Paragraph(f"{used} {seen}")
     lags = min(len(series.values) // 2, max(36, 3 * series.season // 2))
     acf = autocorrelations(detrended(series.values), lags)[1:]
     drawings = [charts.correlogram(acf, 1.96 / np.sqrt(series.observed), say("acf_detrended"), say)]
@@ -65,14 +72,14 @@ def _season(series: Series, say: Words) -> Iterator[Block]:
 
 
 def _decomposition(series: Series, say: Words) -> Iterator[Block]:
-    yield Text(say("decomposition"), "heading")
+    yield Paragraph(say("decomposition"), "heading")
     if series.season > 1 and series.observed >= 2 * series.season:
         trend, figure = decompose(bridged(series.values, series.season), series.season)
         parts = {"trend": trend, "seasonal": np.resize(figure, len(trend))}
-        yield Text(say("decomposed_seasonal"))
+        yield Paragraph(say("decomposed_seasonal"))
     else:
         parts = {"trend": series.values - detrended(series.values)}
-        yield Text(say("decomposed_line"))
+        yield Paragraph(say("decomposed_line"))
     parts["remainder"] = series.values - sum(parts.values())
     for name, part in parts.items():
         yield Charts([charts.record(series, part, say(name), say, height=100)])

@@ -6,26 +6,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from musim.series import Series
-from musim.study.candidates import REFERENCE, Study, Trial
+from musim.study.candidates import REFERENCE, Candidate, Study
 from musim.study.significance import FEWEST_PERIODS
 from musim.translations import Language, number, translate
 
 LIMITS = ("lo80", "hi80", "lo95", "hi95")
-SIGNIFICANT = 0.05
-ACCURATE_MAPE, USABLE_MAPE = 10, 20
+SIGNIFICANT = 0.05  # The customary level.
+ACCURATE_MAPE, USABLE_MAPE = 10, 20  # Percent; the grades that the studies in docs/studies.md use.
 
 
 @dataclass(frozen=True)
 class Words:
+    """The texts of `study.toml`, and numbers, in one language."""
+
     language: Language
 
     def __call__(self, key: str, /, **values: object) -> str:
         return translate("study", key, self.language, **values)
 
     def fixed(self, value: float, decimals: int) -> str:
+        """A number with that many decimals; a dash if there is none."""
         return number(value, decimals, self.language) if math.isfinite(value) else "–"
 
     def figure(self, value: float) -> str:
+        """A number with four significant digits."""
         return self.fixed(value, decimals_for(value))
 
     def amount(self, series: Series, value: float) -> str:
@@ -33,19 +37,21 @@ class Words:
         return self.fixed(value, decimals_for(float(np.nanmax(np.abs(series.values)))))
 
     def p_value(self, value: float) -> str:
+        """A p-value with three decimals."""
         return f"< {self.fixed(0.001, 3)}" if value < 0.001 else self.fixed(value, 3)
 
     def title(self, series: Series) -> str:
+        """The series' variable and station."""
         station = f"{series.name} ({series.station})" if series.name not in ("", series.station) else series.station
         return f"{series.variable.label(self.language)}, {station}"
 
     def periods(self, series: Series, count: int) -> str:
-        """Such as 12 months, or 1 year."""
+        """A length of time, such as 12 months or 1 year."""
         return self(f"{series.frequency}{'' if count == 1 else 's'}", count=self.fixed(count, 0))
 
 
 def decimals_for(value: float) -> int:
-    """Enough for four significant digits."""
+    """The decimals that four significant digits need."""
     return min(max(3 - math.floor(math.log10(abs(value))), 0), 9) if math.isfinite(value) and value else 0
 
 
@@ -57,7 +63,7 @@ def conclusion(study: Study, say: Words) -> list[str]:
     if best is None:
         return [say("verdict_none")]
     rmse = f"{say.figure(study.unseen[best.name]['rmse'])} {series.variable.unit}".strip()
-    opening = "verdict_best" if best is study.trials[0] else "verdict_best_left"
+    opening = "verdict_best" if best is study.candidates[0] else "verdict_best_left"
     sentences = [say(opening, model=best.name, rmse=rmse), _lead(study, best, say), _accuracy(study, best, say)]
     fitted_best = min(study.in_sample, key=lambda name: study.in_sample[name]["rmse"])
     if fitted_best != best.name:
@@ -79,14 +85,16 @@ def scoring(study: Study, say: Words) -> str:
     return say("scored_rolling", count=len(backtest.lengths), first=first, last=last, leads=leads)
 
 
-def remark(trial: Trial, say: Words) -> str:
+def remark(candidate: Candidate, say: Words) -> str:
     """Why a candidate lacks a fit, a forecast or a rank."""
-    if trial.fault:
-        return say("no_forecast" if trial.fit else "no_fit", cause=trial.fault.cause, remedy=trial.fault.remedy)
-    return say("no_rank") if trial.unseen is None else ""
+    if candidate.fault:
+        return say(
+            "no_forecast" if candidate.fit else "no_fit", cause=candidate.fault.cause, remedy=candidate.fault.remedy
+        )
+    return say("no_rank") if candidate.unseen is None else ""
 
 
-def _lead(study: Study, best: Trial, say: Words) -> str:
+def _lead(study: Study, best: Candidate, say: Words) -> str:
     if best.name == REFERENCE:
         return _no_lead(study, say)
     skill, chance = study.unseen[best.name]["skill"], study.chance
@@ -108,8 +116,11 @@ def _no_lead(study: Study, say: Words) -> str:
     return f"{sentence} {say('verdict_thin', count=study.backtest.periods_scored)}" if few else sentence
 
 
-def _accuracy(study: Study, best: Trial, say: Words) -> str:
-    """A percentage of a temperature or a level depends on where its scale starts, so only amounts are graded."""
+def _accuracy(study: Study, best: Candidate, say: Words) -> str:
+    """A sentence that grades the MAPE.
+
+    A percentage of a temperature or a level depends on where its scale starts, so only amounts are graded.
+    """
     mape = study.unseen[best.name]["mape"]
     if math.isnan(mape) or not study.series.variable.is_amount:
         return ""

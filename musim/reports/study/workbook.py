@@ -33,19 +33,20 @@ Row = Sequence[object]
 
 
 def write_workbook(studies: Sequence[Study], path: Path, language: Language) -> None:
+    """Write each study's ranking, forecasts, working and backtest as sheets of one workbook."""
     say = Words(language)
     with open_book(path) as book:
         for number, study in enumerate(studies, 1):
             prefix = f"{number} " * (len(studies) > 1)
             _ranking(book, book.sheet(prefix + say("ranking")), study, say)
             _table(book, book.sheet(prefix + say("forecast")), 0, *_forecasts(study, say))
-            for trial in study.trials:
-                if trial.fit:
-                    sheet = book.sheet(prefix + trial.name)
-                    about = f"{say(f'about_{trial.spec.family}')} {say('working_meaning')}"
-                    put(sheet, 0, 0, f"{say.title(study.series)}: {trial.fit.description}", book.style(bold=True))
+            for candidate in study.candidates:
+                if candidate.fit:
+                    sheet = book.sheet(prefix + candidate.name)
+                    about = f"{say(f'about_{candidate.spec.family}')} {say('working_meaning')}"
+                    put(sheet, 0, 0, f"{say.title(study.series)}: {candidate.fit.description}", book.style(bold=True))
                     put(sheet, 1, 0, about)
-                    _working(book, sheet, trial.fit, study.in_sample[trial.name], study.horizon, say)
+                    _working(book, sheet, candidate.fit, study.in_sample[candidate.name], study.horizon, say)
             _table(book, book.sheet(prefix + say("backtest")), 0, *_backtest(study, say))
 
 
@@ -58,12 +59,12 @@ def _ranking(book: Book, sheet: Any, study: Study, say: Words) -> None:
     header = [say("model"), *map(say, unseen), *(f"{say(name)} in-sample" for name in in_sample), say("remark")]
     rows = [
         [
-            trial.name,
-            *(study.unseen.get(trial.name, {}).get(name) for name in unseen),
-            *(study.in_sample.get(trial.name, {}).get(name) for name in in_sample),
-            remark(trial, say),
+            candidate.name,
+            *(study.unseen.get(candidate.name, {}).get(name) for name in unseen),
+            *(study.in_sample.get(candidate.name, {}).get(name) for name in in_sample),
+            remark(candidate, say),
         ]
-        for trial in study.trials
+        for candidate in study.candidates
     ]
     _table(book, sheet, len(sentences) + 2, header, rows)
 
@@ -71,9 +72,15 @@ def _ranking(book: Book, sheet: Any, study: Study, say: Words) -> None:
 def _forecasts(study: Study, say: Words) -> tuple[list[str], list[Row]]:
     limits = [list(QUANTILES).index(name) for name in LIMITS]
     rows: list[Row] = [
-        [trial.name, str(period), lead + 1, trial.prediction.mean[lead], *trial.prediction.quantiles[lead, limits]]
-        for trial in study.trials
-        if trial.prediction
+        [
+            candidate.name,
+            str(period),
+            lead + 1,
+            candidate.prediction.mean[lead],
+            *candidate.prediction.quantiles[lead, limits],
+        ]
+        for candidate in study.candidates
+        if candidate.prediction
         for lead, period in enumerate(study.series.ahead(study.horizon))
     ]
     return [say(name) for name in ("model", "period", "lead", "mean", *LIMITS)], rows
@@ -81,7 +88,7 @@ def _forecasts(study: Study, say: Words) -> tuple[list[str], list[Row]]:
 
 def _backtest(study: Study, say: Words) -> tuple[list[str], list[Row]]:
     """Every forecast that the ranking rests on."""
-    ranked = {trial.name: trial.unseen for trial in study.trials if trial.unseen is not None}
+    ranked = {candidate.name: candidate.unseen for candidate in study.candidates if candidate.unseen is not None}
     start, actual, rows = study.series.start, study.backtest.actual, list[Row]()
     for row, column in np.argwhere(np.isfinite(actual)).tolist():
         origin = start + int(study.backtest.lengths[row]) - 1
@@ -108,7 +115,10 @@ def _number_style(book: Book, values: Iterable[object]) -> Any:
 
 
 def _working(book: Book, sheet: Any, fit: CheckedFit, measures: Measures, horizon: int, say: Words) -> None:
-    """The periods run down the left. The parameters and the measures stand to their right."""
+    """Write one model's working.
+
+    The periods run down the left. The parameters and the measures stand to their right.
+    """
     columns = working(fit, horizon)
     periods = [str(period) for period in (*fit.series.periods(), *fit.series.ahead(horizon))]
     side = len(columns) + 2
@@ -159,7 +169,7 @@ def _addressed(formula: str, row: int, places: Mapping[str, int], cells: Mapping
 
 
 def _cell(sheet: Any, row: int, column: int, value: float, formula: str, style: Any) -> None:
-    """A formula carries Musim's own value, for programs that do not recalculate."""
+    """Write a formula with Musim's own value, for programs that do not recalculate; or only the value."""
     if formula and math.isfinite(value):
         sheet.write_formula(row, column, f"={formula}", style, value)
     else:

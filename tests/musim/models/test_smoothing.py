@@ -24,14 +24,14 @@ def test_tomo_with_squared_loss():
     assert model.fitted == approx([83.8, 83.8, 96.2, 105.5, 88.1, 107.6, 89.8, 88.8, 79.5, 98.4, 120.2], abs=0.06)
 
 
-def test_tomo_with_absolute_loss_passes_the_false_minimum():
+def test_tomo_with_absolute_loss_passes_the_local_minimum():
     model = fit(tomo(), "ses(loss=1)")
     assert model.parameters["alpha"] == approx(0.773, abs=5e-4)
     assert error_measures(TOMO, model.fitted)["mae"] == approx(18.476, abs=5e-4)
 
 
 @pytest.mark.parametrize(("alpha", "mse"), [(0.5, 464.07), (0.1, 590.83)])
-def test_tomo_with_trial_values(alpha, mse):
+def test_tomo_with_given_weights(alpha, mse):
     assert error_measures(TOMO, fit(tomo(), f"ses(alpha={alpha})").fitted)["mse"] == approx(mse, abs=0.005)
 
 
@@ -128,7 +128,7 @@ def test_rs_search_takes_one_free_weight_or_none():
     assert fit(tomo(), "holt(beta=0,search=r)").parameters == approx(fit(tomo(), "holt(beta=0)").parameters, abs=1e-3)
 
 
-def test_kedonganan_forecasts_from_its_published_state():
+def test_an_additive_forecast_is_level_plus_trend_plus_seasonal_term():
     terms = [-106159.021, -36386.490, 63586.873, 48292.310, 121185.463, 175977.763]
     seasonal = np.resize([*terms, *[0.0] * 6], 24)
     state = {"level": np.full(24, 194449.471), "slope": np.full(24, -1120.364), "seasonal": seasonal}
@@ -136,7 +136,7 @@ def test_kedonganan_forecasts_from_its_published_state():
     assert model.predict(6).mean == approx([87170, 155822, 254675, 238260, 310033, 363705], abs=0.5)
 
 
-def test_ambon_standard_deviation_of_errors():
+def test_sde_is_the_root_of_the_squared_errors_over_n_minus_one():
     errors = np.sqrt(0.39875) * (-1.0) ** np.arange(18)
     assert error_measures(28 + errors, np.full(18, 28.0))["sde"] == approx(0.64977, abs=1e-5)
 
@@ -182,15 +182,15 @@ def test_both_additive_updates_agree_once_gamma_is_converted():
 
 
 @pytest.mark.parametrize("loss", ["2", "1", "0.5", "3", "mape"])
-def test_no_trial_weights_beat_the_optimised_ones(loss):
+def test_no_random_weights_beat_the_optimised_ones(loss):
     series = monthly(monsoon(48, seed=3, noise=0.5))
 
     def cost(text):
         errors = np.abs(series.values - fit(series, text).fitted)
         return np.nansum(errors / series.values if loss == "mape" else errors ** float(loss))
 
-    trials = np.random.default_rng(0).random((150, 3)) ** 2
-    assert cost(f"hw-add(loss={loss})") <= min(cost(f"hw-add(alpha={a},beta={b},gamma={g})") for a, b, g in trials)
+    guesses = np.random.default_rng(0).random((150, 3)) ** 2
+    assert cost(f"hw-add(loss={loss})") <= min(cost(f"hw-add(alpha={a},beta={b},gamma={g})") for a, b, g in guesses)
 
 
 def test_mape_leaves_out_dry_months():
@@ -239,12 +239,12 @@ def test_multiplicative_limits_hold_their_share_in_wet_and_dry_months():
     assert np.mean(inside, axis=0)[[5, 6, 7]].mean() == approx(0.95, abs=0.04)
 
 
-def test_hindcasts_are_the_forecasts_of_their_origins_and_see_nothing_later():
+def test_backtests_are_the_forecasts_of_their_origins_and_see_nothing_later():
     series = monthly(monsoon(72))
-    past = fit(series, f"hw-mul({FIXED})").inner.hindcasts(48, 14)
+    past = fit(series, f"hw-mul({FIXED})").inner.backtest(48, 14)
     assert past[5] == approx(fit(series.head(53), f"hw-mul({FIXED})").predict(14).mean)
     changed = monthly(np.r_[series.values[:48], 3 * series.values[48:]])
-    assert fit(changed, "hw-add").inner.hindcasts(48, 6)[0] == approx(fit(series, "hw-add").inner.hindcasts(48, 6)[0])
+    assert fit(changed, "hw-add").inner.backtest(48, 6)[0] == approx(fit(series, "hw-add").inner.backtest(48, 6)[0])
 
 
 def test_holt_winters_without_a_season_names_the_remedy():

@@ -78,13 +78,13 @@ def test_past_forecasts_are_those_of_the_series_cut_at_each_origin():
 
 def test_hindcasts_know_nothing_of_later_values():
     model, changed = "arima(1,0,0)(0,1,1)(constant=true)", np.r_[sea()[:200], sea()[200:] * 2]
-    first, second = (fit(values, model).hindcasts(120, 12) for values in (sea(), changed))
+    first, second = (fit(values, model).backtest(120, 12) for values in (sea(), changed))
     assert first.shape == (120, 12)
     assert first[:81] == pytest.approx(second[:81], abs=1e-6)
     assert first[81, 0] != pytest.approx(second[81, 0], abs=1)
     assert first[0] == pytest.approx(fit(sea()[:120], model).predict(12).mean, abs=0.05)
     with pytest.raises(ModelError, match="too few"):
-        fit(sea(), model).hindcasts(10, 12)
+        fit(sea(), model).backtest(10, 12)
 
 
 @given(st.lists(st.one_of(st.floats(0, 100), st.sampled_from([0, 100, np.nan])), min_size=6, max_size=80))
