@@ -7,7 +7,6 @@ import numpy as np
 
 from musim.arrays import Floats, Integers
 from musim.models.base import ModelSpec, Prediction
-from musim.models.limits import normal_prediction
 from musim.models.smoothing.estimation import estimate, state_path
 from musim.models.smoothing.start import Start
 from musim.models.spec import spec_text
@@ -66,7 +65,7 @@ class SmoothingFit:
         lags = np.subtract.outer(np.arange(idle, idle + horizon), np.arange(idle + horizon))
         effects = np.where(lags >= 0, psi[np.maximum(lags, 0)], 0.0)
         size = np.abs(self._terms(origin, horizon)[0]) if self.multiplicative else np.ones(horizon)
-        return normal_prediction(self._from(origin, horizon)[0], self._sigma(psi) * size, effects @ effects.T)
+        return Prediction.normal(self._from(origin, horizon)[0], self._sigma(psi) * size, effects @ effects.T)
 
     def warnings(self, horizon: int) -> list[Text]:
         """What a reader of the forecast should know: that it extends a steep trend from a short record."""
