@@ -13,9 +13,8 @@ from musim.columns.observations import FLAG
 from musim.errors import ModelError, MusimWarning, SettingError
 from musim.models.arima import FEWEST_VALUES
 from musim.models.arima.gaps import Smoothed, smooth_by_anomalies, smooth_by_arima
-from musim.models.base import ModelSpec
+from musim.models.base import ModelSpec, require_values
 from musim.models.boxcox import back_transform, choose_lambda, transformed
-from musim.models.base import require_values
 from musim.models.registry import with_season
 from musim.models.spec import parse_model
 from musim.periods import Frequency

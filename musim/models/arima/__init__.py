@@ -3,8 +3,7 @@
 from musim.models.arima.automatic import SHOCK, choose
 from musim.models.arima.fitted import ArimaFit
 from musim.models.arima.sample import prepare
-from musim.models.base import ModelSpec
-from musim.models.base import require_values
+from musim.models.base import ModelSpec, require_values
 from musim.series import Series
 
 __all__ = ["FEWEST_VALUES", "ArimaFit", "fit"]

@@ -6,8 +6,7 @@ import numpy as np
 
 from musim.arrays import Floats
 from musim.errors import ModelError
-from musim.models.base import ModelSpec
-from musim.models.base import require_values
+from musim.models.base import ModelSpec, require_values
 from musim.models.smoothing.as_r import parameters_as_r
 from musim.models.smoothing.compiled import Problem, smooth
 from musim.models.smoothing.search import best_parameters
