@@ -5,7 +5,7 @@ from pathlib import Path
 from musim.reports.feeds.catalogue import FORECAST_FEED
 from musim.reports.feeds.contents import Contents
 from musim.reports.feeds.workbook import grids, lists
-from musim.reports.feeds.workbook.page import Office
+from musim.reports.feeds.workbook.layout import Office
 from musim.reports.xlsx import open_book
 
 

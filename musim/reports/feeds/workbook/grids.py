@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from musim.columns.base import SERIES_KEY
-from musim.reports.feeds.workbook.page import HEADER_ROW, LEGEND_ROW, Office, first_day, make_room, number_format
+from musim.reports.feeds.workbook.layout import HEADER_ROW, LEGEND_ROW, Office, first_day, make_room, number_format
 from musim.reports.xlsx import put, width_of
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from musim.reports.feeds.catalogue import ALERT_FEED, OUTLOOK_FEED
-from musim.reports.feeds.workbook.page import HEADER_ROW, Office, first_day, make_room, number_format
+from musim.reports.feeds.workbook.layout import HEADER_ROW, Office, first_day, make_room, number_format
 from musim.reports.xlsx import MAX_ROWS, put, width_of
 from musim.translations import translate
 
