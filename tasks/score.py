@@ -50,10 +50,10 @@ def _checksum(rows: pd.DataFrame) -> str:
 def _score_again(store: Writer, periods: list[str], actuals: pd.DataFrame) -> int:
     key = list(tables.SCORES.key)
     scores = score_forecasts(queries.forecasts_for(store, periods), actuals)
-    held = store.read(tables.SCORES, period=periods)
-    standing = held.dropna(subset="actual").merge(scores[key], how="left", indicator=True)
+    stored = store.read(tables.SCORES, period=periods)
+    standing = stored.dropna(subset="actual").merge(scores[key], how="left", indicator=True)
     _add(store, standing[standing["_merge"] == "left_only"].assign(actual=float("nan")))
-    return _add(store, new_rows(tables.SCORES, scores, held))
+    return _add(store, new_rows(tables.SCORES, scores, stored))
 
 
 def _add(store: Writer, scores: pd.DataFrame) -> int:

@@ -21,6 +21,8 @@ _ABSENT: dict[Type, Any] = {"string": "", "number": float("nan")}
 
 @dataclass(frozen=True)
 class Column:
+    """A column's name, type, meaning and unit, as the feeds and the docs give them."""
+
     name: str
     type: Type
     meaning: str
@@ -29,7 +31,10 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Absent text is the empty string, and an absent number is NaN. Other types are never absent."""
+    """A table's name, meaning and columns.
+
+    Absent text is the empty string, and an absent number is NaN. Other types are never absent.
+    """
 
     name: str
     meaning: str
@@ -37,9 +42,11 @@ class Table:
 
     @property
     def names(self) -> list[str]:
+        """The columns' names, in order."""
         return [column.name for column in self.columns]
 
     def empty(self) -> "pd.DataFrame":
+        """The table with no rows."""
         return self._empty.copy(deep=False)
 
     def conform(self, rows: "pd.DataFrame") -> "pd.DataFrame":
@@ -59,7 +66,7 @@ class Table:
 
 
 def _typed(rows: "pd.DataFrame", column: Column) -> "pd.Series[Any]":
-    """Every table passes through here many times in a run, so a column that is already right is left alone."""
+    """One column in its type. One that is already right is left alone, as every table passes here many times."""
     import pandas as pd
 
     dtype = _DTYPES[column.type]

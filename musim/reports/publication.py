@@ -13,7 +13,7 @@ from musim.variables import Variables
 
 @dataclass(frozen=True, eq=False)
 class Publication:
-    """Values are unrounded, and any table may be empty.
+    """One origin's tables and what describes them. Values are unrounded, and any table may be empty.
 
     `forecasts`, `outlooks` and `fits` hold the newest revision of this origin, with the further columns `kind`
     and `run`; `forecasts` holds every model. `observations` is `CHECKED`. `track_record` is `SCORES` for the

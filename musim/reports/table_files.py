@@ -17,14 +17,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-CHUNK_ROWS = 50_000
+CHUNK_ROWS = 50_000  # Rows written at a time: a judgement between memory and the cost of each call.
 # Where Excel's list separator is a semicolon, as in Indonesia, a cell also starts after one, or after a line break.
 _FORMULA_START = re.compile(r"(^ *|[;\t\r\n])(?=[=+\-@])")
 
 
 @dataclass(frozen=True)
 class Dialect:
-    """The default is RFC 4180. `bom` makes Excel read the file as UTF-8."""
+    """How a CSV file is spelt; the default is RFC 4180. `bom` makes Excel read the file as UTF-8."""
 
     delimiter: str = ","
     decimal: str = "."
@@ -35,7 +35,7 @@ RFC_4180 = Dialect()
 
 
 def in_chunks(table: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    """At least one chunk, so that an empty table keeps its columns."""
+    """The table's rows in chunks. There is at least one, so that an empty table keeps its columns."""
     for start in range(0, max(len(table), 1), CHUNK_ROWS):
         yield table.iloc[start : start + CHUNK_ROWS]
 
@@ -46,6 +46,8 @@ def defuse(text: str) -> str:
 
 
 def write_csv(chunks: Iterable[pd.DataFrame], path: Path, dialect: Dialect = RFC_4180) -> None:
+    """Write the chunks as one CSV file, in which no text can run as a formula."""
+
     def quoted(text: str) -> str:
         needs_quotes = any(mark in text for mark in (dialect.delimiter, '"', "\r", "\n"))
         return '"' + text.replace('"', '""') + '"' if needs_quotes else text
@@ -64,7 +66,7 @@ def write_csv(chunks: Iterable[pd.DataFrame], path: Path, dialect: Dialect = RFC
 
 
 def write_json(chunks: Iterable[pd.DataFrame], path: Path) -> None:
-    """An array of objects, one to a line. An absent number is null."""
+    """Write the chunks as an array of objects, one to a line. An absent number is null."""
     with path.open("wb") as file:
         file.write(b"[")
         for number, table in enumerate(table for table in map(_to_arrow, chunks) if table.num_rows):
@@ -76,6 +78,7 @@ def write_json(chunks: Iterable[pd.DataFrame], path: Path) -> None:
 
 
 def write_parquet(chunks: Iterable[pd.DataFrame], path: Path) -> None:
+    """Write the chunks as one Parquet file."""
     tables = map(_to_arrow, chunks)
     first = next(tables)
     with path.open("wb") as file, pq.ParquetWriter(file, first.schema, compression="zstd") as writer:
@@ -89,7 +92,7 @@ def _to_arrow(rows: pd.DataFrame) -> Any:
 
 
 def _arrow_column(column: "pd.Series[Any]") -> Any:
-    """Infinity becomes absent, as JSON and spreadsheets cannot hold it. What is not a number becomes text."""
+    """A column as numbers or else as text. Infinity becomes absent, as JSON and spreadsheets cannot hold it."""
     if pd.api.types.is_float_dtype(column):
         numbers = pa.array(column, from_pandas=True)
         return pc.if_else(pc.is_finite(numbers), numbers, None)

@@ -12,18 +12,19 @@ import xlsxwriter
 
 from musim.errors import SettingError
 
-MAX_ROWS = 1_048_576
-WIDEST = 60
+MAX_ROWS = 1_048_576  # Excel's limit for one sheet.
+WIDEST = 60  # The widest column, in characters: a judgement.
 
 
 class Book:
-    """Rows go to disk as they are written, so write each sheet from the top down."""
+    """A workbook being written. Rows go to disk at once, so write each sheet from the top down."""
 
     def __init__(self, workbook: Any) -> None:
         self.workbook = workbook
         self._styles: dict[tuple[tuple[str, object], ...], Any] = {}
 
     def style(self, **properties: object) -> Any:
+        """The cell format with those properties, made only once."""
         key = tuple(sorted(properties.items()))
         if key not in self._styles:
             self._styles[key] = self.workbook.add_format(properties)
@@ -42,6 +43,7 @@ class Book:
 
 @contextmanager
 def open_book(path: Path) -> Iterator[Book]:
+    """Open a new workbook, which is saved on leaving."""
     with path.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as workbook:
         yield Book(workbook)
 
@@ -62,11 +64,12 @@ def put(sheet: Any, row: int, column: int, value: object, style: Any = None) -> 
 
 
 def width_of(texts: Iterable[object], least: int = 8) -> int:
+    """The width of a column that shows those texts whole, within limits."""
     return min(max(least, max((len(str(text)) for text in texts), default=0) + 3), WIDEST)
 
 
 def write_xlsx(table: pd.DataFrame, path: Path) -> None:
-    """One sheet that holds the table as it is, under a frozen header."""
+    """Write one sheet that holds the table as it is, under a frozen header."""
     if len(table) >= MAX_ROWS:
         raise SettingError("--out", f"{len(table):,} rows do not fit in a worksheet", "Write .csv or .parquet instead")
     cells = table.astype({name: "str" for name, column in table.items() if not pd.api.types.is_numeric_dtype(column)})

@@ -15,7 +15,10 @@ Format = Literal["csv", "json", "parquet", "xlsx", "geojson", "pi-xml", "report"
 
 
 class FeedSettings(Section):
-    """`detail_formats` picks from `formats` for the long tables of detail; without it the project's size does."""
+    """The files of a feed.
+
+    `detail_formats` picks from `formats` for the long tables of detail; without it the project's size does.
+    """
 
     formats: tuple[Format, ...] = ("csv", "json", "parquet", "xlsx", "geojson", "report")
     detail_formats: tuple[TableFormat, ...] | None = None
@@ -29,7 +32,7 @@ class FeedSettings(Section):
 
 
 class Destination(Section):
-    """A folder or an fsspec URL. Empty `stations` or `variables` mean all of them."""
+    """Where a copy goes: a folder or an fsspec URL. Empty `stations` or `variables` mean all of them."""
 
     name: str = Field(min_length=1)
     url: str | None = Field(default=None, min_length=1)

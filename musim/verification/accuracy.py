@@ -11,7 +11,7 @@ from musim.columns.scores import ACCURACY, ACCURACY_NETWORK, TOTALS
 __all__ = ["TOTALS", "accuracy", "add_totals", "error_terms", "network_accuracy", "point_measures", "totals"]
 
 KEY = ["station", "variable", "model", "kind", "lead"]
-ROUNDING = 1e-12
+ROUNDING = 1e-12  # A variance under this share of the mean square is the rounding of double precision.
 
 
 def totals(scores: pd.DataFrame) -> pd.DataFrame:
@@ -24,7 +24,7 @@ def totals(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def add_totals(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """The `TOTALS` of all the parts' scores together. Only one part is held at a time."""
+    """The `TOTALS` of all the parts' scores together. Only one part is in memory at a time."""
     result = TOTALS.empty()
     for part in parts:
         if not part.empty:
@@ -33,7 +33,7 @@ def add_totals(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 def accuracy(totals: pd.DataFrame) -> pd.DataFrame:
-    """`ACCURACY`. A measure that is undefined, such as r of one forecast, is NaN."""
+    """The `ACCURACY` of those totals. A measure that is undefined, such as r of one forecast, is NaN."""
     return ACCURACY.conform(
         totals[KEY].assign(
             **point_measures(totals),
@@ -48,7 +48,7 @@ def accuracy(totals: pd.DataFrame) -> pd.DataFrame:
 
 
 def network_accuracy(totals: pd.DataFrame, window: str) -> pd.DataFrame:
-    """`ACCURACY_NETWORK`. Skill and MASE are medians over the series, as a ratio of a few errors has no bound."""
+    """The `ACCURACY_NETWORK` of those totals. Skill and MASE are medians, as a ratio of a few errors has no bound."""
     summary = (
         accuracy(totals)
         .groupby(KEY[1:], as_index=False)
@@ -84,7 +84,10 @@ def error_terms(actual: Floats, forecast: Floats) -> dict[str, Floats]:
 
 
 def point_measures(sums: pd.DataFrame) -> dict[str, pd.Series]:
-    """With e = actual - forecast: MAPE = 100 mean|e / actual| without actuals of 0, and SDE = √(Σe² / (n - 1))."""
+    """The errors of the mean, from summed `error_terms`. Lower is better, but for r, and for bias nearer zero.
+
+    With e = actual - forecast: MAPE = 100 mean|e / actual| without actuals of 0, and SDE = √(Σe² / (n - 1)).
+    """
     n = sums["n"]
     mse = _ratio(sums["squared"], n)
     return {

@@ -7,7 +7,7 @@ import pandas as pd
 from musim.arrays import Floats
 from musim.columns.base import SERIES_KEY
 from musim.columns.scores import SCORES
-from musim.verification import quantiles
+from musim.distribution import Distribution
 from musim.verification.accuracy import error_terms, point_measures
 
 
@@ -17,14 +17,12 @@ def score(forecasts: pd.DataFrame, actuals: pd.DataFrame) -> pd.DataFrame:
     if forecasts.empty or actuals.empty:
         return SCORES.empty()
     rows = forecasts.merge(actuals[[*key, "value"]].rename(columns={"value": "actual"}), on=key, validate="m:1")
-    actual, stored = rows["actual"].to_numpy(dtype=np.float64), quantiles.stored_quantiles(rows)
+    actual, stored = rows["actual"].to_numpy(dtype=np.float64), Distribution.stored(rows)
     if "published" not in rows:  # `musim.forecast` gives one model per series
         rows["published"] = True
     rps, rps_reference = _ranked_probability_scores(rows, actual)
     return SCORES.conform(
-        rows.assign(
-            pit=quantiles.pit(stored, actual), crps=quantiles.crps(stored, actual), rps=rps, rps_reference=rps_reference
-        )
+        rows.assign(pit=stored.pit(actual), crps=stored.crps(actual), rps=rps, rps_reference=rps_reference)
     )
 
 
@@ -38,10 +36,10 @@ def error_measures(actual: npt.ArrayLike, forecast: npt.ArrayLike) -> dict[str, 
 
 
 def _ranked_probability_scores(rows: pd.DataFrame, actual: Floats) -> tuple[Floats, Floats]:
-    """Σ (cumulative probability - cumulative outcome)² over the terciles: of the forecast, and of a third each.
+    """The ranked probability score of the forecast's terciles, and that of a third each. Lower is better.
 
-    Where a third of past years were rainless, "a third each" is not the climate, and beating it would be no skill.
-    Such months get no score.
+    It is Σ (cumulative probability - cumulative outcome)². Where a third of past years were rainless, "a third each" is
+    not the climate, and beating it would be no skill. Such months get no score.
     """
     low, high = rows["tercile_low"].to_numpy(), rows["tercile_high"].to_numpy()
     scored = np.isfinite(actual) & (low < high) & (low != 0) & rows["p_below"].notna().to_numpy()

@@ -87,7 +87,7 @@ def _send(scratch: Path, files: list[str], url: str, options: dict[str, Any], fo
 
 
 def _make_folder(system: Any, folder: str) -> None:
-    """Object stores have no folders, and asking them for one would create a bucket whose name was only mistyped."""
+    """Make a remote folder, but not in an object store, where that would create a bucket whose name was mistyped."""
     if not {"s3", "gcs", "abfs"} & set([system.protocol] if isinstance(system.protocol, str) else system.protocol):
         system.makedirs(folder, exist_ok=True)
 

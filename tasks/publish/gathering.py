@@ -4,6 +4,7 @@ from datetime import datetime
 
 import pandas as pd
 
+from musim.columns.forecasts import published_outlooks
 from musim.reports.publication import Publication
 from storage import queries, tables
 from storage.accuracy import read_accuracy
@@ -13,6 +14,7 @@ from tasks.fetch.sources import credit
 
 
 def gather(project: Project, store: Store, checked: pd.DataFrame, origin: str) -> Publication:
+    """The publication of an origin, as the store's last run left it."""
     settings = project.settings
     last = store.read(tables.RUNS).iloc[-1]
     revisions = queries.standing_revisions(store, origin, checked)
@@ -33,7 +35,7 @@ def gather(project: Project, store: Store, checked: pd.DataFrame, origin: str) -
         inputs=inputs.loc[~inputs["withdrawn"], ["arrival", "file", "checksum"]],
         observations=checked,
         forecasts=queries.of_revisions(store, tables.FORECASTS, revisions),
-        outlooks=queries.of_revisions(store, tables.OUTLOOKS, revisions),
+        outlooks=published_outlooks(queries.of_revisions(store, tables.OUTLOOKS, revisions)),
         fits=queries.of_revisions(store, tables.FITS, revisions),
         accuracy=accuracy.whole,
         accuracy_recent=accuracy.recent,

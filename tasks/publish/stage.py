@@ -19,6 +19,7 @@ from tasks.context.prefect_task import stage
 from tasks.context.run import Run
 from tasks.publish.destinations import upload
 from tasks.publish.gathering import gather
+from tasks.publish.ledger import Ledger
 
 LATEST = "latest"
 Gather = Callable[[str], Publication]
@@ -28,26 +29,27 @@ Gather = Callable[[str], Publication]
 def publish(run: Run, checked: pd.DataFrame, origin: str) -> None:
     """Write the feed to every folder and destination that lacks it."""
     publication_of = cache(lambda wanted: gather(run.project, run.store, checked, wanted))
+    ledger = Ledger(run.store)
     is_latest = origin == queries.published_origin(run.store)
-    for earlier in _owed(run, tables.OWN_FEED, origin):
-        _publish_here(run, publication_of, earlier, [earlier])
+    for earlier in ledger.owed(tables.OWN_FEED, origin):
+        _publish_here(run, ledger, publication_of, earlier, [earlier])
     names = [origin, LATEST] if is_latest else [origin]
-    faults = _publish_here(run, publication_of, origin, names)
+    faults = _publish_here(run, ledger, publication_of, origin, names)
     if len(faults) == len(names):
         raise faults[0]
     for destination in run.settings.destinations:
-        for owed in (*_owed(run, destination.name, origin), origin):
-            _upload(run, publication_of, destination, owed, latest=is_latest and owed == origin)
-    run.store.commit()
-    report = run.project.feeds / (LATEST if is_latest else origin) / "report" / "index.html"
-    run.summary.report = str(report) if report.exists() else ""
+        for owed in (*ledger.owed(destination.name, origin), origin):
+            _upload(run, ledger, publication_of, destination, owed, latest=is_latest and owed == origin)
+    ledger.commit()
+    bulletin = run.project.feeds / (LATEST if is_latest else origin) / "report" / "index.html"
+    run.summary.report = str(bulletin) if bulletin.exists() else ""
 
 
-def _publish_here(run: Run, publication_of: Gather, origin: str, names: list[str]) -> list[MusimError]:
+def _publish_here(run: Run, ledger: Ledger, publication_of: Gather, origin: str, names: list[str]) -> list[MusimError]:
     folders = [run.project.feeds / name for name in names]
-    due = [folder for folder in folders if _is_behind(run, tables.OWN_FEED, origin) or damaged(folder)]
+    due = [folder for folder in folders if ledger.is_behind(tables.OWN_FEED, origin) or damaged(folder)]
     faults = _install(run, publication_of(origin), due) if due else []
-    _record(run, tables.OWN_FEED, origin, done=not faults)
+    ledger.record(tables.OWN_FEED, origin, done=not faults)
     run.summary.problems += [f"Not published: {fault}" for fault in faults]
     return faults
 
@@ -70,37 +72,15 @@ def _install(run: Run, publication: Publication, folders: list[Path]) -> list[Mu
     return faults
 
 
-def _upload(run: Run, publication_of: Gather, destination: Destination, origin: str, *, latest: bool) -> None:
-    if not _is_behind(run, destination.name, origin):
+def _upload(
+    run: Run, ledger: Ledger, publication_of: Gather, destination: Destination, origin: str, *, latest: bool
+) -> None:
+    if not ledger.is_behind(destination.name, origin):
         return
     try:
         upload(publication_of(origin), destination, run.settings.feeds, run.project.root, latest=latest)
     except MusimError as error:
         run.summary.problems.append(f"Not uploaded, and kept for the next run: {error}")
-        _record(run, destination.name, origin, done=False)
+        ledger.record(destination.name, origin, done=False)
     else:
-        _record(run, destination.name, origin, done=True)
-
-
-def _last_result(run: Run) -> int:
-    return int(run.store.read(tables.RUNS)["run"].iloc[-1])
-
-
-def _is_behind(run: Run, target: str, origin: str) -> bool:
-    shown = run.store.read(tables.PUBLISHED).set_index(["target", "origin"])["shows"].to_dict()
-    return shown.get((target, origin)) != _last_result(run)
-
-
-def _owed(run: Run, target: str, origin: str) -> list[str]:
-    """Earlier origins that a target never got whole: an attempt failed, or the run was killed before it."""
-    published, runs = run.store.read(tables.PUBLISHED), run.store.read(tables.RUNS)
-    own, live = published[published["target"] == target], runs[(runs["command"] == "run") & (runs["origin"] != "")]
-    shown: dict[str, int] = dict(zip(own["origin"], own["shows"], strict=True))
-    results: dict[str, int] = dict(zip(live["origin"], live["run"], strict=True))
-    since = "" if target == tables.OWN_FEED else min(shown, default=origin)
-    return [month for month, last in results.items() if since <= month < origin and shown.get(month, 0) < last]
-
-
-def _record(run: Run, target: str, origin: str, *, done: bool) -> None:
-    row = {"target": target, "origin": origin, "shows": _last_result(run) if done else 0}
-    run.store.update(tables.PUBLISHED, pd.DataFrame([row]))
+        ledger.record(destination.name, origin, done=True)

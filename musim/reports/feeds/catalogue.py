@@ -8,7 +8,7 @@ import pandas as pd
 from musim.alerts.actions import message
 from musim.columns.alerts import ALERTS, DRIFT
 from musim.columns.base import KIND, NAME, SERIES_KEY, UNIT, Column, Table
-from musim.columns.forecasts import FITS, FORECASTS, LIMITS, MEAN, OUTLOOKS
+from musim.columns.forecasts import FITS, FITS_STORED_ONLY, FORECASTS, LIMITS, MEAN, OUTLOOKS
 from musim.columns.observations import CHECKED, STATIONS
 from musim.columns.scores import ACCURACY, ACCURACY_NETWORK, ACCURACY_RECENT, SCORES
 from musim.reports.publication import Publication
@@ -16,7 +16,7 @@ from musim.reports.publication import Publication
 
 @dataclass(frozen=True)
 class Feed:
-    """Rows are unique by `key` and sorted by it.
+    """One table of a feed, whose rows are unique by `key` and sorted by it.
 
     A table of detail is long and wanted by few. By default it is Parquet, and CSV too in a project of up to
     `csv_up_to` series. Series are counted, not rows, so that a file does not vanish merely as years go by.
@@ -29,10 +29,12 @@ class Feed:
 
     @property
     def detail(self) -> bool:
+        """Whether it is a table of detail."""
         return self.csv_up_to is not None
 
 
 def station_names(publication: Publication) -> dict[str, str]:
+    """Each station's name by its id."""
     return dict(zip(publication.stations["station"], publication.stations["name"], strict=True))
 
 
@@ -71,7 +73,7 @@ FORECAST_FEED = Feed(
     _published,
 )
 OUTLOOK_FEED = Feed(
-    Table("outlooks", OUTLOOKS.meaning, _columns(OUTLOOKS, _OUTLOOK, without="q05 q20 q30 q40 q60 q70 q80 q95")),
+    Table("outlooks", OUTLOOKS.meaning, _columns(OUTLOOKS, _OUTLOOK, without="role q05 q20 q30 q40 q60 q70 q80 q95")),
     (*SERIES_KEY, "lead"),
     lambda publication: publication.outlooks,
 )
@@ -94,7 +96,7 @@ FEEDS = (
         lambda publication: publication.observations,
     ),
     Feed(
-        Table("fits", FITS.meaning, _columns(FITS, "station name variable")),
+        Table("fits", FITS.meaning, _columns(FITS, "station name variable", without=" ".join(FITS_STORED_ONLY))),
         (*SERIES_KEY, "model"),
         lambda publication: publication.fits,
     ),

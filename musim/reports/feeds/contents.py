@@ -14,6 +14,8 @@ from musim.reports.table_files import in_chunks
 
 
 class Contents:
+    """The finished rows of a publication's tables."""
+
     def __init__(self, publication: Publication) -> None:
         self.publication = publication
         self.names = station_names(publication)
@@ -21,9 +23,9 @@ class Contents:
         self.series_count = len(publication.fits.drop_duplicates(SERIES_KEY))
 
     def chunks(self, feed: Feed) -> Iterator[pd.DataFrame]:
-        """The feed's rows in the order of its key, with no sorted copy of the whole table.
+        """The table's rows in the order of its key, a chunk at a time, with no sorted copy of the whole table.
 
-        Text is coded first: picking rows from a text column that is held in pieces would copy all of it each time.
+        Text is coded first: picking rows from a text column that is stored in pieces would copy all of it each time.
         """
         rows = feed.rows(self.publication)
         if rows.empty:
@@ -37,6 +39,7 @@ class Contents:
             yield self._finished(_decoded(coded.take(positions["row"].to_numpy())), feed)
 
     def whole(self, feed: Feed) -> pd.DataFrame:
+        """The table's rows in one piece."""
         return pd.concat(self.chunks(feed), ignore_index=True)
 
     def decimals(self, rows: pd.DataFrame) -> Floats:

@@ -16,7 +16,7 @@ _VALUES = ["mean", "lo80", "hi80", "normal", *(column.name for column in (*TERCI
 
 
 def write_geojson(contents: Contents, path: Path) -> None:
-    """A station whose place is unknown has a null geometry, so that it still shows in the attribute table."""
+    """Write a point for each series. One with no place has a null geometry, so it stays in the attribute table."""
     stations = contents.publication.stations.dropna(subset=["longitude", "latitude"])
     points = {
         station: {"type": "Point", "coordinates": [longitude, latitude]}
@@ -30,7 +30,7 @@ def write_geojson(contents: Contents, path: Path) -> None:
 
 
 def _properties(contents: Contents) -> pd.DataFrame:
-    """`mean_1` is lead 1's, and `mean_3m` that of the first three months together."""
+    """One row per series: `mean_1` is lead 1's mean, and `mean_3m` that of the first outlook."""
     forecasts = contents.whole(FORECAST_FEED).set_index(SERIES_KEY)
     outlooks = contents.whole(OUTLOOK_FEED).set_index(SERIES_KEY)
     monthly = ["period", *_VALUES, *(column.name for column in AMOUNT_CLASSES)]

@@ -10,14 +10,14 @@ from musim.disk import replacing
 from musim.errors import MusimError
 from musim.reports.feeds.manifest import MANIFEST, checksum, listed_in, matches
 
-# A virus scanner or a sync client lets go of a file within a moment; Excel does not.
+# Seconds between tries, a judgement: a virus scanner or a sync client lets go of a file in a moment; Excel does not.
 WAITS = (0.1, 0.4, 1.0)
 
 
 def install_feed(scratch: Path, target: Path) -> None:
     """Copy the feed in `scratch` over the one in `target`, each file whole and the manifest last.
 
-    Files that are already right are not touched, nor are those that no manifest lists. One held file does not keep
+    Files that are already right are not touched, nor are those that no manifest lists. One locked file does not keep
     the others back, but it does keep back the manifest, so that the feed shows as damaged until it is installed again.
     """
     files = listed_in(scratch)

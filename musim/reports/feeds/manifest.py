@@ -28,6 +28,7 @@ PRIVATE_SECTIONS = ("channels", "destinations")
 
 
 def write_manifest(publication: Publication, folder: Path, files: Sequence[str], dialect: Dialect) -> None:
+    """Write the manifest of `files`, which are already in `folder`."""
     settings = {key: value for key, value in publication.settings.items() if key not in PRIVATE_SECTIONS}
     package = {
         "name": f"musim-{publication.origin}",
@@ -50,6 +51,7 @@ def write_manifest(publication: Publication, folder: Path, files: Sequence[str],
 
 
 def checksum(path: Path) -> str:
+    """A file's checksum as a manifest spells it."""
     return f"sha256:{checksum_of(path)}"
 
 
@@ -67,11 +69,12 @@ def listed(manifest: bytes) -> dict[str, str]:
 
 
 def listed_in(folder: Path) -> dict[str, str]:
+    """`listed` for a folder's manifest, or nothing if it has none."""
     return listed((folder / MANIFEST).read_bytes()) if (folder / MANIFEST).is_file() else {}
 
 
 def matches(path: Path, expected: str) -> bool:
-    """A file that cannot be read, as under another program's lock, cannot be vouched for."""
+    """Whether a file has that checksum. One that cannot be read, as under another program's lock, has not."""
     try:
         return checksum(path) == expected
     except OSError:
@@ -104,7 +107,7 @@ def _public(setting: Any) -> Any:
 
 
 def _resource(folder: Path, name: str, dialect: Dialect) -> dict[str, Any]:
-    """Only CSV is declared a table, because Frictionless needs plug-ins to open the other formats."""
+    """One file's entry. Only CSV is declared a table, because Frictionless needs plug-ins to open the other formats."""
     path = PurePosixPath(name)
     ending = path.suffix[1:]
     resource: dict[str, Any] = {

@@ -24,7 +24,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def write_pi_xml(contents: Contents, path: Path) -> None:
-    """One series for the mean and each limit. With no forecasts there is no file, as the schema asks for a series."""
+    """Write a series for the mean and each limit. With no forecasts there is no file: the schema asks for a series."""
     forecasts = contents.whole(FORECAST_FEED)
     if forecasts.empty:
         return

@@ -20,6 +20,7 @@ An absent number is an empty cell in CSV and null in JSON and Parquet. Absent te
 
 
 def column_reference() -> str:
+    """The text of `docs/columns.md`."""
     return "\n".join([OPENING, *map(_section, FEEDS)])
 
 

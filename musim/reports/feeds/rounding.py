@@ -12,10 +12,11 @@ from musim.columns.forecasts import AMOUNT_CLASSES, SIFAT_CLASSES, TERCILES
 from musim.reports.publication import Publication
 from musim.reports.table_files import in_chunks
 
-VALUE_DIGITS = 3
-MOST_EXTRA_DECIMALS = 3
-SCORE_DIGITS = 4
-PLAIN_DECIMALS = 3
+# All four are judgements of what a reader can use.
+VALUE_DIGITS = 3  # Significant digits that a series' mean value keeps.
+MOST_EXTRA_DECIMALS = 3  # Further decimals that its smallest value may claim.
+SCORE_DIGITS = 4  # Significant digits of a score in the variable's unit.
+PLAIN_DECIMALS = 3  # Decimals of probabilities and of scores without a unit.
 
 
 def series_decimals(publication: Publication) -> "pd.Series[float]":

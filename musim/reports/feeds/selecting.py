@@ -13,7 +13,7 @@ _SHARED_SETTINGS = ("timezone", "model", "horizon", "months")
 
 
 def select(publication: Publication, stations: Sequence[str], variables: Sequence[str]) -> Publication:
-    """Only these stations and variables; none given means all.
+    """The publication with only these stations and variables; none given means all.
 
     What could tell of the others is left out as well: most settings, other input files, and alerts about inputs.
     """
@@ -34,5 +34,5 @@ def select(publication: Publication, stations: Sequence[str], variables: Sequenc
 
 
 def _keep(table: pd.DataFrame, column: str, wanted: Sequence[str]) -> pd.DataFrame:
-    """A row with nothing in that column, such as a regional alert, concerns everyone."""
+    """The rows with a wanted value in that column, or with none: a regional alert concerns everyone."""
     return table[table[column].isin([*wanted, ""])].reset_index(drop=True) if wanted and column in table else table

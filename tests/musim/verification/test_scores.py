@@ -71,7 +71,7 @@ def test_a_withdrawn_actual_keeps_its_row_and_leaves_the_totals():
     assert totals(scores)["n"].item() == 1
 
 
-def test_the_ambon_study_s_standard_deviation_of_error():
+def test_sde_divides_by_one_less_than_the_number_of_errors():
     measures = error_measures(np.full(18, 29.0), np.full(18, 29 - np.sqrt(0.39875)))
     assert measures["sde"] == pytest.approx(0.64977, abs=1e-5)
     assert np.isnan(measures["r"])

@@ -10,7 +10,7 @@ from musim.errors import MusimError, MusimWarning
 from musim.reports.feeds import damaged
 from musim.settings.feeds import Destination, FeedSettings
 from tasks.publish.destinations import upload
-from tests.musim.reports.feeds.samples import NO_REPORT, ONLY_CSV, csv_rows, files_of, publication
+from tests.musim.reports.feeds.samples import NO_BULLETIN, ONLY_CSV, csv_rows, files_of, publication
 from tests.tasks.notify.servers import SECRET
 
 SAMPLE = publication()
@@ -30,7 +30,7 @@ def remote(tmp_path):
 
 @pytest.mark.slow
 def test_a_folder_gets_the_origin_and_latest(tmp_path, feed):
-    send(tmp_path, url="out/dinas", settings=NO_REPORT)
+    send(tmp_path, url="out/dinas", settings=NO_BULLETIN)
     assert files_of(tmp_path / "out/dinas/2024-06") == files_of(tmp_path / "out/dinas/latest") == files_of(feed)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from musim.columns.base import SERIES_KEY
-from musim.reports.feeds.workbook.layout import HEADER_ROW, LEGEND_ROW, Office, first_day, make_room, number_format
+from musim.reports.feeds.workbook.layout import HEADER_ROW, LEGEND_ROW, FeedBook, first_day, make_room, number_format
 from musim.reports.xlsx import put, width_of
 
 
@@ -41,7 +41,7 @@ SIFAT_BANDS = (
 
 @dataclass(frozen=True)
 class Grid:
-    """`values` is stations by periods, and `formats` gives each station's number format."""
+    """One sheet's content: `values` is stations by periods, and `formats` gives each station's number format."""
 
     name: str
     title: str
@@ -51,26 +51,27 @@ class Grid:
     bands: Sequence[Band] = ()
 
 
-def write_grids(office: Office, forecasts: pd.DataFrame) -> None:
-    publication = office.contents.publication
-    remarks = _remarks(office, forecasts)
+def write_grids(book: FeedBook, forecasts: pd.DataFrame) -> None:
+    """Write a sheet of stations by months for each variable, and for rain a second one against its normal."""
+    publication = book.contents.publication
+    remarks = _remarks(book, forecasts)
     series = pd.concat([forecasts[SERIES_KEY], publication.fits[SERIES_KEY]]).drop_duplicates()
     rank = {variable.name: place for place, variable in enumerate(publication.variables)}
     for name in sorted(set(series["variable"]), key=lambda name: (rank.get(name, len(rank)), name)):
         own = series[series["variable"] == name].sort_values("station")
         rows = forecasts[forecasts["variable"] == name]
         means, normals = (_by_month(rows, column, own) for column in ("mean", "normal"))
-        label, unit = office.label(name), publication.variables[name].unit
-        title = office.say("forecast_title", variable=f"{label} ({unit})" if unit else label)
+        label, unit = book.label(name), publication.variables[name].unit
+        title = book.say("forecast_title", variable=f"{label} ({unit})" if unit else label)
         if name == "rainfall" and unit == "mm":
             # BMKG's classes are of whole millimetres, so the sheet holds those.
-            _write(office, Grid(label, title, _half_up(means), ["#,##0"] * len(own), remarks[name], AMOUNT_BANDS))
+            _write(book, Grid(label, title, _half_up(means), ["#,##0"] * len(own), remarks[name], AMOUNT_BANDS))
             shares = _half_up(100 * means / normals.where(normals > 0)) / 100
-            words = office.say("sifat_sheet"), office.say("sifat_title")
-            _write(office, Grid(*words, shares, ["0%"] * len(own), remarks[name], SIFAT_BANDS))
+            words = book.say("sifat_sheet"), book.say("sifat_title")
+            _write(book, Grid(*words, shares, ["0%"] * len(own), remarks[name], SIFAT_BANDS))
         else:
-            formats = [number_format(decimals) for decimals in office.contents.decimals(own)]
-            _write(office, Grid(label, title, means, formats, remarks[name]))
+            formats = [number_format(decimals) for decimals in book.contents.decimals(own)]
+            _write(book, Grid(label, title, means, formats, remarks[name]))
 
 
 def _by_month(rows: pd.DataFrame, column: str, series: pd.DataFrame) -> pd.DataFrame:
@@ -81,22 +82,22 @@ def _half_up(values: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(np.floor(values.to_numpy(float) + 0.5), values.index, values.columns)
 
 
-def _remarks(office: Office, forecasts: pd.DataFrame) -> dict[str, dict[str, str]]:
-    """By variable and station: why a row is empty, or what should make a reader careful with it."""
-    publication = office.contents.publication
+def _remarks(book: FeedBook, forecasts: pd.DataFrame) -> dict[str, dict[str, str]]:
+    """Each series' remark, by variable and station: why its row is empty, or why to be careful with it."""
+    publication = book.contents.publication
     fits, alerts = publication.fits, publication.alerts
     forecast = set(_pairs(forecasts))
     notes = defaultdict(list)
     for series, status in dict(zip(_pairs(fits), fits["status"], strict=True)).items():
         if series not in forecast:
-            notes[series].append(office.say(status if status in ("too_short", "silent") else "failed"))
-    for series, period in office.contents.last_usable().items():
+            notes[series].append(book.say(status if status in ("too_short", "silent") else "failed"))
+    for series, period in book.contents.last_usable().items():
         if period < publication.origin:
-            notes[series].append(office.say("last_report", month=office.month(period)))
+            notes[series].append(book.say("last_value", month=book.month(period)))
     for series in set(_pairs(alerts[(alerts["state"] == "open") & (alerts["kind"] != "stale")])):
-        notes[series].append(office.say("has_alert"))
+        notes[series].append(book.say("has_alert"))
     for series in set(_pairs(forecasts[forecasts["kind"] == "hindcast"])):
-        notes[series].append(office.say("hindcast"))
+        notes[series].append(book.say("hindcast"))
     remarks: dict[str, dict[str, str]] = defaultdict(dict)
     for (station, variable), words in notes.items():
         remarks[variable][station] = " ".join(words)
@@ -107,37 +108,37 @@ def _pairs(rows: pd.DataFrame) -> list[tuple[str, str]]:
     return list(zip(rows["station"].tolist(), rows["variable"].tolist(), strict=True))
 
 
-def _write(office: Office, grid: Grid) -> None:
-    sheet = office.page(grid.name, grid.title)
+def _write(book: FeedBook, grid: Grid) -> None:
+    sheet = book.page(grid.name, grid.title)
     stations = grid.values.index.tolist()
-    names = [office.contents.names.get(station, station) for station in stations]
+    names = [book.contents.names.get(station, station) for station in stations]
     remarks = [grid.remarks.get(station, "") for station in stations]
-    _legend(office, sheet, grid.bands)
+    _legend(book, sheet, grid.bands)
     width = max(11, len(f"{np.nanmax(np.abs(grid.values.to_numpy(float)), initial=0):,.3f}") + 2)
     columns: list[tuple[str | date, int]] = [
-        (office.say("station"), width_of(stations, least=11)),
-        (office.say("name"), width_of(names, least=11)),
+        (book.say("station"), width_of(stations, least=11)),
+        (book.say("name"), width_of(names, least=11)),
         *((first_day(str(period)), width) for period in grid.values.columns),
-        (office.say("remark"), width_of(remarks, least=14)),
+        (book.say("remark"), width_of(remarks, least=14)),
     ]
-    office.header(sheet, columns, len(stations))
+    book.header(sheet, columns, len(stations))
     for at, values in enumerate(grid.values.to_numpy(float).tolist()):
         row = HEADER_ROW + 1 + at
         make_room(sheet, row, remarks[at], columns[-1][1])
-        put(sheet, row, 0, stations[at], office.cell())
-        put(sheet, row, 1, names[at], office.cell())
+        put(sheet, row, 0, stations[at], book.cell())
+        put(sheet, row, 1, names[at], book.cell())
         for column, value in enumerate(values, start=2):
-            put(sheet, row, column, value, office.cell(num_format=grid.formats[at], **_colours(value, grid.bands)))
-        put(sheet, row, 2 + len(values), remarks[at], office.cell(font_color="#555555", text_wrap=True))
+            put(sheet, row, column, value, book.cell(num_format=grid.formats[at], **_colours(value, grid.bands)))
+        put(sheet, row, 2 + len(values), remarks[at], book.cell(font_color="#555555", text_wrap=True))
 
 
-def _legend(office: Office, sheet: Any, bands: Sequence[Band]) -> None:
-    """Labelled and set apart, or it would read as headings of the months under it."""
+def _legend(book: FeedBook, sheet: Any, bands: Sequence[Band]) -> None:
+    """Write the colours' key. It is labelled and set apart, or it would read as headings of the months under it."""
     if bands:
-        put(sheet, LEGEND_ROW, 1, office.say("colours"), office.book.style(align="right", font_size=9))
+        put(sheet, LEGEND_ROW, 1, book.say("colours"), book.xlsx.style(align="right", font_size=9))
     for at, band in enumerate(bands):
-        style = office.cell(align="center", font_size=9, bg_color=band.fill, font_color=band.ink)
-        sheet.merge_range(LEGEND_ROW, 2 + 2 * at, LEGEND_ROW, 3 + 2 * at, office.say(band.key), style)
+        style = book.cell(align="center", font_size=9, bg_color=band.fill, font_color=band.ink)
+        sheet.merge_range(LEGEND_ROW, 2 + 2 * at, LEGEND_ROW, 3 + 2 * at, book.say(band.key), style)
 
 
 def _colours(value: float, bands: Sequence[Band]) -> dict[str, str]:

@@ -12,6 +12,7 @@ from musim.translations import month_name, translate
 
 LEGEND_ROW = 2
 HEADER_ROW = 4
+# Excel's own code for the paper, its default row height, and its greatest row height.
 A4 = 9
 LINE_POINTS = 15
 TALLEST_POINTS = 409
@@ -24,37 +25,41 @@ MONTH_FORMATS = {"id": "[$-421]mmm yyyy", "en": "[$-409]mmm yyyy"}
 
 
 @dataclass(frozen=True)
-class Office:
+class FeedBook:
     """A workbook in the making, in the publication's language."""
 
-    book: Book
+    xlsx: Book
     contents: Contents
 
     def say(self, key: str, **values: object) -> str:
+        """One of the workbook's texts."""
         return translate("workbook", key, self.contents.publication.language, **values)
 
     def month(self, period: str) -> str:
+        """A month's name and year."""
         return month_name(period, self.contents.publication.language)
 
     def label(self, variable: str) -> str:
+        """A variable's name for readers."""
         publication = self.contents.publication
         return publication.variables[variable].label(publication.language)
 
     def cell(self, **properties: object) -> Any:
-        """Numbers to the right and text to the left, each a little off its border."""
+        """A cell's style: numbers to the right and text to the left, each a little off its border."""
         side = {"align": "right" if "num_format" in properties else "left", "indent": 1}
-        return self.book.style(**RULED, **({} if "align" in properties else side), **properties)
+        return self.xlsx.style(**RULED, **({} if "align" in properties else side), **properties)
 
     def month_cell(self) -> Any:
+        """The style of a cell that holds a month as a date."""
         return self.cell(num_format=MONTH_FORMATS[self.contents.publication.language], align="center")
 
     def page(self, name: str, title: str) -> Any:
-        """A sheet with its two lines of heading, to be printed one page wide."""
+        """Add a sheet with its two lines of heading, to be printed one page wide."""
         publication = self.contents.publication
-        sheet = self.book.sheet(name)
+        sheet = self.xlsx.sheet(name)
         subtitle = self.say("subtitle", title=publication.title, month=self.month(publication.origin))
-        put(sheet, 0, 0, title, self.book.style(bold=True, font_size=14))
-        put(sheet, 1, 0, subtitle, self.book.style(font_color="#555555"))
+        put(sheet, 0, 0, title, self.xlsx.style(bold=True, font_size=14))
+        put(sheet, 1, 0, subtitle, self.xlsx.style(font_color="#555555"))
         sheet.hide_gridlines(2)
         sheet.set_paper(A4)
         sheet.set_landscape()
@@ -64,8 +69,8 @@ class Office:
         return sheet
 
     def header(self, sheet: Any, columns: Sequence[tuple[str | date, int]], rows: int, frozen: int = 2) -> None:
-        """Each column's label and width, above `rows` rows. It stays in view, filters, and repeats in print."""
-        style = self.book.style(**HEADER, num_format=MONTH_FORMATS[self.contents.publication.language])
+        """Write each column's label and width, above `rows` rows. It stays in view, filters, and repeats in print."""
+        style = self.xlsx.style(**HEADER, num_format=MONTH_FORMATS[self.contents.publication.language])
         sheet.set_row(HEADER_ROW, 48 if any(len(str(label)) > width for label, width in columns) else 32)
         for at, (label, width) in enumerate(columns):
             sheet.set_column(at, at, width)
@@ -82,8 +87,10 @@ def make_room(sheet: Any, row: int, text: str, width: int) -> None:
 
 
 def first_day(period: str) -> date:
+    """A month as a date, which Excel can sort and format."""
     return date.fromisoformat(f"{period}-01")
 
 
 def number_format(decimals: float) -> str:
+    """Excel's format for a number with that many decimals."""
     return "#,##0" + ("." + "0" * int(decimals) if decimals > 0 else "")

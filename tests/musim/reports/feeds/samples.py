@@ -17,7 +17,7 @@ from musim.settings.feeds import FeedSettings
 from musim.variables import Variables
 
 ORIGIN = "2024-06"
-NO_REPORT = FeedSettings(formats=("csv", "json", "parquet", "xlsx", "geojson", "pi-xml"))
+NO_BULLETIN = FeedSettings(formats=("csv", "json", "parquet", "xlsx", "geojson", "pi-xml"))
 ONLY_CSV = FeedSettings(formats=("csv",))
 LEVELS = {
     ("00123", "rainfall"): 212.3456,

@@ -17,7 +17,7 @@ from musim.reports.feeds.catalogue import FEEDS, FORECAST_FEED
 from musim.reports.feeds.contents import Contents
 from musim.reports.table_files import Dialect
 from musim.settings.feeds import FeedSettings
-from tests.musim.reports.feeds.samples import NO_REPORT, ONLY_CSV, csv_rows, empty_publication, files_of, publication
+from tests.musim.reports.feeds.samples import NO_BULLETIN, ONLY_CSV, csv_rows, empty_publication, files_of, publication
 
 SAMPLE = publication()
 
@@ -113,7 +113,7 @@ def test_a_package_in_another_dialect_is_valid(tmp_path):
 
 @pytest.mark.slow
 def test_a_feed_with_nothing_in_it_is_valid(tmp_path):
-    write_feed(empty_publication(), tmp_path, NO_REPORT)
+    write_feed(empty_publication(), tmp_path, NO_BULLETIN)
     assert faults(tmp_path) == []
     assert (
         (tmp_path / "alerts.csv").read_bytes().startswith(b"id,kind,severity,state,station,variable,opened,resolved,")
@@ -147,7 +147,7 @@ def test_no_secret_reaches_the_manifest(tmp_path):
 def test_the_bytes_do_not_depend_on_the_clock_or_the_order_of_rows(feed, tmp_path):
     names = ("forecasts", "observations", "outlooks", "fits", "accuracy", "alerts", "stations")
     shuffled = {name: getattr(SAMPLE, name).sample(frac=1, random_state=1) for name in names}
-    files = write_feed(publication(**shuffled), tmp_path, NO_REPORT)
+    files = write_feed(publication(**shuffled), tmp_path, NO_BULLETIN)
     assert files[-1] == "datapackage.json"
     assert files_of(tmp_path) == files_of(feed)
 

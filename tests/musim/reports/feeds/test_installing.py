@@ -24,14 +24,14 @@ def target(feed, tmp_path):
 
 @pytest.fixture
 def windows(monkeypatch):
-    """Refuses to replace a file as often as `held` says, as Windows does while it is open."""
+    """Refuses to replace a file as often as `locked` says, as Windows does while it is open."""
 
     class Disk:
-        held, replaced, replace = {}, [], Path.replace
+        locked, replaced, replace = {}, [], Path.replace
 
     def replace(self, target):
-        if Disk.held.get(target.name):
-            Disk.held[target.name] -= 1
+        if Disk.locked.get(target.name):
+            Disk.locked[target.name] -= 1
             raise PermissionError(13, "Access is denied")
         Disk.replaced.append(target.name)
         return Disk.replace(self, target)
@@ -48,14 +48,14 @@ def test_only_what_changed_is_replaced_and_the_manifest_last(newer, target, wind
     assert files_of(target) == {**files_of(newer), "notes.txt": b"mine"}
 
 
-def test_a_file_held_for_a_moment_is_waited_for(newer, target, windows):
-    windows.held["forecasts.csv"] = 2
+def test_a_file_locked_for_a_moment_is_waited_for(newer, target, windows):
+    windows.locked["forecasts.csv"] = 2
     install_feed(newer, target)
     assert files_of(target) == files_of(newer)
 
 
 def test_a_file_open_in_excel_is_named_and_the_next_install_mends_the_feed(newer, target, windows):
-    windows.held["forecasts.csv"] = 3
+    windows.locked["forecasts.csv"] = 3
     with pytest.raises(MusimError, match=r"forecasts\.csv: it cannot be replaced\. Close it"):
         install_feed(newer, target)
     assert windows.replaced == ["members.csv"]

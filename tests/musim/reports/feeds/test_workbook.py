@@ -7,7 +7,7 @@ import pytest
 
 from musim.reports.feeds import write_feed
 from musim.variables import Variable, Variables
-from tests.musim.reports.feeds.samples import NO_REPORT, publication
+from tests.musim.reports.feeds.samples import NO_BULLETIN, publication
 
 
 @pytest.fixture(scope="module")
@@ -16,7 +16,7 @@ def book(feed):
 
 
 def book_of(folder, **changes):
-    write_feed(publication(**changes), folder, NO_REPORT.model_copy(update={"formats": ("xlsx",)}))
+    write_feed(publication(**changes), folder, NO_BULLETIN.model_copy(update={"formats": ("xlsx",)}))
     return openpyxl.load_workbook(folder / "forecasts.xlsx")
 
 
@@ -59,13 +59,13 @@ def test_a_series_without_a_forecast_says_why(book):
     ]
 
 
-def test_a_forecast_from_old_data_or_a_replay_says_so(tmp_path):
+def test_a_forecast_from_old_data_or_a_hindcast_says_so(tmp_path):
     whole = publication()
     old = whole.observations[whole.observations["period"] <= "2024-02"]
     sheet = book_of(tmp_path, language="en", observations=old, forecasts=whole.forecasts.assign(kind="hindcast"))[
         "Rainfall"
     ]
-    assert sheet["F6"].value == "Last usable value: February 2024. Replayed afterwards (hindcast)."
+    assert sheet["F6"].value == "Last usable value: February 2024. Made afterwards (hindcast)."
 
 
 @pytest.mark.parametrize(
