@@ -47,10 +47,38 @@ class Loaded:
 
 
 def read(path_or_paths: Paths, *, frequency: str | None = None, **options: Any) -> pd.DataFrame:
-    """The observations in files or folders: station, name, variable, period, value, unit and flag.
+    """Read the observations in files or folders, and flag the doubtful ones.
 
-    `frequency` is month, year or day; by default month, and year for files of years. `options` are those of `load`
-    and of `ReadOptions`. A refused file is a MusimWarning if others were read, and an InputError if not.
+    Args:
+        path_or_paths: A file, a folder, or several of either. Of two files that disagree, the later wins.
+        frequency: `month`, `year` or `day`. By default month, and year for files of years.
+        station: The station, if a file names none. By default the file's name.
+        variable: The variable, if a file names none, such as `rainfall`.
+        unit: The unit, if a file names none, such as `ton` or `cm`.
+        year: The year, if a file names none.
+        date_order: `dmy` or `mdy`, where no date of a column settles it.
+        decimal: `.` or `,`, which settles what 1.234 is.
+        resolution: What one dated value covers: `day`, `dasarian`, `month` or `year`.
+        encoding: A text file's encoding, such as `cp1252`.
+        sheet: The one sheet of a workbook to read.
+        columns: What columns hold, by heading: `{"X1": "rainfall (inch)", "Tgl": "date", "X2": "ignore"}`.
+        only_stations: The ids to keep; `96*` is a pattern.
+        only_variables: The variables to keep.
+        declare: New variables, each a `Variable` or a text like `evaporation:sum:mm`.
+        strict: Apply WMO's rule: a total needs every day, and blank rain is missing.
+        missing_days: The days that a month's total may lack. By default 2.
+
+    Returns:
+        One row per series and period: station, name, variable, period, value, unit and flag.
+
+    Raises:
+        InputError: If nothing could be read. A file that is refused while others read is a `MusimWarning`.
+
+    >>> _ = Path("Curug.csv").write_text("Bulan;Curah hujan (cm)\\nJan 2024;31,2\\nPeb 2024;28,0\\n")
+    >>> read("Curug.csv")[["station", "variable", "period", "value", "unit"]]
+      station  variable   period  value unit
+    0   Curug  rainfall  2024-01  312.0   mm
+    1   Curug  rainfall  2024-02  280.0   mm
     """
     loaded = load(path_or_paths, frequency=frequency, **options)
     if loaded.table.empty:
@@ -151,7 +179,7 @@ def _read_all(paths: list[Path], options: ReadOptions, loaded: Loaded) -> pd.Dat
 
 
 def _station_list(path: Path) -> pd.DataFrame | None:
-    """A file named stations.csv describes stations, unless it has a column of values."""
+    """The stations that a file named stations.csv describes; None if it holds values instead."""
     data = _content(path)
     return None if b"value" in data[:200].lower() or b"date" in data[:200].lower() else read_stations(data, str(path))
 

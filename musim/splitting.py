@@ -121,7 +121,7 @@ def _ordinals(column: "pd.Series[str]", wanted: Frequency | None) -> tuple[Integ
 
 
 def _dated_frequency(days: npt.NDArray[np.datetime64], wanted: Frequency | None) -> Frequency:
-    """Dates stand for months if no month has two of them, and for years if no year has."""
+    """What full dates stand for: months if no month has two of them, and years if no year has."""
     for frequency in ("year", "month") if wanted is None else (wanted,):
         if len(np.unique(days.astype(_NUMPY_UNITS[frequency]))) == len(np.unique(days)):
             return frequency

@@ -15,7 +15,8 @@ class Variable:
     """A measured quantity.
 
     `bounds` hold by definition, and no forecast or limit passes them. `possible` is the range outside which a
-    month's value cannot be a true reading; it is set wide of the world's records.
+    month's value cannot be a true reading; it is set wide of the world's records. `possible_in_a_day` is the same
+    for a day, where that differs.
     """
 
     name: str
@@ -27,13 +28,22 @@ class Variable:
     label_en: str = ""
     label_id: str = ""
     aliases: tuple[str, ...] = ()
+    possible_in_a_day: Range | None = None
 
     @property
     def is_amount(self) -> bool:
         """Whether it starts at zero and has no ceiling, so that its spread grows with its size."""
         return self.bounds == AMOUNT
 
+    def possible_in(self, frequency: Literal["day", "month", "year"]) -> Range:
+        """The range outside which the value of a day, a month or a year cannot be a true reading."""
+        low, high = (self.possible_in_a_day if frequency == "day" else None) or self.possible
+        if self.aggregation == "sum":
+            low, high = {"day": (min(low, 0), high), "month": (low, high), "year": (12 * low, 12 * high)}[frequency]
+        return max(low, self.bounds[0]), min(high, self.bounds[1])
+
     def label(self, language: str) -> str:
+        """Its name for readers of that language."""
         return (self.label_id if language == "id" else self.label_en) or self.name
 
 
@@ -66,7 +76,12 @@ _ALIASES = {
     "water_level": "tma, muka air",
     "fish_landings": "landings, catch, tangkapan, produksi perikanan, pendaratan ikan, berat ikan, volume ikan",
 }
-BUILT_IN = tuple(replace(variable, aliases=tuple(_ALIASES[variable.name].split(", "))) for variable in _FACTS)
+# The wettest day on record brought 1,825 mm. The day's limit for wind is a judgement: twice the month's.
+_POSSIBLE_IN_A_DAY: dict[str, Range] = {"rainfall": (0, 2000), "wind_speed": (0, 80)}
+BUILT_IN = tuple(
+    replace(each, aliases=tuple(_ALIASES[each.name].split(", ")), possible_in_a_day=_POSSIBLE_IN_A_DAY.get(each.name))
+    for each in _FACTS
+)
 
 
 class Variables:
@@ -79,8 +94,21 @@ class Variables:
         """The variable of that name. An undeclared one has no unit and no bounds."""
         return self._known.get(name) or Variable(name)
 
+    def named(self, text: str) -> Variable | None:
+        """The variable that has this name, label or alias, in any letter case and spacing."""
+        for variable in reversed(self._known.values()):
+            if _plain(text) in map(
+                _plain, (variable.name, variable.label("en"), variable.label("id"), *variable.aliases)
+            ):
+                return self._known.get(text, variable)
+        return None
+
     def __contains__(self, name: object) -> bool:
         return name in self._known
 
     def __iter__(self) -> Iterator[Variable]:
         return iter(self._known.values())
+
+
+def _plain(name: str) -> str:
+    return " ".join(name.casefold().replace("_", " ").split())

@@ -12,8 +12,8 @@ from musim.variables import Variable, Variables
 
 COARSE_TO_FINE = ["month", "dasarian", "day"]
 MONTH, DASARIAN, DAY = range(3)
+# WMO's rule: a month has no mean with this many days missing, or this many in a row.
 WMO_MISSING_DAYS, WMO_MISSING_IN_A_ROW = 11, 5
-MOST_RAIN_IN_A_DAY = 2000  # mm; the world's record is 1,825
 _EPOCH = 200_000  # added to days and months since 1970, so that earlier ones are positive too
 
 
@@ -27,7 +27,7 @@ def to_monthly(raw: pd.DataFrame, variables: Variables, rules: MonthRules) -> tu
 
 
 def to_daily(raw: pd.DataFrame, variables: Variables, rules: MonthRules) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The same two tables for the daily rows, with days as periods."""
+    """MONTHLY and CONFLICTS for the daily rows, with days as periods."""
     return _settle(raw[raw["resolution"] == "day"], variables, rules, by_month=False)
 
 
@@ -84,7 +84,7 @@ def _key(station: npt.ArrayLike, time: npt.ArrayLike, resolution: npt.ArrayLike 
     return packed | np.asarray(resolution, dtype=np.int64) << 20
 
 
-def _contest(
+def _choose(
     rows: pd.DataFrame, key: Integers, merits: list[npt.ArrayLike], slack: float, bits: FlagBits
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Per key, the row that is greatest by `merits` (the last counts most), and the other files' differing values."""
@@ -108,7 +108,7 @@ def _latest(rows: pd.DataFrame, bits: FlagBits) -> tuple[pd.DataFrame, pd.DataFr
     """One row per day, dasarian or month. A missing value never displaces one that was observed."""
     blank = (rows["flag"].to_numpy() & bits["blank"] > 0) & rows["value"].isna().to_numpy()
     key = _key(rows["station"], rows["start"], rows["resolution"])
-    return _contest(rows, key, [rows["arrival"], blank, rows["days"]], 0.0, bits)
+    return _choose(rows, key, [rows["arrival"], blank, rows["days"]], 0.0, bits)
 
 
 def _count_blanks_as_dry(rows: pd.DataFrame, rules: MonthRules, bits: FlagBits) -> pd.DataFrame:
@@ -119,10 +119,11 @@ def _count_blanks_as_dry(rows: pd.DataFrame, rules: MonthRules, bits: FlagBits) 
 
 
 def _possible_days(rows: pd.DataFrame, variable: Variable) -> Mask:
-    """One day of 275 °C would pass unseen in a month's mean, so days are checked before they are combined."""
-    low, high = variable.possible
-    if variable.aggregation == "sum":
-        low, high = min(low, 0), MOST_RAIN_IN_A_DAY if variable.name == "rainfall" else high
+    """Which rows could be true readings.
+
+    One day of 275 °C would pass unseen in a month's mean, so days are checked before they are combined.
+    """
+    low, high = variable.possible_in("day")
     value = rows["value"].to_numpy()
     return np.asarray(~((value < low) | (value > high)) | (rows["resolution"].to_numpy() == MONTH))
 
@@ -177,8 +178,8 @@ def _withhold(
 def _best(months: pd.DataFrame, variable: Variable, bits: FlagBits) -> tuple[pd.DataFrame, pd.DataFrame]:
     """One row per month, where it came at several resolutions. A monthly report's rounding is no conflict."""
     merits: list[npt.ArrayLike] = [months["resolution"], months["arrival"], months["days"], months["value"].notna()]
-    slack = 0.51 if variable.aggregation == "sum" else 0.051
-    return _contest(months.assign(resolution=MONTH), _key(months["station"], months["start"]), merits, slack, bits)
+    slack = 0.51 if variable.aggregation == "sum" else 0.051  # reports round totals to 1, and means to 0.1
+    return _choose(months.assign(resolution=MONTH), _key(months["station"], months["start"]), merits, slack, bits)
 
 
 def _as_text(parts: list[pd.DataFrame], stations: "pd.Index[str]", names: "pd.Index[str]") -> pd.DataFrame:

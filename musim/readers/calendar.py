@@ -18,7 +18,10 @@ Spacing = Literal["days", "dates", "months"]
 
 
 class Periods(NamedTuple):
-    """`start` is NaT for a time that does not exist. `resolution` is a position in RESOLUTIONS."""
+    """The first day, the resolution and the length in days of each value.
+
+    `start` is NaT for a time that does not exist. `resolution` is a position in RESOLUTIONS.
+    """
 
     start: Days
     resolution: AnyIntegers
@@ -26,7 +29,10 @@ class Periods(NamedTuple):
 
 
 def periods_of(times: AnyIntegers, stations: pd.Categorical, spacing: Spacing, context: Context) -> Periods:
-    """`spacing`: whether full dates are days, or may stand for longer periods (dates), probably months (months)."""
+    """The period that each row of year, month, dasarian and day stands for.
+
+    `spacing`: whether full dates are days, or may stand for longer periods (dates), probably months (months).
+    """
     year, month, dasarian, day = (times[:, part].astype(np.int32) for part in (YEAR, MONTH, DASARIAN, DAY))
     months = ((year - 1970) * 12 + np.maximum(month, 1) - 1).astype("datetime64[M]")
     length = _length(months)
@@ -45,7 +51,10 @@ def periods_of(times: AnyIntegers, stations: pd.Categorical, spacing: Spacing, c
 
 
 def _spacing(times: AnyIntegers, is_last: Mask, stations: AnyIntegers, probably_months: bool) -> AnyIntegers:
-    """Dates that all fall on the 1st, 11th and 21st stand for dasarian; likewise for months and years."""
+    """The resolution that full dates stand for.
+
+    Dates that all fall on the 1st, 11th and 21st stand for dasarian; likewise for months and years.
+    """
     month, day = times[:, MONTH], times[:, DAY]
     patterns = [
         (YEARLY, 2, (month == 1) & (day == 1) & (not probably_months)),

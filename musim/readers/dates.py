@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from musim.errors import InputError
-from musim.readers.context import Context, quoted, say
+from musim.readers.context import Context, quoted
 from musim.readers.grid import AnyIntegers, Grid, as_text
 from musim.readers.numbers import whole_number
 from musim.readers.words import folded
@@ -92,7 +92,7 @@ def _of_number(number: int, role: str) -> Stamp | None:
 
 
 def _of_words(found: list[str], role: str) -> Stamp | None:
-    """`17 Agustus 2024`, `Jan-24`, `2024 Mei`, `Peb II`, `Dasarian 3`, `Tahun 2024`."""
+    """The time in words such as `17 Agustus 2024`, `Jan-24`, `2024 Mei`, `Peb II` or `Dasarian 3`."""
     is_dasarian = role == "dasarian" or not _DASARIAN_WORDS.isdisjoint(found)
     is_labelled = not _FILLERS.isdisjoint(found) or any(len(word) == 4 for word in found)  # not a column number: (2)
     found = [word for word in found if word not in _FILLERS]
@@ -118,7 +118,10 @@ def _of_words(found: list[str], role: str) -> Stamp | None:
 
 
 def _full_year(digits: str) -> int:
-    """Two digits are read as Excel does, 00 to 29 in this century, and further as the years pass."""
+    """The year that two or four digits stand for.
+
+    Two digits are read as Excel does, 00 to 29 in this century, and further as the years pass.
+    """
     if len(digits) > 2:
         return int(digits)
     return int(digits) + (2000 if int(digits) <= max(29, date.today().year - 1999) else 1900)
@@ -152,7 +155,7 @@ def column_times(grid: Grid, rows: AnyIntegers, column: int, role: str, context:
             odd = min(unsure[stamps[unsure, DAY] > 12], unsure[stamps[unsure, MONTH] > 12], key=len)[0]
             raise fault(odd, "has day and month in another order than other dates", "Write all dates one way")
         if order is None:
-            remedy = say("Say which with --date-order dmy or mdy", 'date_order = "dmy"')
+            remedy = context.either("Say which with --date-order dmy or mdy", 'date_order = "dmy"')
             example = unsure[np.argmax(stamps[unsure, DAY] != stamps[unsure, MONTH])]
             raise fault(example, "could have the day or the month first, and no other date settles it", remedy)
         if order == "mdy":
@@ -188,7 +191,10 @@ def _order(stamps: AnyIntegers, role: str) -> str | None:
 
 
 def _undo_excel_swap(stamps: AnyIntegers) -> bool:
-    """Excel in the other locale turns 02/03 into a real date, the wrong one, and leaves 13/03 as text."""
+    """Put back days and months that a spreadsheet swapped, and say whether it had.
+
+    Excel in the other locale turns 02/03 into a real date, the wrong one, and leaves 13/03 as text.
+    """
     dated = stamps[:, DAY] > 0
     text, real = dated & (stamps[:, _EITHER_ORDER] > 0), np.flatnonzero(dated & (stamps[:, _EITHER_ORDER] == 0))
     if not len(real) or (stamps[text, DAY] <= 12).any() or (stamps[real, DAY] > 12).any():

@@ -36,7 +36,10 @@ _PAIR = re.compile(r"([^:=]{1,40}?)\s*[:=]\s*(.*)")
 
 @dataclass(frozen=True)
 class Facts:
-    """`station` is named outright; a `place` is only a title's or a location line's hint at it."""
+    """What the notes around one table say of it.
+
+    `station` is named outright; a `place` is only a title's or a location line's hint at it.
+    """
 
     station: str = ""
     place: str = ""
@@ -48,7 +51,7 @@ class Facts:
     not_observed: str = ""
 
     def after(self, earlier: "Facts") -> "Facts":
-        """A table further down a sheet keeps what it does not say anew."""
+        """These facts, with those of the table above for whatever they do not say anew."""
         site = self if self.station or self.place else earlier
         quantity = self if self.quantity else earlier
         return replace(
@@ -88,17 +91,21 @@ def _pairs(row: list[str], context: Context) -> Iterator[tuple[str, str]]:
 
 
 def _starts_with_value(cells: list[str]) -> bool:
-    """A field left blank is followed by the next field's key."""
+    """Whether the next cell is a value. A field left blank is followed by the next field's key."""
     return bool(cells) and not key_of(cells[0]) and ":" not in cells[0] + "".join(cells[1:2])[:1]
 
 
 def _is_heading(text: str, context: Context) -> bool:
-    """In a header's upper row, `Bulan` and `Curah Hujan` stand side by side like a key and its value."""
+    """Whether the text heads a column of values.
+
+    In a header's upper row, `Bulan` and `Curah Hujan` stand side by side like a key and its value.
+    """
     heading = quantity_of(text, context.variables)
     return bool(heading.variable and not heading.names_site) or heading.is_amount
 
 
 def facts_of(rows: Iterable[list[str]], context: Context) -> Facts:
+    """What the rows above or beside a table say of it."""
     found: dict[str, str] = {}
     titles: list[str] = []
     times: list[str] = []
@@ -140,7 +147,10 @@ def _facts(found: dict[str, str], titles: list[str], times: list[str], context: 
 
 
 def _title_years(titles: list[str], context: Context) -> frozenset[int]:
-    """A title about the data counts before a passing mention, and one year before a span of years."""
+    """The years that titles give.
+
+    A title about the data counts before a passing mention, and one year before a span of years.
+    """
     direct = [
         title for title in titles if _names(title, context) or re.fullmatch(r"(tahun |year )?\d{4}", phrase(title))
     ]
@@ -169,14 +179,17 @@ def quantity_in(titles: list[str], context: Context) -> Heading | None:
 
 
 def years_in(texts: Iterable[str]) -> frozenset[int]:
+    """The years that the texts mention."""
     found = (int(digits) for text in texts for digits in re.findall(r"(?<!\d)(?<!\d[.,])\d{4}(?![.,]?\d)", text))
     return frozenset(year for year in found if year in YEARS and 1850 <= year <= 2100)
 
 
 def months_in(texts: Iterable[str]) -> frozenset[int]:
+    """The months that the texts mention, as numbers."""
     found = (word for text in texts for word in re.findall(r"[a-z]+", text.casefold()))
     return frozenset(MONTHS[word] for word in found if word in MONTHS)
 
 
 def says_dash_is_missing(text: str) -> bool:
+    """Whether a line of a legend explains `-` as no data."""
     return bool(_DASH_IS_MISSING.search(text.casefold()))

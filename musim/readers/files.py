@@ -8,7 +8,7 @@ import pandas as pd
 
 from musim.columns.observations import RAW
 from musim.errors import InputError
-from musim.readers.context import Context, NoObservations, Reading, quoted, say
+from musim.readers.context import Context, NoObservations, Reading, quoted
 from musim.readers.formats import archive, grids_of
 from musim.readers.headings import variable_named
 from musim.readers.observations import repeats, stacked, without_padding
@@ -18,26 +18,37 @@ from musim.readers.stations import stations_table, wanted
 from musim.settings.files import ReadOptions
 from musim.variables import Variables
 
-_DEEPEST_ARCHIVE = 3
+_DEEPEST_ARCHIVE = 3  # archives one inside the other: a judgement, which stops one that holds itself
 
 
 def read_bytes(
-    data: bytes, filename: str, options: ReadOptions, variables: Variables, *, default_station: str | None = None
+    data: bytes,
+    filename: str,
+    options: ReadOptions,
+    variables: Variables,
+    *,
+    default_station: str | None = None,
+    source: str = "",
 ) -> Reading:
-    """The observations in a file, as RAW, unique by station, variable, resolution and start. Raises InputError."""
-    reading = read_compact(data, filename, Context(options, variables), default_station)
+    """The observations in a file, as RAW, unique by station, variable, resolution and start. Raises InputError.
+
+    `source` is how messages name a download. Their remedies then point to the source's settings.
+    """
+    context = Context(options, variables, filename=filename, is_download=bool(source))
+    reading = read_compact(data, source or filename, context, default_station)
     return replace(reading, observations=RAW.conform(reading.observations))
 
 
 def read_compact(data: bytes, filename: str, context: Context, default_station: str | None) -> Reading:
-    """The same with text as categories, which takes a third of the memory."""
+    """What `read_bytes` gives, with text as categories, which takes a third of the memory."""
     check_limit(filename, len(data), MAX_FILE_BYTES, "bytes")
     sheets: list[Sheet] = []
     refused: list[InputError] = []
     for name, content in _files_in(data, filename, refused, [0]):
         default = default_station if name == filename or not default_station else PurePosixPath(name).stem
+        own = replace(context, filename=name) if name != filename or not context.filename else context
         try:
-            read, faults = read_sheets(grids_of(content, name, context), context, default)
+            read, faults = read_sheets(grids_of(content, name, own), own, default)
         except InputError as fault:
             read, faults = [], [fault]
         sheets += reversed(read)
@@ -80,7 +91,10 @@ def _files_in(
 
 
 def _joined(sheets: list[Sheet], context: Context) -> pd.DataFrame:
-    """The last of `sheets` wins a disagreement: an archive's last member, but a workbook's first sheet."""
+    """The observations of all sheets, each once.
+
+    The last of `sheets` wins a disagreement: an archive's last member, but a workbook's first sheet.
+    """
     frames = []
     for variable in dict.fromkeys(variable for sheet in sheets for variable in sheet.frames):
         holders = [sheet for sheet in reversed(sheets) if variable in sheet.frames]
@@ -88,7 +102,9 @@ def _joined(sheets: list[Sheet], context: Context) -> pd.DataFrame:
         if differ.any():
             text = f"{differ.sum():,} values differ between its parts, such as {describe(frame[differ].iloc[0])}"
             rule = "The first sheet, or an archive's last file, is used"
-            context.warn(holders[0].grid.file, f"{text}. {rule}; to choose a sheet, give {say('--sheet', 'sheet')}")
+            context.warn(
+                holders[0].grid.file, f"{text}. {rule}; to choose a sheet, give {context.either('--sheet', 'sheet')}"
+            )
         frames.append(without_padding(frame))
         for sheet in holders:
             del sheet.frames[variable]  # to free its memory

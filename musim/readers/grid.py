@@ -32,7 +32,9 @@ _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u20
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`cells[codes[row, column]]` is a cell: trimmed text, or a number where the format has numbers.
+    """One sheet or text file.
+
+    `cells[codes[row, column]]` is a cell: trimmed text, or a number where the format has numbers.
 
     A text file also has its `separator`, and the `widths` of its rows before they were padded.
     """
@@ -61,12 +63,15 @@ class Grid:
         return f"{where}, row {row + 1}" + ("" if column is None else f", column {column_name(column)}")
 
     def text(self, row: int, column: int) -> str:
+        """One cell as text."""
         return as_text(self.cells[self.codes[row, column]])
 
     def row(self, row: int) -> list[str]:
+        """One row as texts."""
         return [as_text(cell) for cell in self.cells[self.codes[row]]]
 
     def block(self, rows: AnyIntegers, columns: Sequence[int]) -> AnyIntegers:
+        """The codes of those rows and columns."""
         return self.codes[rows[:, None], np.array(columns, dtype=np.intp)]
 
     def distinct(self, rows: AnyIntegers, columns: AnyIntegers | int) -> tuple[list[Cell], AnyIntegers]:
@@ -76,6 +81,7 @@ class Grid:
 
     @cached_property
     def filled_rows(self) -> AnyIntegers:
+        """The rows that are not empty."""
         return np.flatnonzero(self.codes.any(axis=1))
 
     def rows_between(self, start: int, stop: int) -> AnyIntegers:
@@ -94,21 +100,24 @@ class Grid:
         return passes
 
     def with_cells(self, rows: AnyIntegers | Mask | slice, columns: int | slice, code: int) -> "Grid":
+        """A copy in which those cells have that code."""
         codes = self.codes.copy()
         codes[rows, columns] = code
         return replace(self, codes=codes)
 
 
 def as_text(cell: Cell) -> str:
-    """A spreadsheet keeps the id 96783 as the number 96783.0."""
+    """A cell as text, with no `.0` after a whole number. A spreadsheet keeps the id 96783 as the number 96783.0."""
     return cell if isinstance(cell, str) else repr(float(cell)).removesuffix(".0")
 
 
 def column_name(column: int) -> str:
+    """A column's letters in a spreadsheet: A for 0, AA for 26."""
     return (column_name(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def grid_of_rows(file: str, rows: Iterable[Sequence[object]]) -> Grid:
+    """The grid of rows of cells, padded to the longest."""
     numbering: dict[object, int] = defaultdict(count(len(_FIRST_CELLS)).__next__, zip(_FIRST_CELLS, count()))
     flat, lengths = array("i"), array("i")
     for row in rows:
@@ -125,7 +134,7 @@ def grid_of_rows(file: str, rows: Iterable[Sequence[object]]) -> Grid:
 
 
 def grid_of_table(file: str, table: pd.DataFrame) -> Grid:
-    """The column names become the first row."""
+    """The grid of a DataFrame, with its column names as the first row."""
     check_limit(file, table.size, MAX_CELLS, "cells")
     found: list[object] = [*_FIRST_CELLS, *map(str, table.columns)]
     codes = np.zeros((len(table) + 1, table.shape[1]), dtype=np.int32)

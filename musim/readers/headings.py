@@ -72,10 +72,12 @@ _ANOTHER_QUANTITY = NOT_OBSERVED | word_set(
 
 @dataclass(frozen=True)
 class Heading:
-    """`rest` are the words that the variable's name does not account for, such as a station's name.
+    """What one heading says.
 
-    `is_other`: it names a variable but holds something else (its maximum, its anomaly, its days).
-    `is_vague`: a temperature that does not say of what. `is_amount`: a value that does not say of what.
+    `rest` are the words that the variable's name does not account for, such as a station's name.
+
+    `is_other`: it names a variable but holds something else (its maximum, its anomaly, its days). `is_vague`: a
+    temperature that does not say of what. `is_amount`: a value that does not say of what.
     """
 
     text: str
@@ -90,15 +92,18 @@ class Heading:
 
     @property
     def names_site(self) -> bool:
+        """Whether it has a word such as `Pos` or `Stasiun`."""
         return any(_SITE_WORD.fullmatch(word) for word in self.rest)
 
 
 def mapping_for(text: str, context: Context) -> str | None:
+    """What the user said that this heading is, if anything."""
     mapped = {phrase(heading) or heading: role for heading, role in context.options.columns.items()}
     return mapped.get(phrase(text) or text) if mapped else None
 
 
 def heading_of(text: str, context: Context) -> Heading:
+    """What a heading says, or what the user says of it."""
     if (target := mapping_for(text, context)) is not None:
         return _mapped(text, target, context.variables)
     heading = quantity_of(text, context.variables)
@@ -126,6 +131,7 @@ def _mapped(text: str, target: str, variables: Variables) -> Heading:
 
 @lru_cache(maxsize=50_000)
 def role_of(text: str) -> str:
+    """The role that a heading names, such as date or station; empty if it names none."""
     said = phrase(re.sub(r"(?<=\w)\s*\(.*\)$", "", text)) if len(text) < 60 else "?"
     if text == "#":
         return "ignore"
@@ -155,6 +161,7 @@ def variables_in(found: tuple[str, ...], variables: Variables) -> list[tuple[str
 
 
 def quantity_of(text: str, variables: Variables) -> Heading:
+    """The variable and the unit that a heading or a title names."""
     if text in variables:
         return Heading(text, variable=text)
     found, unit = split_unit(text)
@@ -173,7 +180,10 @@ def quantity_of(text: str, variables: Variables) -> Heading:
 
 
 def _is_meant_as_unit(text: str, unit: str, own: str | None) -> bool:
-    """`Suhu C` ends in a unit, but `Pos C` and `Hujan C` end in a station's letter."""
+    """Whether a heading's last word is its unit.
+
+    `Suhu C` ends in a unit, but `Pos C` and `Hujan C` end in a station's letter.
+    """
     if len(unit) > 2 or unit in ("mm", "cm", "kg", "rp", "%") or "(" in text or "[" in text:
         return True
     return own is not None and conversion(unit, own) is not None and not any(map(_SITE_WORD.fullmatch, words(text)))

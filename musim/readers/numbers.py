@@ -10,6 +10,8 @@ from musim.readers.words import folded, phrase
 
 
 class Kind(IntEnum):
+    """What a cell in a column of values is."""
+
     NUMBER = 0
     EMPTY = 1
     DASH = 2
@@ -49,7 +51,10 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
 
 
 def to_number(cell: Cell, decimal: str | None = None) -> tuple[float, Kind]:
-    """With no `decimal`, 1.234 is AMBIGUOUS, and its value is the one with a fraction."""
+    """A cell's number, or NaN, and its kind.
+
+    With no `decimal`, 1.234 is AMBIGUOUS, and its value is the one with a fraction.
+    """
     if not isinstance(cell, str):
         return cell, Kind.NUMBER
     text = _plain(cell)
@@ -74,9 +79,11 @@ def _kind_of_text(text: str) -> Kind:
 
 
 def is_number(cell: Cell) -> bool:
+    """Whether the cell can be read as a number."""
     return not math.isnan(to_number(cell)[0])
 
 
 def whole_number(text: str) -> int | None:
+    """The whole number that the text is, or None."""
     match = re.fullmatch(r"(\d{1,9})(?:[.,]0*)?", text)
     return int(match[1]) if match else None

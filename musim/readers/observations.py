@@ -25,6 +25,7 @@ def observations(
     flags: pd.Categorical,
     days: AnyIntegers,
 ) -> pd.DataFrame:
+    """A frame of one variable's observations."""
     columns = {
         "station": stations,
         "variable": constant(variable, len(value)),
@@ -38,7 +39,7 @@ def observations(
 
 
 def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """`pd.concat` would turn categories that differ back into text."""
+    """The frames one below the other. `pd.concat` would turn categories that differ back into text."""
     frames = [frame for frame in frames if len(frame)]
     if len(frames) <= 1:
         return frames[0] if frames else RAW.empty()
@@ -93,5 +94,5 @@ def without_padding(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def flagged(frame: pd.DataFrame, word: str) -> pd.DataFrame:
-    """With that word as the flag of every value. A gap in a model's output is no dry day, so `blank` goes."""
+    """The frame with that word as every value's flag. A gap in a model's output is no dry day, so `blank` goes."""
     return frame.assign(flag=relabelled(frame["value"].notna().to_numpy().astype(np.int8), ["", word]))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from musim.errors import InputError
-from musim.readers.context import SAY_COLUMNS, Context, NoObservations, quoted, say, some
+from musim.readers.context import Context, NoObservations, quoted, some
 from musim.readers.facts import months_in, quantity_in, years_in
 from musim.readers.grid import Grid
 from musim.readers.headings import NOT_OBSERVED
@@ -27,7 +27,7 @@ _PLAIN_NAMES = re.compile(
 
 @dataclass
 class Sheet:
-    """`frames` has one frame per variable, unique by station and time."""
+    """What one sheet gave. `frames` has one frame per variable, unique by station and time."""
 
     grid: Grid
     context: Context
@@ -35,6 +35,7 @@ class Sheet:
 
     @property
     def stations(self) -> set[str]:
+        """The stations that have observations on it."""
         return {station for frame in self.frames.values() for station in frame["station"].unique()}
 
     def name_station(self, station: str) -> None:
@@ -50,7 +51,7 @@ def read_sheets(grids: list[Grid], context: Context, default: str | None) -> tup
     """The sheets that read, with every station named, and the faults of those that look like data but did not."""
     sheets, faults = [], []
     for grid in _chosen(grids, context):
-        own = Context(context.options, context.variables)
+        own = context.anew()
         try:
             sheets.append(Sheet(grid, own, _unique(grid, read_grid(grid, own), own)))
         except InputError as error:
@@ -80,7 +81,7 @@ def _chosen(grids: list[Grid], context: Context) -> list[Grid]:
     for grid in filled:
         if grid not in observed:
             why = "it is hidden" if grid.hidden else "by its name it holds no observations"
-            context.warn(grid.place(), f"skipped: {why}. To read it, give {say('--sheet', 'sheet')}")
+            context.warn(grid.place(), f"skipped: {why}. To read it, give {context.either('--sheet', 'sheet')}")
     return observed
 
 
@@ -97,7 +98,10 @@ def _unique(grid: Grid, frames: list[pd.DataFrame], context: Context) -> dict[st
 
 
 def _settled(grid: Grid, frame: pd.DataFrame, context: Context) -> pd.DataFrame:
-    """Repeats that agree are one value. A few that disagree are missing; many mean that a column was not understood."""
+    """The frame with one row for each station and time.
+
+    Repeats that agree are one value. A few that disagree are missing; many mean that a column was not understood.
+    """
     unique, counts, differ = repeats(frame)
     if differ.any():
         first = unique[differ].iloc[0]
@@ -107,7 +111,9 @@ def _settled(grid: Grid, frame: pd.DataFrame, context: Context) -> pd.DataFrame:
         mostly_repeats = 2 * np.count_nonzero(counts > 1) > np.count_nonzero(counts)
         if differ.sum() > (MOST_UNREADABLE / 5 if mostly_repeats else MOST_UNREADABLE) * np.count_nonzero(counts):
             raise InputError(
-                grid.place(), cause, f"Keep one value for each date. If a column tells stations apart: {SAY_COLUMNS}"
+                grid.place(),
+                cause,
+                f"Keep one value for each date. If a column tells stations apart: {context.say_columns}",
             )
         others = f", as are {differ.sum() - 1:,} more such dates" if differ.sum() > 1 else ""
         context.warn(grid.place(), f"{cause}, and is taken as missing{others}")
@@ -119,12 +125,16 @@ def _settled(grid: Grid, frame: pd.DataFrame, context: Context) -> pd.DataFrame:
 
 
 def describe(row: "pd.Series[Any]") -> str:
+    """How a message names an observation."""
     length = {"year": 4, "month": 7}.get(str(row["resolution"]), 10)
     return f"{row['station']} {row['variable']} {str(row['start'])[:length]}".strip()
 
 
 def _name_stations(sheets: list[Sheet], context: Context, default: str | None) -> None:
-    """Sheets that name no station are of one station, unless their names and their values both say otherwise."""
+    """Give a station to the sheets that name none.
+
+    Sheets that name no station are of one station, unless their names and their values both say otherwise.
+    """
     unnamed = [sheet for sheet in sheets if "" in sheet.stations]
     named = {station for sheet in sheets for station in sheet.stations} - {""}
     labelled = [sheet for sheet in unnamed if _may_be_station(sheet.grid.sheet, context)]
@@ -135,7 +145,7 @@ def _name_stations(sheets: list[Sheet], context: Context, default: str | None) -
         unnamed = [sheet for sheet in unnamed if sheet not in labelled]
     station = min(named) if len(named) == 1 else context.options.station or default
     if unnamed and not station:
-        remedy = say("Put it in a folder inbox/<station>/, or give --station", 'station = "..."')
+        remedy = context.either("Put it in a folder inbox/<station>/, or give --station", 'station = "..."')
         raise InputError(unnamed[0].grid.place(), "the file does not say which station it is of", remedy)
     for sheet in unnamed:
         sheet.name_station(station or "")

@@ -11,5 +11,6 @@ MAX_MEMBERS = 10_000
 
 
 def check_limit(place: str, amount: int, limit: int, what: str, remedy: str = "Split it into smaller files") -> None:
+    """Refuse a file that has more of something than the limit."""
     if amount > limit:
         raise InputError(place, f"it has {amount:,} {what}, and the limit is {limit:,}", remedy)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from musim.arrays import Mask
 from musim.errors import InputError
-from musim.readers.context import SAY_COLUMNS, SAY_VARIABLE, Context, NoObservations, quoted, say, some
+from musim.readers.context import Context, NoObservations, quoted, some
 from musim.readers.dates import DASARIAN, DAY, MONTH, YEAR, column_times, stamp_of
 from musim.readers.facts import Facts, months_in, quantity_in, years_in
 from musim.readers.grid import EMPTY, AnyIntegers, Grid, as_text, column_name
@@ -19,12 +19,16 @@ from musim.readers.numbers import is_number
 from musim.readers.words import folded, is_total, words
 
 _REGIONS = ("desa", "kelurahan", "kecamatan", "kabupaten", "kab", "kota", "city")
+# The share of a table that may be unreadable before it counts as misunderstood, not mistyped: a judgement.
 MOST_UNREADABLE = 0.2
 
 
 @dataclass(frozen=True)
 class Table:
-    """`rows` are the rows under the header that are not empty. `headings` has one entry per column in use."""
+    """A header with the rows under it.
+
+    `rows` are the rows under the header that are not empty. `headings` has one entry per column in use.
+    """
 
     grid: Grid
     context: Context
@@ -40,16 +44,20 @@ class Table:
         return [column for column in found if self.grid.codes[self.rows, column].any()]
 
     def column(self, role: str) -> int | None:
+        """The first filled column of that role, if there is one."""
         return next(iter(self.columns(role)), None)
 
     def label(self, column: int) -> str:
+        """How a message names a column."""
         return quoted(self.headings[column].text) if self.headings[column].text else f"column {column_name(column)}"
 
     def texts(self, rows: AnyIntegers, column: int) -> pd.Categorical:
+        """A column's cells as text."""
         cells, positions = self.grid.distinct(rows, column)
         return relabelled(positions, [as_text(cell) for cell in cells])
 
     def holds_numbers(self, rows: AnyIntegers, columns: AnyIntegers | int) -> bool:
+        """Whether any of those cells is a number."""
         cells, _ = self.grid.distinct(rows, columns)
         return any(map(is_number, cells))
 
@@ -60,13 +68,14 @@ class Table:
         heading = min(filter(None, named), key=lambda each: each.is_vague, default=None)
         if heading and heading.is_other:
             raise NoObservations(
-                self.grid.place(), f"{quoted(heading.text)} is not {heading.variable} itself", SAY_COLUMNS
+                self.grid.place(), f"{quoted(heading.text)} is not {heading.variable} itself", self.context.say_columns
             )
         supplied = variable_named(self.context.options.variable or "", self.context.variables)
         if heading and not (heading.is_vague and self.context.variables[supplied].unit == "°C"):
             return Heading(heading.text, variable=heading.variable, unit=self.facts.unit or heading.unit)
         if not supplied:
-            raise NoObservations(self.grid.place(), "the file does not say which variable it holds", SAY_VARIABLE)
+            remedy = self.context.either("Name it with --variable", 'variable = "rainfall"')
+            raise NoObservations(self.grid.place(), "the file does not say which variable it holds", remedy)
         return Heading("", variable=supplied, unit=self.facts.unit)
 
 
@@ -83,6 +92,7 @@ def _categories(labels: tuple[str, ...]) -> pd.CategoricalDtype:
 
 
 def constant(label: str, length: int) -> pd.Categorical:
+    """One label, that many times."""
     return pd.Categorical.from_codes(np.zeros(length, dtype=np.int8), dtype=_categories((label,)), validate=False)
 
 
@@ -118,6 +128,7 @@ def row_times(table: Table, across: frozenset[int] = frozenset()) -> AnyIntegers
 
 
 def has_time(times: AnyIntegers) -> Mask:
+    """Which rows have any part of a time."""
     return np.asarray(times.any(axis=1))
 
 
@@ -130,12 +141,12 @@ def _from_day_of_year(times: AnyIntegers) -> AnyIntegers:
 
 
 def completed(table: Table, times: AnyIntegers) -> AnyIntegers:
-    """With the month and the year from around the table, where no cell of it gives them."""
+    """The times with the month and the year from around the table, where no cell of it gives them."""
     times = times.copy()
     month = (times[:, DASARIAN] + 2) // 3  # if dasarian are numbered through the year
     if month.max(initial=0) > 1 and (not times[:, MONTH].any() or (times[:, MONTH] == month).all()):
         times[:, MONTH], times[:, DASARIAN] = month, times[:, DASARIAN] - 3 * np.maximum(month - 1, 0)
-    name = PurePosixPath(table.grid.file.replace("\\", "/")).stem
+    name = PurePosixPath(table.context.filename.replace("\\", "/")).stem
     if not times[:, MONTH].any() and times[:, DASARIAN:].any():
         months = table.facts.months or months_in([table.grid.sheet]) or months_in([name])
         if len(months) != 1:
@@ -148,7 +159,7 @@ def completed(table: Table, times: AnyIntegers) -> AnyIntegers:
 
 def _year(table: Table, name: str) -> int:
     titled, sheet, supplied = table.facts.years, years_in([table.grid.sheet]), table.context.options.year
-    remedy = say("Give it with --year", "year = 2024")
+    remedy = table.context.either("Give it with --year", "year = 2024")
     if len(titled) == len(sheet) == 1 and titled != sheet:
         cause = f"the title says {min(titled)} but the sheet is named {min(sheet)}"
         raise InputError(table.grid.place(), cause, "Correct one of them")
@@ -163,7 +174,7 @@ def _year(table: Table, name: str) -> int:
 
 
 def report_undated(table: Table, dated: Mask, value_columns: list[int]) -> None:
-    """Rows with numbers but no time are totals, or else mistakes that the user must hear of."""
+    """Warn of rows with numbers but no time, other than totals, or refuse the table if there are many."""
     grid, undated = table.grid, table.rows[~dated]
     labels = [column for column in table.headings if column not in value_columns]
     undated = undated[~grid.words_that(is_total)[grid.block(undated, labels)].any(axis=1)]

@@ -8,7 +8,10 @@ from musim.readers.words import folded, words
 
 @dataclass(frozen=True)
 class Conversion:
-    """own = (written + shift) × factor, and times the days covered where the file gives a rate `per_day`."""
+    """How a written unit becomes a variable's own.
+
+    own = (written + shift) × factor, and times the days covered where the file gives a rate `per_day`.
+    """
 
     factor: float = 1.0
     shift: float = 0.0
@@ -79,7 +82,10 @@ def _squeezed(text: str) -> str:
 
 
 def conversion(written: str, own: str) -> Conversion | None:
-    """None if the two do not measure the same thing. A variable with no unit takes its values as they are."""
+    """How to convert from the written unit to the own one.
+
+    None if the two do not measure the same thing. A variable with no unit takes its values as they are.
+    """
     squeezed = _squeezed(written)
     if not own or not written or squeezed == _squeezed(own):
         return Conversion()
@@ -87,7 +93,10 @@ def conversion(written: str, own: str) -> Conversion | None:
 
 
 def is_unit(text: str) -> bool:
-    """Also true of a unit with a scale that Musim cannot convert, so that the scale is never overlooked."""
+    """Whether the text is a unit.
+
+    Also true of a unit with a scale that Musim cannot convert, so that the scale is never overlooked.
+    """
     squeezed = _squeezed(text)
     scaled = _SCALED.fullmatch(squeezed)
     return bool(_ANY.fullmatch(squeezed) or (scaled and len(scaled[2]) > 1 and _ANY.fullmatch(scaled[2])))

@@ -10,7 +10,7 @@ import pandas as pd
 from musim.arrays import Floats, Mask
 from musim.errors import InputError
 from musim.readers import calendar
-from musim.readers.context import NoObservations, quoted, say, some
+from musim.readers.context import NoObservations, quoted, some
 from musim.readers.facts import says_dash_is_missing
 from musim.readers.grid import AnyIntegers, Cell, as_text
 from musim.readers.headings import variable_named
@@ -58,7 +58,7 @@ class _NotNumbers(NoObservations):
 
 
 def observe(table: Table, found: list[Values], *, is_tidy: bool = False) -> list[pd.DataFrame]:
-    """A frame of observations for each of `found`, but for a column of text beside others that read."""
+    """A frame of observations for each of `found`. A column of text beside others that read is left out."""
     decimal = table.context.options.decimal or _decimal_mark(table, found, is_tidy)
     supplied = _takers_of_supplied_unit(table, {values.variable for values in found})
     frames, read = [], []
@@ -90,7 +90,10 @@ def _decimal_mark(table: Table, found: list[Values], is_tidy: bool) -> str | Non
 
 
 def _takers_of_supplied_unit(table: Table, names: set[str]) -> set[str]:
-    """With `--unit cm`, a table of water level and rainfall must not have its rainfall multiplied by ten."""
+    """The variables that `--unit` is meant for.
+
+    With `--unit cm`, a table of water level and rainfall must not have its rainfall multiplied by ten.
+    """
     options, variables = table.context.options, table.context.variables
     fitting = {name for name in names if conversion(options.unit or "", variables[name].unit)}
     meant = names & {variable_named(options.variable or "", variables)}
@@ -122,7 +125,7 @@ def _conversion(table: Table, values: Values, unit: str) -> Conversion:
     variable = table.context.variables[values.variable]
     if not unit and variable.name in _UNIT_VARIES and not values.in_own_unit:
         cause = f"the file does not say whether {variable.name} is in {_UNIT_VARIES[variable.name]}"
-        raise InputError(table.grid.place(), cause, say("Give it with --unit", 'unit = "..."'))
+        raise InputError(table.grid.place(), cause, table.context.either("Give it with --unit", 'unit = "..."'))
     how = conversion(unit, variable.unit)
     if how is None:
         cause = f"{variable.name} is in {quoted(unit)}, which Musim cannot convert to {variable.unit}"
@@ -133,7 +136,7 @@ def _conversion(table: Table, values: Values, unit: str) -> Conversion:
 
 
 def _bare(cell: Cell, variable: Variable, how: Conversion) -> Cell:
-    """`12.5 mm` is a number where mm is the column's unit."""
+    """The cell without the column's own unit, so that `12.5 mm` is a number."""
     match = isinstance(cell, str) and variable.unit and not cell[-1:].isdigit() and _WITH_UNIT.fullmatch(cell)
     return match[1] if match and conversion(match[2], variable.unit) == how else cell
 
@@ -147,7 +150,7 @@ def _numbers(
     unsure = kinds == Kind.AMBIGUOUS
     if unsure.any() and (1000 * np.abs(numbers[unsure])).max() <= table.context.variables[values.variable].possible[1]:
         place, text = values.cell(table, int(np.argmax(unsure[positions])))
-        remedy = say("Give the decimal mark with --decimal . or --decimal ,", 'decimal = ","')
+        remedy = table.context.either("Give the decimal mark with --decimal . or --decimal ,", 'decimal = ","')
         raise InputError(place, f"{text} could be a fraction or thousands, and no other number settles it", remedy)
     strays = np.flatnonzero((kinds == Kind.TEXT)[positions])
     if len(strays):
@@ -160,7 +163,10 @@ def _numbers(
 
 
 def _without_codes(table: Table, numbers: Floats, kinds: AnyIntegers, variable: Variable, how: Conversion) -> Floats:
-    """8888 is a trace of rain and else missing, as 9999 is. Among landings of that size they are amounts."""
+    """The numbers with codes replaced by what they mean.
+
+    8888 is a trace of rain and else missing, as 9999 is. Among landings of that size they are amounts.
+    """
     low, high = variable.possible
     coded = np.isin(numbers, (TRACE_CODE, MISSING_CODE))
     if high > MISSING_CODE and (numbers[~coded] > TRACE_CODE / 3).any():
@@ -180,7 +186,10 @@ def _without_codes(table: Table, numbers: Floats, kinds: AnyIntegers, variable: 
 def _dry_days_of_form(
     table: Table, values: Values, numbers: Floats, kinds: AnyIntegers, real: Mask
 ) -> tuple[Floats, Mask]:
-    """On a form `-` is a dry day. An empty cell is one too, flagged, if the observer never writes dry days down."""
+    """A rain form's numbers with its dry days as 0, and which cells are blank.
+
+    On a form `-` is a dry day. An empty cell is one too, flagged, if the observer never writes dry days down.
+    """
     legend = (says_dash_is_missing(cell) for cell in table.grid.cells if isinstance(cell, str) and len(cell) > 6)
     dash = real & (kinds == Kind.DASH) & (not any(legend))
     month = values.times[:, 0].astype(np.int64) * 12 + values.times[:, 1] - 1
@@ -212,7 +221,7 @@ def _report_impossible_dates(table: Table, values: Values, wrong: Mask) -> None:
 
 
 def _keep_blanks_of_reported_days(frames: list[pd.DataFrame], found: list[Values]) -> None:
-    """Blank rain is flagged `blank` only if the station reported other weather that day. Otherwise it is missing."""
+    """Take the flag `blank` off rain, making it missing, unless other weather was reported that day."""
 
     weather = [frame for frame, values in zip(frames, found, strict=True) if values.variable in _WEATHER]
     for frame, values in zip(frames, found, strict=True):

@@ -28,22 +28,25 @@ _TOTALS = {
 
 
 def folded(text: str) -> str:
+    """The text in lower case, with look-alike characters made the same."""
     return unicodedata.normalize("NFKC", text).casefold()
 
 
 @lru_cache(maxsize=50_000)
 def words(text: str) -> tuple[str, ...]:
-    """`CurahHujan_Rata-rata` is curah, hujan, mean."""
+    """A text's words in one spelling: `CurahHujan_Rata-rata` is curah, hujan, mean."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
     found = re.findall(r"[^\W_]+|%", re.sub(r"rata[\s_-]*rata", " mean ", folded(spaced)))
     return tuple(_SAME.get(word, word) for word in found)
 
 
 def word_set(text: str) -> set[str]:
+    """The words of a list that is written as one string."""
     return set(text.split())
 
 
 def phrase(text: str) -> str:
+    """A text's `words`, parted by single spaces."""
     return " ".join(words(text))
 
 

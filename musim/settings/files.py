@@ -11,10 +11,12 @@ from musim.settings.base import Section
 
 
 class ReadOptions(Section):
-    """`station`, `variable`, `unit` and `year` only supply what a file does not say. The others overrule it.
+    """What a user says about a file.
 
-    `columns` maps a heading to a variable (`rainfall`, or with its unit `rainfall (inch)`), to a role (`date`,
-    `year`, `month`, `day`, `dasarian`, `station`, `name`, `variable`, `value`, `unit`) or to `ignore`.
+    `station`, `variable`, `unit` and `year` only supply what a file does not say. The others overrule it.
+
+    `columns` maps a heading to a variable (`rainfall`, or with its unit `rainfall (inch)`), to a role (`date`, `year`,
+    `month`, `day`, `dasarian`, `station`, `name`, `variable`, `value`, `unit`) or to `ignore`.
     """
 
     station: str | None = Field(default=None, min_length=1)
@@ -44,7 +46,10 @@ class FileRule(ReadOptions):
     match: str = Field(min_length=1)
 
     def fits(self, path: str) -> bool:
-        """Letter case does not count, as on Windows. A pattern with no folder fits a name in any folder."""
+        """Whether the rule is for that path.
+
+        Letter case does not count, as on Windows. A pattern with no folder fits a name in any folder.
+        """
         pattern, path = self.match.replace("\\", "/").casefold(), path.casefold()
         names = (path,) if "/" in pattern else (path, path.rpartition("/")[2])
         patterns = (pattern, pattern.replace("**/", ""))

@@ -28,7 +28,10 @@ def _option(metavar: str, text: str, *names: str) -> Any:
 
 @dataclass
 class Inputs:
-    """Each field that the constructor takes is an argument or a flag of the command."""
+    """The files of a command, and how to read them.
+
+    Each field that the constructor takes is an argument or a flag of the command.
+    """
 
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files, or folders to read recursively.")]
     station: Annotated[str | None, _option("ID", "The station, if the file names none. Default: the file's name.")] = (

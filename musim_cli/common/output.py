@@ -25,6 +25,7 @@ def check_out(out: Path | None, endings: tuple[str, ...] = ENDINGS) -> None:
 
 
 def emit(table: "pd.DataFrame", out: Path | None) -> None:
+    """Print the table, or write it in the format that the ending of `out` names."""
     if out is None:
         print(render(table))
         return
@@ -74,5 +75,8 @@ def _number(value: float) -> str:
 
 
 def _printable(text: str) -> str:
-    """A line break or an escape code in a name must not steer the terminal."""
+    """The text with spaces for control characters.
+
+    A line break or an escape code in a name must not steer the terminal.
+    """
     return text if text.isprintable() else "".join(mark if mark.isprintable() else " " for mark in text)

@@ -46,7 +46,10 @@ def _holds_dates(key: str, source: UrlSource) -> bool:
 
 
 def _local(cell: Any, time_zone: str | None, place: str) -> Any:
-    """Many services write midnight in Indonesia as 15:00 to 17:00 UTC, which is the day, or the month, before."""
+    """A UTC stamp in the source's own zone.
+
+    Many services write midnight in Indonesia as 15:00 to 17:00 UTC, which is the day, or the month, before.
+    """
     if not isinstance(cell, str) or not (stamp := UTC_STAMP.fullmatch(cell)):
         return cell
     if time_zone:
@@ -58,7 +61,10 @@ def _local(cell: Any, time_zone: str | None, place: str) -> Any:
 
 
 def _decimal_mark(cells: list[list[Any]]) -> str | None:
-    """JSON's own numbers are never in doubt; numbers in quotation marks are left for the readers to judge."""
+    """The decimal mark to write the records with, or None to leave it open.
+
+    JSON's own numbers are never in doubt; numbers in quotation marks are left for the readers to judge.
+    """
     flat = [cell for row in cells for cell in row]
     if not any(isinstance(cell, float) for cell in flat):
         return None

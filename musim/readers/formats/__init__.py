@@ -11,11 +11,15 @@ _NOT_TABLES = {b"%PDF": "a PDF", b"\x89PNG": "a picture", b"\xff\xd8\xff": "a pi
 
 
 def grids_of(data: bytes, file: str, context: Context) -> list[Grid]:
+    """One grid for each sheet of a file."""
     return [_split_again(grid) for grid in _grids(data, file, context)]
 
 
 def _split_again(grid: Grid) -> Grid:
-    """A spreadsheet that expects another separator keeps each line of a CSV in one cell, and saves it so."""
+    """The grid with its lines split, if it has one column only.
+
+    A spreadsheet that expects another separator keeps each line of a CSV in one cell, and saves it so.
+    """
     if not grid.width or grid.codes[:, 1:].any() or len(grid.filled_rows) < 2:
         return grid
     lines = "\n".join(map(as_text, grid.cells[grid.codes[:, 0]]))

@@ -36,7 +36,10 @@ def _sound(file: str) -> Iterator[None]:
 
 @contextmanager
 def opened(data: bytes, file: str) -> Iterator[zipfile.ZipFile]:
-    """The declared sizes can be trusted: zipfile never unpacks more than a member declares."""
+    """Open a zip file that is within the limits.
+
+    The declared sizes can be trusted: zipfile never unpacks more than a member declares.
+    """
     with _sound(file), zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_limit(file, len(archive.infolist()), MAX_MEMBERS, "members")
         check_limit(file, sum(each.file_size for each in archive.infolist()), MAX_UNPACKED_BYTES, "bytes unpacked")
@@ -44,6 +47,7 @@ def opened(data: bytes, file: str) -> Iterator[zipfile.ZipFile]:
 
 
 def is_archive(data: bytes, file: str) -> bool:
+    """Whether the bytes are a zip or gzip of files, and not a workbook."""
     if not data.startswith(b"PK"):
         return data.startswith(b"\x1f\x8b")
     with opened(data, file) as archive:

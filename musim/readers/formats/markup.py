@@ -15,7 +15,7 @@ _UNSEEN = {"script", "style", "title", "documentproperties", "excelworkbook", "w
 
 @dataclass
 class _Table:
-    """`covered` are the places that a cell above or to the left spans."""
+    """One table of a page. `covered` are the places that a cell above or to the left spans."""
 
     name: str
     sheet: str
@@ -105,6 +105,7 @@ def _number_or_text(text: str) -> str | float:
 
 
 def grids(text: str, file: str) -> list[Grid]:
+    """The tables of a page as one grid, or one for each sheet of Excel's XML."""
     parser = _Parser(file)
     parser.feed(text)
     parser.close()
@@ -118,7 +119,7 @@ def grids(text: str, file: str) -> list[Grid]:
 
 
 def _joined(tables: list[_Table], file: str) -> Rows:
-    """One below the other, except that BPS cuts a table into four frozen panes, which go back together."""
+    """The tables one below the other. BPS cuts a table into four frozen panes, which go back together."""
     rows: Rows = []
     while tables:
         panes = [table.rows for table in tables[:4]]

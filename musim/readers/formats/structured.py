@@ -14,6 +14,7 @@ JSON_START = re.compile(r'\[\s*[{\]\[]|\{\s*["}]')
 
 
 def parquet_grid(data: bytes, file: str) -> Grid:
+    """The grid of a Parquet file's flat columns."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -28,7 +29,7 @@ def parquet_grid(data: bytes, file: str) -> Grid:
 
 
 def json_grid(text: str, file: str) -> Grid:
-    """A list of records, alone or as an object's only list, or one record on each line."""
+    """The grid of a list of records, alone or as an object's only list, or of one record on each line."""
     found = _parsed(text.lstrip("\ufeff"), file)
     if isinstance(found, dict):
         lists = [each for each in found.values() if isinstance(each, list)]

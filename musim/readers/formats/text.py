@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import islice
 
 from musim.errors import InputError
-from musim.readers.context import Context, say
+from musim.readers.context import Context
 from musim.readers.grid import Grid, grid_of_rows
 from musim.readers.size_limits import MAX_CELLS, check_limit
 
@@ -22,13 +22,12 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _OTHER_CODE_PAGES = ["cp1251", "cp1256", "gbk", "cp932", "cp949"]
-_SAY_ENCODING = say("--encoding", 'encoding = "cp1252"')
 _WHOLE_FIELD = re.compile(r"[^;\t|,]*|[-\d., ]*")
-_SAMPLE_LINES = 300
+_SAMPLE_LINES = 300  # lines from which the separator is told: a judgement
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """Indonesian Windows writes cp1252, and edited files mix it with UTF-8."""
+    """Decode stray bytes as cp1252. Indonesian Windows writes cp1252, and edited files mix it with UTF-8."""
     if not isinstance(error, UnicodeDecodeError):
         raise error
     return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
@@ -38,6 +37,7 @@ codecs.register_error(STRAY_BYTES, _as_windows_1252)
 
 
 def encoding_of(data: bytes, file: str, context: Context) -> str:
+    """A text file's encoding: by its byte-order mark, the user's word, or its bytes."""
     for mark, name in _MARKS.items():
         if data.startswith(mark):
             return name
@@ -60,11 +60,14 @@ def _other_code_page(sample: bytes, file: str, context: Context) -> str:
 
     best = from_bytes(sample, cp_isolation=_OTHER_CODE_PAGES).best()
     name = best.encoding if best else "cp1252"
-    context.warn(file, f"the text is not UTF-8 and was taken as {name}. If names look wrong, give {_SAY_ENCODING}")
+    remedy = context.either("--encoding", 'encoding = "cp1252"')
+    context.warn(file, f"the text is not UTF-8 and was taken as {name}. If names look wrong, give {remedy}")
     return name
 
 
 def grid(data: bytes, file: str, encoding: str) -> Grid:
+    """The grid of a text file."""
+
     def lines() -> io.TextIOWrapper:
         return io.TextIOWrapper(io.BytesIO(data), encoding=encoding, errors=STRAY_BYTES, newline="")
 
@@ -78,7 +81,7 @@ def grid(data: bytes, file: str, encoding: str) -> Grid:
 
 
 def _separator(sample: list[str]) -> str:
-    """The one that leaves most fields whole. A decimal comma or a semicolon in a remark does not mislead it."""
+    """The separator that leaves most fields whole. A decimal comma or a semicolon in a remark does not mislead it."""
     if sample and (declared := re.fullmatch(r'"?sep=(.)"?\s*', sample[0])):
         return declared[1]
 

@@ -19,6 +19,7 @@ _CHUNK = 1 << 22
 
 
 def grids(data: bytes, file: str) -> list[Grid]:
+    """One grid for each worksheet."""
     if data.startswith(b"PK"):
         with opened(data, file) as archive:
             for name in archive.namelist():
@@ -48,7 +49,10 @@ def _grid(book: CalamineWorkbook, name: str, hidden: bool, file: str) -> Grid:
 
 
 def _check_extent(archive: zipfile.ZipFile, name: str, file: str) -> None:
-    """One stray value in a far corner would make calamine allocate the whole rectangle, so look before it does."""
+    """Refuse a sheet that spans too many cells.
+
+    One stray value in a far corner would make calamine allocate the whole rectangle, so look before it does.
+    """
     height, width, tail = 0, 26, b""
     with archive.open(name) as sheet:
         while chunk := sheet.read(_CHUNK):

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from musim.readers.context import Context, NoObservations, say
+from musim.readers.context import Context, NoObservations
 from musim.readers.grid import Grid
 from musim.readers.layouts import climat, crosstab, data_online, dated_rows, gsod, nasa_power, open_meteo
 
@@ -28,9 +28,12 @@ LAYOUTS: dict[str, Layout] = {
 
 
 def read_grid(grid: Grid, context: Context) -> list[pd.DataFrame]:
+    """The observations in a grid, by the first layout that knows it."""
     for name, layout in LAYOUTS.items():
         if (frames := layout(grid, context)) is not None:
             context.explanation.insert(0, f"{grid.place()}: {name}")
             return frames
-    remedy = say("If a column holds them, name it with --column HEADING=date", 'columns = { HEADING = "date" }')
+    remedy = context.either(
+        "If a column holds them, name it with --column HEADING=date", 'columns = { HEADING = "date" }'
+    )
     raise NoObservations(grid.place(), "no dates, months or years with values were found", remedy)

@@ -17,7 +17,7 @@ from musim.readers.words import is_total
 from musim.variables import Variables
 
 Axis = dict[int, Stamp]
-_SEARCHED_ROWS = 80
+_SEARCHED_ROWS = 80  # how far down the first header may stand: a judgement
 _FOUR_DIGITS = re.compile(r"(?<!\d)\d{4}(?!\d)")
 _BUILT_IN = Variables()
 _NUMBERED = {12: "month", 28: "date", 29: "date", 30: "date", 31: "date", 36: "dasarian"}
@@ -34,15 +34,17 @@ class Band:
     corner: list[str]
 
     def notes(self, above: list[list[str]]) -> list[list[str]]:
+        """The rows that speak of this table, given the rows above it."""
         return [*(row[: max(self.times) + 1] for row in above), self.corner]
 
     @property
     def parts(self) -> frozenset[int]:
+        """Which of year, month, dasarian and day the header gives."""
         return frozenset(part for stamp in self.times.values() for part in range(4) if stamp[part])
 
 
 def find_bands(grid: Grid) -> list[Band]:
-    """The first such header near the top, and those of the same kind below it."""
+    """The first header of times near the top, and those of the same kind below it."""
     bands: list[Band] = []
     records = 0
     for position, row in enumerate(grid.filled_rows.tolist()):
@@ -71,7 +73,7 @@ def _axis(grid: Grid, row: int) -> Axis:
 
 
 def _written_time(text: str) -> Stamp | None:
-    """`Jan`, `Januari/January`, `Jan-24`, `2024-01`, `Jan I`, `Jan 1` (a dasarian), `Das 2`, `II`."""
+    """The time in a heading such as `Jan`, `Januari/January`, `Jan-24`, `2024-01`, `Jan I` or `Das 2`."""
     if not text or is_number(text.strip("()")):
         return None
     stamp = stamp_of(text) or stamp_of(text, "dasarian")
@@ -85,7 +87,7 @@ def _shape(stamp: Stamp) -> tuple[bool, ...]:
 
 
 def _is_axis(stamps: Axis) -> bool:
-    """Three different times, or two months in a row."""
+    """Whether the times make a header: three different ones, or two months in a row."""
     distinct = sorted(set(stamps.values()))
     if len(distinct) == 2:
         return not distinct[0].day and (distinct[1].month - distinct[0].month) % 12 == 1
@@ -93,7 +95,7 @@ def _is_axis(stamps: Axis) -> bool:
 
 
 def _numbered(texts: list[str]) -> Axis:
-    """1 to 12 are months, 1 to 31 days and 1 to 36 dasarian."""
+    """The times of numbered columns: 1 to 12 are months, 1 to 31 days and 1 to 36 dasarian."""
     numbers = [whole_number(text) for text in texts]
     if 1 not in numbers[1:]:
         return {}
@@ -107,7 +109,7 @@ def _numbered(texts: list[str]) -> Axis:
 
 
 def _years(grid: Grid, row: int, texts: list[str]) -> Axis:
-    """Years head columns if months stand under them, or if three or more follow one another."""
+    """The years that head columns: if months stand under them, or if three or more follow one another."""
     years = {column: stamp for column, text in enumerate(texts) if (stamp := _year(text) or _labelled_year(text))}
     others = {column: text for column, text in enumerate(texts) if text and column not in years}
     if not years or any(is_number(text) or stamp_of(text) for text in others.values()):
@@ -130,13 +132,13 @@ def _years(grid: Grid, row: int, texts: list[str]) -> Axis:
 
 
 def _year(text: str) -> Stamp | None:
-    """`2024`, `Tahun 2024`, `2024*`, and R's `X2024`."""
+    """The year in a heading such as `2024`, `Tahun 2024`, `2024*`, or R's `X2024`."""
     stamp = stamp_of(text.removeprefix("X"), "period") if len(text) > 3 else None
     return stamp if stamp and stamp.year and not any(stamp[1:4]) else None
 
 
 def _labelled_year(text: str) -> Stamp | None:
-    """`CH 2024` and `2024 (mm)`."""
+    """The year in a heading such as `CH 2024` or `2024 (mm)`."""
     years = _FOUR_DIGITS.findall(text)
     return _year(years[0]) if len(years) == 1 and _beside_time(text) else None
 

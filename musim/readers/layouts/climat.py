@@ -24,6 +24,7 @@ _FLAGS = ["", "inconsistent", "unit_slip"]
 
 
 def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
+    """The rain and temperatures in a file of reports."""
     header = grid.row(int(grid.filled_rows[0]))
     if not {"year", "month", "IIiii", "T", "Tx", "Tn", "R1"} <= set(header):
         return None
@@ -78,10 +79,10 @@ def _values(field: Field, length: npt.NDArray[np.generic]) -> dict[str, tuple[Fl
 
 
 def _rain_faults(total: Floats, field: Field, length: npt.NDArray[np.generic]) -> Integers:
-    """A total that the counts of rain days and the wettest day rule out. It is a unit slip if a tenth of it fits.
+    """Each total's position in `_FLAGS`: whether the rain days and the wettest day rule it out, or all but a tenth.
 
-    Each day in a class brought at least its threshold, and at most the next one or the wettest day. The counts
-    are used only where they agree with each other and with the wettest day, since they are often the wrong part.
+    Each day in a class brought at least its threshold, and at most the next one or the wettest day. The counts are used
+    only where they agree with each other and with the wettest day, since they are often the wrong part.
     """
     counts = np.array([field(name) for name in _RAIN_DAY_CLASSES])
     counts[3:] = np.nan_to_num(counts[3:])
@@ -102,6 +103,7 @@ def _rain_faults(total: Floats, field: Field, length: npt.NDArray[np.generic]) -
 
 
 def read_station_list(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
+    """Note the stations in the service's list, which holds no observations."""
     if grid.text(int(grid.filled_rows[0]), 0) != "WMO-Station ID":
         return None
     context.stations.extend(station_records(grid))

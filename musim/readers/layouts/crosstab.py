@@ -9,7 +9,7 @@ import pandas as pd
 from musim.arrays import Mask
 from musim.errors import InputError
 from musim.readers.calendar import periods_of
-from musim.readers.context import SAY_COLUMNS, Context, NoObservations, say, some
+from musim.readers.context import Context, NoObservations, some
 from musim.readers.dates import DASARIAN, DAY, MONTH, YEAR, stamp_of
 from musim.readers.facts import Facts
 from musim.readers.grid import AnyIntegers, Grid, column_name
@@ -35,6 +35,8 @@ _PART_NAMES = ("years", "months", "dasarian", "days")
 
 
 def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
+    """The observations of every table in the grid that has times across its columns."""
+
     def read_section(band: Band, rows: AnyIntegers, facts: Facts) -> list[pd.DataFrame]:
         if not len(rows):
             return []
@@ -45,7 +47,10 @@ def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
 
 
 def _stands_beside_records(table: Table, band: Band) -> bool:
-    """If the rows have full dates of their own, the months or years at the top belong to a summary at the side."""
+    """Whether the header is only that of a summary.
+
+    If the rows have full dates of their own, the months or years at the top belong to a summary at the side.
+    """
     for column in [each for role in TIME_ROLES for each in table.columns(role)]:
         stamps = [stamp_of(table.grid.text(row, column)) for row in table.rows[:5]]
         if all(stamp and stamp.year and stamp.month for stamp in stamps) and band.parts & {YEAR, MONTH}:
@@ -95,7 +100,9 @@ def _data_rows(table: Table, times: AnyIntegers, columns: AnyIntegers) -> Mask:
     if labels:
         kept &= grid.block(table.rows, labels).any(axis=1)
     if not kept.any() or (not labels and kept.sum() > 1):
-        raise NoObservations(grid.place(table.header), "nothing says what the rows under this header are", SAY_COLUMNS)
+        raise NoObservations(
+            grid.place(table.header), "nothing says what the rows under this header are", table.context.say_columns
+        )
     if table.columns("part"):
         raise NoObservations(grid.place(table.header), "the rows are species, not stations", "Keep only the total row")
     return np.asarray(kept)
@@ -107,7 +114,7 @@ def _column_times(table: Table, band: Band, times: AnyIntegers) -> AnyIntegers:
     unsure = np.array([stamp.either_order for stamp in stamps])
     order = table.context.options.date_order or ("mdy" if across[:, MONTH].max() > 12 else None)
     if unsure.any() and order is None and across[:, DAY].max() <= 12:
-        remedy = say("Say which with --date-order dmy or mdy", 'date_order = "dmy"')
+        remedy = table.context.either("Say which with --date-order dmy or mdy", 'date_order = "dmy"')
         raise InputError(table.grid.place(table.header), "the dates could have the day or the month first", remedy)
     if order == "mdy":
         across[unsure] = across[unsure][:, [YEAR, DAY, DASARIAN, MONTH]]
@@ -121,7 +128,10 @@ def _column_times(table: Table, band: Band, times: AnyIntegers) -> AnyIntegers:
 
 
 def _compare_with_totals(table: Table, kept: Mask, frame: pd.DataFrame, values: Values) -> None:
-    """A row of totals is no observation, but it shows whether the columns were read as their author meant them."""
+    """Warn if a row of totals differs from the sums of what was read.
+
+    A row of totals is no observation, but it shows whether the columns were read as their author meant them.
+    """
     grid = table.grid
     is_sum = grid.words_that(lambda text: phrase(text) in ("jumlah", "total", "jumlah mm", "total mm"))
     rows = [row for row in table.rows[~kept] if is_sum[grid.codes[row]].any() and row > values.rows.max()]

@@ -22,7 +22,7 @@ _MONTHLY = {
     "temp_min": "ignore",
     "wind_speed": "ignore",
 }
-_TOP = 40
+_TOP = 40  # rows searched for the station block and the header: a judgement
 
 
 def _has_station_block(grid: Grid) -> bool:
@@ -35,7 +35,10 @@ def _headings(grid: Grid, first: str) -> set[str]:
 
 
 def read_daily(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
-    """The portal writes the day first, so an export of only a few days is not ambiguous."""
+    """The observations of a daily export.
+
+    The portal writes the day first, so an export of only a few days is not ambiguous.
+    """
     headings = _headings(grid, "tanggal")
     if not headings or not (len(headings & _DAILY) > 2 or (headings & _DAILY and _has_station_block(grid))):
         return None
@@ -43,6 +46,7 @@ def read_daily(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
 
 
 def read_monthly(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
+    """The observations of a monthly export, without the month's extremes."""
     headings = _headings(grid, "periode") & set(map(phrase, _MONTHLY))
     if not (headings & {"hum mean", "wind mean"} or (headings and _has_station_block(grid))):
         return None

@@ -7,7 +7,7 @@ import pandas as pd
 
 from musim.arrays import Mask
 from musim.errors import InputError
-from musim.readers.context import Context, NoObservations, quoted, say
+from musim.readers.context import Context, NoObservations, quoted
 from musim.readers.dates import CLOCK, DAY, MONTH, YEAR
 from musim.readers.facts import Facts, facts_of, key_of
 from musim.readers.grid import EMPTY, AnyIntegers, Grid, as_text
@@ -22,6 +22,8 @@ from musim.readers.words import is_total
 
 
 def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
+    """The observations of every table in the grid that has one row per date."""
+
     def read_section(header: Header, rows: AnyIntegers, facts: Facts) -> list[pd.DataFrame]:
         return _read_table(Table(grid, context, header.bottom, rows, header.headings, facts), header)
 
@@ -68,7 +70,10 @@ def _refuse_second_station(table: Table, dated: Mask) -> None:
 
 
 def _refuse_ragged(table: Table) -> None:
-    """A decimal comma with no quotes, or a gap between spaces, moves values into the wrong column."""
+    """Refuse rows with more fields than the header.
+
+    A decimal comma with no quotes, or a gap between spaces, moves values into the wrong column.
+    """
     grid = table.grid
     if grid.widths is None or not grid.separator or not any(each.text for each in table.headings.values()):
         return
@@ -119,13 +124,16 @@ def _warn_of_lone_first(table: Table, frames: list[pd.DataFrame]) -> None:
         len(start) and start.min() == start.max() and start.min().day == 1 and frames[0]["resolution"].iloc[0] == "day"
     )
     if lone and not table.context.options.resolution:
-        remedy = say("--resolution month", 'resolution = "month"')
+        remedy = table.context.either("--resolution month", 'resolution = "month"')
         text = f"{start.min():%Y-%m-%d} is the only date, and is taken as a day. For a month, give {remedy}"
         table.context.warn(table.grid.place(), text)
 
 
 def _added_up(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
-    """A landings log has a row for each species or vessel. Their sum is the port's landings."""
+    """The landings of each day, summed over its rows.
+
+    A landings log has a row for each species or vessel. Their sum is the port's landings.
+    """
     if frame.empty or frame["variable"].iloc[0] != "fish_landings":
         return frame
     table.context.explain("summed", f"over {', '.join(map(table.label, table.columns('part')))}")

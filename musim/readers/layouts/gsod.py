@@ -24,6 +24,7 @@ _WHOLE_DAY = ("D", "F", "G")  # the other flags mark reports that cover part of 
 
 
 def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
+    """The observations of a GSOD file, with rain only from reports of a whole day."""
     top = int(grid.filled_rows[0])
     header = [text.upper() for text in grid.row(top)]
     signs = {"FRSHTT", "TEMP_ATTRIBUTES", "MAX_ATTRIBUTES", "WDSP", "MXSPD", "DEWP"}
@@ -51,7 +52,7 @@ def _covers_day(grid: Grid, header: list[str]) -> Mask:
 
 
 def _with_wmo_ids(grid: Grid, column: int) -> Grid:
-    """The id of a WMO station is its WMO id, a zero and 99999."""
+    """The grid with WMO ids for GSOD's own. The id of a WMO station is its WMO id, a zero and 99999."""
     cells = grid.cells.copy()
     for code in np.unique(grid.codes[:, column]):
         if match := re.fullmatch(r"(\d{5})099999", as_text(cells[code])):

@@ -15,13 +15,13 @@ from musim.readers.table import role_by_content
 from musim.readers.units import is_unit
 from musim.readers.words import phrase, words
 
-_LOOK_AHEAD = 5
-_SAMPLE = 60
+_LOOK_AHEAD = 5  # rows under a header in which its first time must stand: a judgement
+_SAMPLE = 60  # rows that are enough to tell what a column holds: a judgement
 
 
 @dataclass(frozen=True)
 class Header:
-    """Rows `top` to `bottom`. `groups` are the labels that span columns, and `side_notes` stand beside the table."""
+    """A header in rows `top` to `bottom`. `groups` are labels that span columns; `side_notes` stand beside it."""
 
     top: int
     bottom: int
@@ -30,14 +30,17 @@ class Header:
     side_notes: list[list[str]] = field(default_factory=list)
 
     def notes(self, above: list[list[str]]) -> list[list[str]]:
-        """A year in a variable's heading, as in `Curah Hujan 2024`, counts as one in a title."""
+        """The rows that speak of this table.
+
+        A year in a variable's heading, as in `Curah Hujan 2024`, counts as one in a title.
+        """
         named = [heading.text for heading in self.headings.values() if heading.variable or heading.unit]
         labels = [*named, *self.groups.values()]
         return [*above, *self.side_notes, *([f"Tahun {year}"] for year in years_in(labels))]
 
 
 def find_headers(grid: Grid, context: Context) -> list[Header]:
-    """A header is a row that names a time column and has times under it."""
+    """The headers in a grid: rows that name a time column and have times under it."""
 
     def time_role(text: str) -> str:
         role = role_of(text) if mapping_for(text, context) is None else heading_of(text, context).role
@@ -63,7 +66,7 @@ def find_headers(grid: Grid, context: Context) -> list[Header]:
 
 
 def _is_data(grid: Grid, row: int, earlier: dict[int, tuple[int, int]]) -> bool:
-    """A note such as `Periode` may stand beside a row of data."""
+    """Whether the row belongs to the table above it. A note such as `Periode` may stand beside a row of data."""
     if not earlier or row in earlier:
         return False
     first, column = earlier[next(reversed(earlier))]
@@ -71,7 +74,7 @@ def _is_data(grid: Grid, row: int, earlier: dict[int, tuple[int, int]]) -> bool:
 
 
 def _by_content(grid: Grid, context: Context) -> list[Header]:
-    """A column of dates under a heading that says nothing, or under no header at all."""
+    """The header of a column of dates whose heading says nothing, or that has none."""
     for column in range(min(grid.width, 8)):
         if role_by_content(grid, grid.filled_rows, column) in ("period", "month"):
             first = next(int(row) for row in grid.filled_rows if stamp_of(grid.text(row, column)))
@@ -143,7 +146,10 @@ def _with_qualifier(heading: str, text: str) -> str:
 
 
 def _heading(text: str, group: str, context: Context) -> Heading:
-    """`Min` under `Suhu` is one heading. Under `Prakiraan`, a variable is not observed."""
+    """What a heading says together with the label above it.
+
+    `Min` under `Suhu` is one heading. Under `Prakiraan`, a variable is not observed.
+    """
     own = heading_of(text, context)
     if group and not text:  # merged down over both rows
         return heading_of(group, context)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from musim.errors import InputError
-from musim.readers.context import SAY_COLUMNS, Context, NoObservations, quoted
+from musim.readers.context import Context, NoObservations, quoted
 from musim.readers.dates import DAY, MONTH, stamp_of
 from musim.readers.grid import AnyIntegers, Grid, as_text
 from musim.readers.headings import MODIFIERS, TIME_ROLES, Heading, heading_of, modified
@@ -19,6 +19,8 @@ from musim.readers.words import is_total, phrase
 
 
 class Meaning(NamedTuple):
+    """What the labels say of a block of values."""
+
     variable: str
     unit: str
     station: str = ""
@@ -90,11 +92,13 @@ def blocks_of(table: Table, band: Band, has_stations: bool) -> dict[Meaning, tup
             meaning = meaning._replace(station="") if has_stations or len(by_column) == 1 else meaning
             if meaning in blocks:
                 cause = f"{said} is not the only label that could be {meaning.variable}"
-                raise InputError(table.grid.place(table.header), cause, SAY_COLUMNS)
+                raise InputError(table.grid.place(table.header), cause, table.context.say_columns)
             blocks[meaning] = rows, columns
             table.context.explain("values", meaning.variable + (f" in {meaning.unit}" if meaning.unit else ""))
     if not blocks:
-        raise NoObservations(table.grid.place(), "no label names a variable that Musim knows", SAY_COLUMNS)
+        raise NoObservations(
+            table.grid.place(), "no label names a variable that Musim knows", table.context.say_columns
+        )
     return blocks
 
 

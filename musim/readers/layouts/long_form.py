@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from musim.readers.calendar import Spacing, periods_of
-from musim.readers.context import SAY_COLUMNS, NoObservations
+from musim.readers.context import NoObservations
 from musim.readers.grid import EMPTY, AnyIntegers, as_text
 from musim.readers.headings import heading_of
 from musim.readers.layouts.measures import Measure
@@ -42,7 +42,7 @@ def values_of(table: Table, chosen: list[Measure], times: AnyIntegers, stations:
         for variable, unit, own in _parts(table, measure, kept, alone=len(chosen) == 1)
     ]
     if not found:
-        raise NoObservations(table.grid.place(), "no row holds a variable that Musim reads", SAY_COLUMNS)
+        raise NoObservations(table.grid.place(), "no row holds a variable that Musim reads", table.context.say_columns)
     return found
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from musim.arrays import Floats
 from musim.errors import InputError
-from musim.readers.context import SAY_COLUMNS, NoObservations, quoted, some
+from musim.readers.context import NoObservations, quoted, some
 from musim.readers.dates import Stamp, stamp_of
 from musim.readers.headings import MODIFIERS, Heading, heading_of, modified, variable_named
 from musim.readers.numbers import Kind, decimal_marks, to_number
@@ -29,12 +29,13 @@ class Measure:
 
 
 def is_tidy(table: Table) -> bool:
-    """Musim's own form, in which the point is the decimal mark and each variable has its own unit."""
+    """Whether the table is in Musim's own form, where the point is the decimal mark and units are its own."""
     said = {phrase(heading.text) for heading in table.headings.values()}
     return {"variable", "value"} <= said and table.grid.separator in ("", ",")
 
 
 def choose(table: Table, groups: dict[int, str], *, has_stations: bool) -> list[Measure]:
+    """The columns that hold observations, each with its variable, unit and station."""
     free = {column: heading for column, heading in table.headings.items() if not heading.role}
     numeric = {column: heading for column, heading in free.items() if _holds_values(table, column)}
     amounts = {column: heading for column, heading in free.items() if heading.is_amount}
@@ -47,7 +48,7 @@ def choose(table: Table, groups: dict[int, str], *, has_stations: bool) -> list[
         chosen = _named(table, named, groups, has_stations)
         chosen += _unnamed(table, chosen, numeric, has_stations)
     if not chosen:
-        raise NoObservations(table.grid.place(), "no column holds values that Musim knows", SAY_COLUMNS)
+        raise NoObservations(table.grid.place(), "no column holds values that Musim knows", table.context.say_columns)
     for measure in chosen:
         of = f" of station {quoted(measure.station)}" if measure.station else ""
         unit = f" in {measure.unit}" if measure.unit else ""
@@ -60,7 +61,7 @@ def choose(table: Table, groups: dict[int, str], *, has_stations: bool) -> list[
 
 
 def _holds_values(table: Table, column: int) -> bool:
-    """Numbers, but not row numbers, strays under no heading, or a column headed by a time."""
+    """Whether a column holds numbers, other than row numbers, strays under no heading, or those under a time."""
     if _NAMES_TIME.fullmatch(table.headings[column].text) or (stamp_of(table.headings[column].text) or Stamp()).month:
         return table.headings[column].text.isdecimal() and len(table.headings[column].text) > 4
     if not table.headings[column].text:
@@ -73,7 +74,10 @@ def _holds_values(table: Table, column: int) -> bool:
 
 
 def _is_label(table: Table, column: int) -> bool:
-    """A column `Hujan` beside the amounts may say only whether it rained, in words or as 0 and 1."""
+    """Whether a column holds labels and no amounts.
+
+    A column `Hujan` beside the amounts may say only whether it rained, in words or as 0 and 1.
+    """
     cells, _ = table.grid.distinct(table.rows[:2000], column)
     parsed = set(map(to_number, cells))
     numbers = {number for number, kind in parsed if kind in (Kind.NUMBER, Kind.AMBIGUOUS)}
@@ -85,7 +89,9 @@ def _is_label(table: Table, column: int) -> bool:
 def _value_column(table: Table, amounts: dict[int, Heading]) -> Measure:
     plain = [column for column, heading in amounts.items() if heading.is_mapped or phrase(heading.text) == "value"]
     if len(plain or amounts) != 1:
-        raise NoObservations(table.grid.place(), "there is a variable column but no one value column", SAY_COLUMNS)
+        raise NoObservations(
+            table.grid.place(), "there is a variable column but no one value column", table.context.say_columns
+        )
     column = (plain or list(amounts))[0]
     return Measure(column, unit=amounts[column].unit)
 
@@ -138,13 +144,13 @@ def _site(heading: Heading, group: str) -> str:
 
 
 def _one_of(table: Table, variable: str, columns: dict[int, Heading]) -> Measure:
-    """One quantity may be given in two units. Take the variable's own, and warn if the other disagrees."""
+    """The one column of a variable that is given in several units: that in its own. Warns if another disagrees."""
     own_unit = table.context.variables[variable].unit
     stated = {column: how for column, each in columns.items() if each.unit and (how := conversion(each.unit, own_unit))}
     native = [column for column, how in stated.items() if how == Conversion()] or list(stated or columns)
     if len({table.grid.codes[table.rows, column].tobytes() for column in native}) > 1:
         cause = f"{some([table.label(column) for column in native])} could each be {variable}"
-        raise InputError(table.grid.place(table.header), cause, SAY_COLUMNS)
+        raise InputError(table.grid.place(table.header), cause, table.context.say_columns)
     first = native[0]
     if columns[first].rest and not columns[first].names_site and not columns[first].is_mapped:
         table.context.warn(table.grid.place(), f"{table.label(first)} is taken as {variable}")
@@ -195,5 +201,5 @@ def _unnamed(table: Table, named: list[Measure], numeric: dict[int, Heading], ha
         ]
     if has_stations or not all(heading.text for heading in sites.values()):
         cause = f"{some([table.label(column) for column in sites])} could each be {variable}"
-        raise InputError(table.grid.place(), cause, SAY_COLUMNS)
+        raise InputError(table.grid.place(), cause, table.context.say_columns)
     return [Measure(column, variable, heading.unit, heading.text) for column, heading in sites.items()]

@@ -25,6 +25,7 @@ _SITE = {"latitude": r"latitude\s+(\S+)", "longitude": r"longitude\s+(\S+)", "el
 
 
 def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
+    """The observations of a POWER file, flagged `gridded`."""
     top = [grid.row(row) for row in range(min(grid.height, 80))]
     header = next((row for row, texts in enumerate(top) if {"YEAR", "PARAMETER", "DATE"} & set(texts)), None)
     if header is None:

@@ -24,6 +24,7 @@ _USUAL_UNITS = {"sunshine": " (s)", "wind_speed": " (km/h)"}
 
 
 def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
+    """The observations of an Open-Meteo file's daily table, flagged `gridded`."""
     first = grid.row(int(grid.filled_rows[0]))
     names = {text.partition(" (")[0] for text in first}
     has_block = "utc_offset_seconds" in names

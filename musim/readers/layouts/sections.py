@@ -10,10 +10,12 @@ from musim.readers.facts import Facts, facts_of
 from musim.readers.grid import AnyIntegers, Grid
 from musim.readers.numbers import whole_number
 
-_MOST_NOTE_ROWS = 60
+_MOST_NOTE_ROWS = 60  # rows above a table that may speak of it: a judgement
 
 
 class Heads(Protocol):
+    """The header of a table, in rows `top` to `bottom`."""
+
     @property
     def top(self) -> int: ...
 
@@ -33,7 +35,10 @@ def read_sections(
     headers: Sequence[_Heads],
     read: Callable[[_Heads, AnyIntegers, Facts], list[pd.DataFrame]],
 ) -> list[pd.DataFrame] | None:
-    """A table that holds no observations, such as a summary at the foot, is skipped if another one reads."""
+    """The observations of the table under each header.
+
+    A table that holds no observations, such as a summary at the foot, is skipped if another one reads.
+    """
     frames: list[pd.DataFrame] = []
     skipped: list[tuple[int, NoObservations]] = []
     facts, floor = Facts(), 0
