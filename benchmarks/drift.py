@@ -14,7 +14,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from drift_replay import DRIFT_KINDS, found, replay, simple_track_record, trial
+from drift_faults import DRIFT_KINDS, found, replay, simple_track_record, trial
 from scipy.special import gammaincinv, ndtr
 
 from musim.columns.base import SERIES_KEY

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from drift_replay import DRIFT_KINDS, WITHIN, found, replay, trial
+from drift_faults import DRIFT_KINDS, WITHIN, found, replay, trial
 
 from musim.columns.scores import SCORES
 from musim.periods import months_between
