@@ -3,7 +3,7 @@
     python benchmarks/drift.py                 every scenario, with a quick stand-in forecaster
     python benchmarks/drift.py --refit         a smaller run with the forecasts that `musim run` publishes
 
-Each network is replayed over four years as it is, when every drift alert is false. It is then replayed over a year
+Each network is backfilled over four years as it is, when every drift alert is false. It is then backfilled over a year
 from each of four starts, with a fault planted in a fifth of its gauges and a fifth of its thermometers.
 """
 
@@ -14,7 +14,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from drift_faults import DRIFT_KINDS, found, replay, simple_track_record, trial
+from drift_faults import DRIFT_KINDS, backfill, found, plant_and_watch, simple_track_record
 from scipy.special import gammaincinv, ndtr
 
 from musim.columns.base import SERIES_KEY
@@ -119,11 +119,11 @@ def measure(scenario: Scenario, networks: int, count: int, forecaster, seed: int
         rng = np.random.default_rng([seed, network])
         observations, stations = simulate(scenario, count, rng)
         record = forecaster(observations, SCORED_FROM)
-        alerts = replay(observations, stations, record, ORIGINS)
+        alerts = backfill(observations, stations, record, ORIGINS)
         false += list(alerts.loc[alerts["kind"].isin(DRIFT_KINDS), "kind"])
         series_months += (observations["period"] >= ORIGINS[0]).sum()
         rescore = partial(_with_faults, record, forecaster)
-        outcomes += [trial(observations, stations, alerts, start, rng, rescore) for start in FAULT_STARTS]
+        outcomes += [plant_and_watch(observations, stations, alerts, start, rng, rescore) for start in FAULT_STARTS]
     by_variable = dict(list(pd.concat(outcomes).groupby("variable")))
     counts = " + ".join(f"{false.count(kind)} {kind}" for kind in DRIFT_KINDS) + f" in {series_months:,}"
     return {

@@ -1,4 +1,4 @@
-"""What the two drift benchmarks share: plant faults, forecast, replay the monitors month by month, and count."""
+"""What the two drift benchmarks share: plant faults, forecast, run the monitors month by month, and count."""
 
 from collections.abc import Callable, Sequence
 from datetime import date
@@ -28,7 +28,7 @@ def plant(observations: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
 
 
 def simple_track_record(observations: pd.DataFrame, first: str) -> pd.DataFrame:
-    """Lead-1 scores of a quick adaptive forecaster, for replays too large to refit every model.
+    """Lead-1 scores of a quick adaptive forecaster, for backfills too large to refit every model.
 
     It adds a smoothed anomaly (weight 0.3, damped by half) to the earlier years' calendar-month mean, on cube roots
     for rain. Its spread is that of its own earlier errors in that calendar month and the two beside it.
@@ -64,7 +64,7 @@ def _simple_forecasts(values: np.ndarray, months: np.ndarray) -> tuple[np.ndarra
     return centre, spread
 
 
-def replay(
+def backfill(
     observations: pd.DataFrame, stations: pd.DataFrame, track_record: pd.DataFrame, origins: Sequence[str]
 ) -> pd.DataFrame:
     """The alerts that a backfill of these origins opens, with the default settings.
@@ -79,7 +79,7 @@ def replay(
     return alerts.assign(leads=leads)
 
 
-def trial(
+def plant_and_watch(
     observations: pd.DataFrame,
     stations: pd.DataFrame,
     quiet_alerts: pd.DataFrame,
@@ -95,7 +95,7 @@ def trial(
     series = _candidates(observations, quiet_alerts, months).groupby("variable").sample(frac=0.2, random_state=rng)
     faults = series[SERIES_KEY].assign(start=start, sign=rng.choice([-1, 1], len(series)))
     broken = plant(observations[observations["period"] <= months[-1]], faults)
-    alerts = replay(broken, stations, track_record(broken, faults), months[2:])  # an alert takes three months
+    alerts = backfill(broken, stations, track_record(broken, faults), months[2:])  # an alert takes three months
     alerts = alerts[alerts["kind"].isin(DRIFT_KINDS)]
     delay = alerts.assign(delay=month_numbers(alerts["opened"]) - month_number(start) + 1)
     return faults.join(delay.groupby(SERIES_KEY)["delay"].min(), on=SERIES_KEY)

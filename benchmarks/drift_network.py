@@ -3,7 +3,7 @@
     musim backfill --project PROJECT --from 2016-07 --to 2021-06
     python benchmarks/drift_network.py PROJECT [--list]
 
-The monitors are replayed over the project's stored observations and track record. Nothing is refitted or written.
+The monitors are backfilled over the project's stored observations and track record. Nothing is refitted or written.
 Planted faults are left to level_shift alone, because the stored forecasts would not have adapted to them.
 """
 
@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from drift_faults import DRIFT_KINDS, WITHIN, found, replay, trial
+from drift_faults import DRIFT_KINDS, WITHIN, backfill, found, plant_and_watch
 
 from musim.columns.scores import SCORES
 from musim.periods import months_between
@@ -41,17 +41,17 @@ def main() -> None:
     stations = queries.stations(store, set(observations["station"]))
     origins = months_between(record["origin"].min(), record["origin"].max())
 
-    alerts = replay(observations, stations, record, origins)
+    alerts = backfill(observations, stations, record, origins)
     print(f"Origins {origins[0]} to {origins[-1]}")
     report_rate(alerts, int((observations["usable"] & observations["period"].isin(origins)).sum()))
     for alert in alerts[alerts["kind"].isin(DRIFT_KINDS)].itertuples() if options.list else ():
         print(alert.opened, alert.resolved or "open   ", "notified" if alert.leads else "related ", alert.message)
     rng = np.random.default_rng(0)
-    trials = [
-        trial(observations, stations, alerts, start, rng, lambda *_: SCORES.empty())
+    planted = [
+        plant_and_watch(observations, stations, alerts, start, rng, lambda *_: SCORES.empty())
         for start in origins[: 1 - WITHIN : 2]
     ]
-    for variable, faults in pd.concat(trials).groupby("variable"):
+    for variable, faults in pd.concat(planted).groupby("variable"):
         print(f"{variable}, planted faults found in {WITHIN} months: {found(faults)}")
     print(f"CPU time: {time.process_time():.0f} s")
 

@@ -24,16 +24,16 @@ def monitor(run: Run, ingested: Ingested, origin: str, *, hindcast: bool = False
     before = store.read(tables.ALERTS).drop(columns="run")
     found = monitors.monitor(evidence, before, settings.alerts, hindcast=hindcast)
     store.replace(tables.ALERTS, found.alerts)
-    held = store.read(tables.DRIFT)
+    paths = store.read(tables.DRIFT)
     live = set(found.alerts.loc[~found.alerts["hindcast"], "id"]) if hindcast else set()
-    store.replace(tables.DRIFT, pd.concat([held[held["id"].isin(live)], found.drift[~found.drift["id"].isin(live)]]))
+    store.replace(tables.DRIFT, pd.concat([paths[paths["id"].isin(live)], found.drift[~found.drift["id"].isin(live)]]))
     if not hindcast:
         run.summary.notes += found.notes
         enqueue(store, _messages(run, to_notify(before, found.alerts), evidence))
 
 
 def _as_known_at(run: Run, origin: str) -> pd.DataFrame:
-    """Checked again, because later months sway what counts as an outlier."""
+    """The observations up to that origin, checked again because later months sway what counts as an outlier."""
     monthly, decisions = queries.monthly(run.store), run.store.read(tables.DECISIONS).drop(columns="run")
     past = monthly[monthly["period"] <= origin].reset_index(drop=True)
     return review(past, decisions[decisions["period"] <= origin], run.variables)

@@ -25,6 +25,7 @@ def mute(alerts: pd.DataFrame, id: str) -> pd.DataFrame:
 
 
 def unmute(alerts: pd.DataFrame, id: str) -> pd.DataFrame:
+    """Undo `mute`."""
     return _set_muted(alerts, id, False)
 
 
@@ -35,9 +36,9 @@ def accept(alerts: pd.DataFrame, id: str, origin: str) -> pd.DataFrame:
     _check_acceptable(chosen)
     for alert in _with_followers(rows, chosen):
         if alert.is_open and alert.kind in ACCEPTABLE:
-            alert.details, alert.acknowledged = {**alert.details, "accepted": True}, True
+            alert.fault, alert.acknowledged = alert.fault.ended("accepted"), True
             alert.resolve(origin)
-            alert.message = f"{alert.message} {ending(alert.details, 'en')}"
+            alert.message = f"{alert.message} {ending(alert.fault, 'en')}"
     return to_table(rows)
 
 

@@ -2,14 +2,17 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal, NamedTuple, Self
 
 import pandas as pd
 
 from musim.columns.alerts import ALERTS
 
 Details = Mapping[str, Any]
+# Back at the baseline; accepted by an operator; so old that it is the baseline; no longer seen in the data.
+Ending = Literal["recovered", "accepted", "settled", "vanished"]
+_FLAGGED_ENDINGS: tuple[Ending, ...] = ("accepted", "settled", "vanished")
 
 
 class Topic(NamedTuple):
@@ -22,22 +25,60 @@ class Topic(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Finding:
-    """What a monitor sees now. `over` ends the topic's alert with last details; no finding at all ends it too.
+class Fault:
+    """What the monitors remember of a fault from run to run. It is stored among the alert's `details`.
 
-    `follows` names the topic of a wider fault that this one is part of.
+    It lasts from `since` to `until`, the first month after a recovery. A drift has the `test` that found it, a
+    `direction` of 1 or -1, a `score` in standard errors, and a baseline that starts at `baseline_from`. A regional
+    event or an outage lists its `stations`.
+    """
+
+    since: str = ""
+    until: str = ""
+    ending: Ending | None = None
+    test: str = ""
+    direction: int = 0
+    score: float | None = None
+    baseline_from: str = ""
+    stations: tuple[str, ...] = ()
+
+    @classmethod
+    def split_from(cls, stored: Details) -> tuple[Self, Details]:
+        """Part stored `details` into the fault and the remaining numbers."""
+        rest = dict(stored)
+        flagged = [ending for ending in _FLAGGED_ENDINGS if rest.pop(ending, False)]
+        known = {each.name: rest.pop(each.name) for each in fields(cls) if each.name in rest}
+        known["stations"] = tuple(known.get("stations", ()))
+        return cls(**known, ending="recovered" if "until" in known else next(iter(flagged), None)), rest
+
+    def as_details(self) -> Details:
+        """The fields that are set, as `details` stores them."""
+        known = {each.name: value for each in fields(self) if (value := getattr(self, each.name)) != each.default}
+        ending = known.pop("ending", None)
+        return {**known, ending: True} if ending in _FLAGGED_ENDINGS else known
+
+    def ended(self, ending: Ending, until: str = "") -> Self:
+        """The same fault, with how it ended."""
+        return replace(self, ending=ending, until=until)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What a monitor sees now. A fault with an ending resolves the topic's alert; so does no finding at all.
+
+    `details` are the numbers for the wording. `follows` names the topic of a wider fault that this one is part of.
     """
 
     topic: Topic
     severity: str
     details: Details
-    over: bool = False
+    fault: Fault = Fault()
     follows: Topic | None = None
 
 
 @dataclass
 class Alert:
-    """A row of `ALERTS`."""
+    """A row of `ALERTS`, whose `details` column is parted into `fault` and the numbers for the wording."""
 
     id: str
     kind: str
@@ -54,42 +95,61 @@ class Alert:
     muted: bool = False
     hindcast: bool = False
     details: Details = field(default_factory=dict)
+    fault: Fault = Fault()
+
+    @classmethod
+    def from_row(cls, row: Mapping[Any, Any]) -> Self:
+        """The alert of a row of `ALERTS`, whose `details` may be JSON or already parsed."""
+        stored = json.loads(row["details"] or "{}") if isinstance(row["details"], str) else row["details"]
+        fault, details = Fault.split_from(stored)
+        return cls(**{name: row[name] for name in ALERTS.names if name != "details"}, details=details, fault=fault)
+
+    def as_row(self) -> dict[str, Any]:
+        """The alert as a row of `ALERTS`."""
+        stored = {**self.details, **self.fault.as_details()}
+        details = json.dumps(stored, sort_keys=True, ensure_ascii=False, allow_nan=False)
+        return {name: details if name == "details" else getattr(self, name) for name in ALERTS.names}
 
     @property
     def topic(self) -> Topic:
+        """What it is about."""
         return Topic(self.kind, self.station, self.variable, self.subject)
 
     @property
     def is_open(self) -> bool:
+        """Whether it is not yet resolved."""
         return self.state == "open"
 
     @property
     def since(self) -> str:
         """The month in which the fault most likely began."""
-        return str(self.details.get("since", self.opened))
+        return self.fault.since or self.opened
 
     @property
     def accepted(self) -> bool:
-        return bool(self.details.get("accepted"))
+        """Whether an operator resolved it as a known change."""
+        return self.fault.ending == "accepted"
 
     def resolve(self, origin: str) -> None:
+        """Mark it resolved at this origin, or at its own if that is later."""
         self.state, self.resolved = "resolved", max(origin, self.opened)
+
+    def as_finding(self, ending: Ending | None = None) -> Finding:
+        """The finding that keeps this alert as it is or, given an `ending`, resolves it."""
+        return Finding(self.topic, self.severity, self.details, self.fault.ended(ending) if ending else self.fault)
 
 
 def from_table(alerts: pd.DataFrame) -> list[Alert]:
+    """The alerts of an `ALERTS` table."""
     columns = zip(*(alerts[name].tolist() for name in ALERTS.names), strict=True)
-    rows = [dict(zip(ALERTS.names, values, strict=True)) for values in columns]
-    return [Alert(**{**row, "details": json.loads(row["details"] or "{}")}) for row in rows]
+    return [Alert.from_row(dict(zip(ALERTS.names, values, strict=True))) for values in columns]
 
 
 def to_table(alerts: Iterable[Alert]) -> pd.DataFrame:
-    rows = [
-        {**vars(alert), "details": json.dumps(alert.details, sort_keys=True, ensure_ascii=False, allow_nan=False)}
-        for alert in alerts
-    ]
-    return ALERTS.conform(pd.DataFrame(rows))
+    """The alerts as an `ALERTS` table."""
+    return ALERTS.conform(pd.DataFrame([alert.as_row() for alert in alerts]))
 
 
 def figure(value: float) -> float:
-    """A number as `details` keeps it: short, and the same whatever order a sum was taken in."""
+    """Round a number for `details`, so that it is the same whatever order a sum was taken in."""
     return float(f"{value:.7g}")

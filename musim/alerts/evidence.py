@@ -14,7 +14,7 @@ from musim.variables import Variables
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """Any table may be empty.
+    """The tables and input faults of one origin. Any table may be empty.
 
     `observations` is `CHECKED`, the whole record. `track_record` is `SCORES` of the published forecasts at lead 1,
     one per series and month. `forecasts`, `outlooks` and `fits` are this origin's. `wanted_models` has station,

@@ -14,7 +14,7 @@ from musim.verification import quantiles
 
 
 def fallbacks(evidence: Evidence, alerts: Sequence[Alert]) -> Iterator[Finding]:
-    """A series that was not fitted at this origin keeps the alert it has."""
+    """Find the series whose chosen model failed. One that was not fitted at this origin keeps the alert it has."""
     fits, wanted = (_rows(table, *SERIES_KEY, "model") for table in (evidence.fits, evidence.wanted_models))
     outcomes, chosen = _rows(evidence.fits, "status", "published", "note"), set(wanted)
     used = {fit[:2]: fit[2] for fit, (_, published, _) in zip(fits, outcomes, strict=True) if published}
@@ -25,7 +25,7 @@ def fallbacks(evidence: Evidence, alerts: Sequence[Alert]) -> Iterator[Finding]:
     tried = {fit[:2] for fit in fits}
     for alert in alerts:
         if alert.kind == "model_fallback" and alert.is_open and (alert.station, alert.variable) not in tried:
-            yield Finding(alert.topic, alert.severity, alert.details)
+            yield alert.as_finding()
 
 
 def outlooks(evidence: Evidence, rule: OutlookRule) -> Iterator[Finding]:

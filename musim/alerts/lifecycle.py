@@ -42,9 +42,10 @@ def reconcile(alerts: Sequence[Alert], findings: Iterable[Finding], origin: str,
 def _advance(history: list[Alert], finding: Finding | None, origin: str, hindcast: bool) -> list[Alert]:
     """Update one topic's alerts in place, and return the one that opens, if any."""
     own = sorted((a for a in history if _may_alter(a, origin, hindcast)), key=lambda alert: alert.hindcast)
-    if finding is None or finding.over:
+    if finding is None or finding.fault.ending:
         for alert in own:
-            alert.details = finding.details if finding else alert.details
+            if finding:
+                alert.details, alert.fault = finding.details, finding.fault
             alert.resolve(origin)
         return []
     later = [a for a in history if a not in own and _reports_later(a, origin)]
@@ -54,7 +55,7 @@ def _advance(history: list[Alert], finding: Finding | None, origin: str, hindcas
             return []
         own = new = [_opened(history, finding, origin, hindcast)]
     kept, *doubles = own
-    kept.severity, kept.details, kept.hindcast = finding.severity, finding.details, hindcast
+    kept.severity, kept.details, kept.fault, kept.hindcast = finding.severity, finding.details, finding.fault, hindcast
     for alert in doubles:
         _hand_over(alert, kept, origin)
     if later and (hindcast or new):
@@ -81,20 +82,20 @@ def _reports_later(alert: Alert, origin: str) -> bool:
 
 
 def _was_accepted(history: list[Alert], finding: Finding) -> bool:
-    since = finding.details.get("since")
-    return since is not None and any(alert.accepted and alert.since <= since <= alert.resolved for alert in history)
+    since = finding.fault.since
+    return bool(since) and any(alert.accepted and alert.since <= since <= alert.resolved for alert in history)
 
 
 def _hand_over(alert: Alert, heir: Alert, origin: str) -> None:
-    """Keep the record of when a replay saw the fault, without a second open alert for it."""
+    """Keep the record of when a backfill saw the fault, without a second open alert for it."""
     alert.related = heir.id
     alert.resolve(max(origin, heir.opened))
 
 
 def _opened(history: list[Alert], finding: Finding, origin: str, hindcast: bool) -> Alert:
-    """The count in the id tells apart a source that fails, recovers and fails again within one origin."""
+    """A new alert. The count in its id tells apart a source that fails, recovers and fails again at one origin."""
     repeats = sum(alert.opened == origin for alert in history)
-    digest = checksum(json.dumps([*finding.topic, origin, repeats]).encode())
+    hashed = checksum(json.dumps([*finding.topic, origin, repeats]).encode())
     muted = any(alert.muted for alert in history)
     # The letter keeps a spreadsheet from reading an id such as 12e4567 as a number.
-    return Alert(f"a{digest[:9]}", *finding.topic, finding.severity, origin, muted=muted, hindcast=hindcast)
+    return Alert(f"a{hashed[:9]}", *finding.topic, finding.severity, origin, muted=muted, hindcast=hindcast)

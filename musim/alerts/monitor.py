@@ -15,13 +15,14 @@ from musim.alerts.evidence import Evidence
 from musim.alerts.latest_values import latest_values, suspect_values
 from musim.alerts.lifecycle import reconcile, rewound
 from musim.alerts.related import link
-from musim.alerts.wording import message
+from musim.alerts.wording import describe
 from musim.columns.alerts import DRIFT
 from musim.periods import month_number
 from musim.settings.alerts import AlertSettings
 
 __all__ = ["Evidence", "Monitored", "monitor"]
 
+# How many years of observations and of scores the monitors read: enough for a baseline, and bounded for speed.
 OBSERVED_YEARS, SCORED_YEARS = 25, 7
 NEEDS = {
     "level_shift": f"{drift.MIN_HISTORY} observed months before the last {drift.HELD_OUT_MONTHS}",
@@ -46,7 +47,7 @@ class _Drift:
 
 
 def monitor(evidence: Evidence, alerts: pd.DataFrame, settings: AlertSettings, *, hindcast: bool = False) -> Monitored:
-    """Called again with its own output and the same evidence, it changes nothing.
+    """Bring the alerts up to this origin. Called again with its own output and the same evidence, it changes nothing.
 
     With `hindcast` it sees nothing after the origin, marks the alerts that it opens, and alters no live ones.
     """
@@ -68,7 +69,7 @@ def _drift(evidence: Evidence, remembered: Sequence[Alert], settings: AlertSetti
         own = [alert for alert in alerts if alert.kind == watch.kind]
         for finding in station_findings(watch, [alert for alert in own if alert.is_open]):
             if result.findings.setdefault(finding.topic, finding) is finding:
-                result.paths[finding.topic] = path(watch, finding.topic.station, finding.details)
+                result.paths[finding.topic] = path(watch, finding.topic.station, finding.fault)
         at_fault = {topic.station for topic in result.findings if topic.variable == watch.panel.variable.name}
         result.findings.update((finding.topic, finding) for finding in regional_findings(watch, own, at_fault))
         if watch.test != "errors":
@@ -112,7 +113,7 @@ def _write_messages(evidence: Evidence, before: Sequence[Alert], after: Sequence
     names = dict(zip(evidence.stations["station"], evidence.stations["name"], strict=True))
     for index, alert in enumerate(after):
         if index >= len(before) or alert != before[index]:
-            alert.message = message(vars(alert), "en", evidence.variables, names.get(alert.station, ""))
+            alert.message = describe(alert, "en", evidence.variables, names.get(alert.station, ""))
 
 
 def _too_little_history(kind: str, series: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""One fault, one notification: of the alerts that share a fault, one leads and the others name it in `related`."""
+"""One fault, one leading alert: of the alerts that share a fault, one leads and the others name it in `related`."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -9,6 +9,7 @@ from musim.variables import Variables
 
 # The kinds that a faulty instrument can raise, the most telling first.
 SYMPTOMS = ("level_shift", "accuracy_drift", "suspect_value")
+# How many months apart two alerts may begin and still be one fault. Judgements: a step's start is uncertain.
 SAME_START = 6
 SAME_START_FOR_LIKE_VARIABLES = 18
 
@@ -35,11 +36,11 @@ def link(
 
 def _rank(alert: Alert) -> tuple[bool, int, float, str]:
     telling = SYMPTOMS.index(alert.kind) if alert.kind in SYMPTOMS else len(SYMPTOMS)
-    return bool(alert.station), telling, -abs(alert.details.get("score", 0)), alert.variable
+    return bool(alert.station), telling, -abs(alert.fault.score or 0), alert.variable
 
 
 def _replace_lost_leaders(alerts: Sequence[Alert], current: Sequence[Alert]) -> None:
-    """A leader that resolves before its followers hands its place on, so the fault's end is told when it has ended.
+    """Hand a resolved leader's place to one of its followers, so that the fault's end is told when it has ended.
 
     Stations that are still silent after an outage are then faults of their own, one per station.
     """

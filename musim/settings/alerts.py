@@ -31,10 +31,12 @@ class OutlookRule(Section):
 
     @property
     def side(self) -> str:
+        """`above` or `below`."""
         return "above" if self.below is None else "below"
 
     @property
     def limit(self) -> float:
+        """The value that must be passed."""
         return self.below if self.below is not None else self.above or 0.0
 
     @property
@@ -44,7 +46,7 @@ class OutlookRule(Section):
 
 
 class AlertSettings(Section):
-    """Thresholds are in standard errors. `min_shift` is by variable, in its unit; `min_change` is for amounts."""
+    """`[alerts]`. Thresholds are in standard errors, `min_shift` in each variable's unit, `min_change` for amounts."""
 
     stale_months: int = Field(default=3, ge=1)
     shift_threshold: Positive = 3.05

@@ -22,7 +22,7 @@ AlertKind = Literal[
 
 
 class Channel(Section):
-    """Empty `kinds`, `stations` or `variables` mean all of them. With no `language`, the project's is used."""
+    """Where messages go. Empty `kinds`, `stations` or `variables` mean all; no `language` means the project's."""
 
     name: str = Field(min_length=1)
     kind: Literal["apprise", "webhook"] = "apprise"

@@ -11,6 +11,7 @@ from tasks.context.run import holding
 
 
 def change_alert(project: Project, action: str, alert: str) -> None:
+    """Acknowledge, mute, unmute or accept an alert, and commit that."""
     with holding(project) as run:
         origin = queries.published_origin(run.store)
         changes: dict[str, Callable[[pd.DataFrame, str], pd.DataFrame]] = {

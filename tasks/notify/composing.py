@@ -1,4 +1,4 @@
-"""Which alerts go to which channel, as one digest each."""
+"""Which alerts go to which channel, as one message each."""
 
 import json
 from collections.abc import Sequence
@@ -7,15 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from musim.alerts.actions import message
+from musim.alerts import wording
 from musim.columns.outbox import OUTBOX
 from musim.settings.channels import Channel
 from musim.severity import SEVERITY_RANK
 from musim.translations import Language, month_name, translate
 from musim.variables import Variables
-from tasks.notify.message import Notice, stable_id
+from tasks.notify.message import Message, stable_id
 
-PAYLOAD_BYTES = 250_000
+PAYLOAD_BYTES = 250_000  # The largest message, kept under the 256 KB that many queues and gateways take.
 _FACTS = ["id", "kind", "severity", "state", "station", "variable", "subject", "opened", "resolved"]
 
 
@@ -30,19 +30,19 @@ def compose(
     language: Language = "id",
     run: int = 0,
 ) -> pd.DataFrame:
-    """One pending digest for each channel that has something to hear.
+    """One pending message for each channel that has something to hear.
 
-    `language` serves the channels that set none. `run` tells apart the digests of an alert that opens, resolves and
+    `language` serves the channels that set none. `run` tells apart the messages of an alert that opens, resolves and
     opens again at one origin, which are otherwise the same.
     """
     names = dict(zip(stations["station"], stations["name"], strict=True))
-    notices = []
+    messages = []
     for channel in channels:
         routed = _most_urgent_first(alerts[_is_routed(alerts, channel)])
         if routed.empty:
             continue
         spoken = channel.language or language
-        notice = Notice(
+        message = Message(
             id=stable_id(channel.name, title, origin, run, routed[[*_FACTS, "details"]].to_numpy().tolist()),
             event="alerts",
             project=title,
@@ -51,18 +51,18 @@ def compose(
             origin=origin,
             alerts=[_entry(row, names.get(row["station"], ""), spoken, variables) for row in routed.to_dict("records")],
         )
-        notices.append((channel, notice))
-    return _pending(notices)
+        messages.append((channel, message))
+    return _pending(messages)
 
 
 def compose_failure(
     text: str, channels: Sequence[Channel], *, title: str, today: date, language: Language = "id"
 ) -> pd.DataFrame:
-    """A notice that a run failed. One cause has one id for a day, however often the run is tried."""
+    """A message that a run failed. One cause has one id for a day, however often the run is tried."""
 
-    def notice(channel: Channel) -> Notice:
+    def message(channel: Channel) -> Message:
         spoken = channel.language or language
-        return Notice(
+        return Message(
             id=stable_id(channel.name, title, today.isoformat(), text),
             event="run_failed",
             project=title,
@@ -71,11 +71,11 @@ def compose_failure(
             text=translate("delivery", "failure_text", spoken, cause=text),
         )
 
-    return _pending([(channel, notice(channel)) for channel in channels if channel.failures])
+    return _pending([(channel, message(channel)) for channel in channels if channel.failures])
 
 
 def _is_routed(alerts: pd.DataFrame, channel: Channel) -> "pd.Series[bool]":
-    """An alert with no station or variable concerns them all, so those two filters let it pass."""
+    """Which alerts pass the channel's filters. One with no station or variable concerns them all."""
     routed = alerts["severity"].map(SEVERITY_RANK) >= SEVERITY_RANK[channel.min_severity]
     if channel.kinds:
         routed &= alerts["kind"].isin(channel.kinds)
@@ -101,19 +101,19 @@ def _entry(row: dict[Any, Any], name: str, language: Language, variables: Variab
     return {
         **{fact: row[fact] for fact in _FACTS},
         "name": name,
-        "message": message(row, language, variables, name),
+        "message": wording.message(row, language, variables, name),
         "details": json.loads(row["details"] or "{}", parse_constant=lambda _: None),
     }
 
 
-def _pending(notices: Sequence[tuple[Channel, Notice]]) -> pd.DataFrame:
+def _pending(messages: Sequence[tuple[Channel, Message]]) -> pd.DataFrame:
     rows = [
-        {"id": notice.id, "channel": channel.name, "payload": notice.within_bytes(_payload_bytes(channel)).as_json()}
-        for channel, notice in notices
+        {"id": message.id, "channel": channel.name, "payload": message.within_bytes(_payload_bytes(channel)).as_json()}
+        for channel, message in messages
     ]
     return OUTBOX.conform(pd.DataFrame(rows).assign(state="pending", attempts=0))
 
 
 def _payload_bytes(channel: Channel) -> int:
-    """The limit of an Apprise service is known only from its URL, so its text is cut when it is sent."""
+    """The size limit of a stored message. An Apprise service's own is known only from its URL, when sending."""
     return channel.max_size if channel.kind == "webhook" and channel.max_size else PAYLOAD_BYTES

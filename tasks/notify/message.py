@@ -12,7 +12,7 @@ from musim.translations import Language, translate
 Fits = Callable[[str], bool]
 
 
-class Undelivered(Exception):
+class NotSent(Exception):
     """Why a channel did not take a message, in words that hold no secret.
 
     `retry_after` is the seconds after which another try may succeed. `refused` means that the receiver works and
@@ -25,8 +25,8 @@ class Undelivered(Exception):
 
 
 @dataclass(frozen=True)
-class Notice:
-    """`alerts` come most urgent first, and `omitted` counts those cut from their end."""
+class Message:
+    """What a channel is sent. `alerts` come most urgent first, and `omitted` counts those cut from their end."""
 
     id: str
     event: Literal["alerts", "run_failed", "test"]
@@ -39,11 +39,14 @@ class Notice:
     omitted: int = 0
 
     def as_json(self) -> str:
+        """The webhook's body, which is also what the outbox keeps."""
         return json.dumps(vars(self), ensure_ascii=False, allow_nan=False)
 
-    def within_bytes(self, limit: int) -> "Notice":
-        def fits(notice: Notice) -> bool:
-            return len(notice.as_json().encode()) <= limit
+    def within_bytes(self, limit: int) -> "Message":
+        """The message cut so that its JSON takes at most `limit` bytes."""
+
+        def fits(message: Message) -> bool:
+            return len(message.as_json().encode()) <= limit
 
         kept = self._first(_most(len(self.alerts), lambda count: fits(self._first(count))))
         return replace(kept, text=_shortened(kept.text, lambda text: fits(replace(kept, text=text))))
@@ -54,7 +57,7 @@ class Notice:
         body, footer = self._first(min(max(count, 1), len(self.alerts)))._body_and_footer()
         return _shortened(body, lambda start: fits(start + footer)) + footer
 
-    def _first(self, count: int) -> "Notice":
+    def _first(self, count: int) -> "Message":
         return replace(self, alerts=self.alerts[:count], omitted=self.omitted + len(self.alerts) - count)
 
     def _body_and_footer(self) -> tuple[str, str]:
@@ -67,6 +70,7 @@ class Notice:
 
 
 def stable_id(*facts: object) -> str:
+    """A message's id, which is the same for the same facts."""
     return "msg_" + checksum(json.dumps(facts, sort_keys=True).encode())[:24]
 
 

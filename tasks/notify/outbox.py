@@ -8,23 +8,24 @@ from musim.errors import MusimError, MusimWarning
 from storage import tables
 from storage.writer import Writer, writing
 from tasks.context.project import Project
-from tasks.notify import compose_failure, deliver
+from tasks.notify import compose_failure, send_messages
 
 
 def enqueue(store: Writer, messages: pd.DataFrame) -> None:
+    """Stage the messages that the outbox does not already hold."""
     store.add(tables.OUTBOX, messages[~messages["id"].isin(store.read(tables.OUTBOX)["id"])])
 
 
 def send_pending(project: Project, store: Writer) -> list[str]:
-    """Try each undelivered message, and say which are still undelivered."""
+    """Try each waiting message, and say which channels are still waiting."""
     outbox = store.read(tables.OUTBOX).drop(columns="run")
     pending = outbox[outbox["state"] == "pending"]
     if pending.empty:
         return []
-    tried = deliver(pending, project.settings.channels)
+    tried = send_messages(pending, project.settings.channels)
     store.update(tables.OUTBOX, tried)
     store.commit()
-    return _undelivered(tried)
+    return _unsent(tried)
 
 
 def announce_failure(project: Project, text: str) -> None:
@@ -32,21 +33,21 @@ def announce_failure(project: Project, text: str) -> None:
     settings = project.settings
     if not settings.channels:
         return
-    notice = compose_failure(
+    message = compose_failure(
         text, settings.channels, title=settings.title, today=settings.today(), language=settings.language
     )
     try:
         with writing(project.store) as store:
-            enqueue(store, notice)
+            enqueue(store, message)
             store.commit()
             problems = send_pending(project, store)
     except (MusimError, OSError):
-        problems = _undelivered(deliver(notice, settings.channels))
+        problems = _unsent(send_messages(message, settings.channels))
     for problem in problems:
         warnings.warn(problem, MusimWarning, stacklevel=1)
 
 
-def _undelivered(messages: pd.DataFrame) -> list[str]:
+def _unsent(messages: pd.DataFrame) -> list[str]:
     pending = messages[messages["state"] == "pending"].drop_duplicates("channel", keep="last")
     return [
         f"Undelivered to channel '{channel}', and kept for the next run: {error}"

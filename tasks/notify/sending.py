@@ -12,19 +12,19 @@ from musim.errors import MusimError
 from musim.settings.channels import Channel
 from musim.translations import Language, translate
 from tasks.notify import services, webhook
-from tasks.notify.message import Notice, Undelivered, stable_id
+from tasks.notify.message import Message, NotSent, stable_id
 
-TRIES = 3
-LONGEST_WAIT = 30
+# How often one run tries a message, and the most seconds that it waits between tries. Judgements.
+TRIES, LONGEST_WAIT = 3, 30
 
 
-def deliver(pending: pd.DataFrame, channels: Sequence[Channel]) -> pd.DataFrame:
+def send_messages(pending: pd.DataFrame, channels: Sequence[Channel]) -> pd.DataFrame:
     """Send each pending row, in order, and return every row as it now stands.
 
     A channel that is out of reach is not tried again for its later rows, so that a backlog costs one timeout.
     """
     by_name = {channel.name: channel for channel in channels}
-    out_of_reach: dict[str, Undelivered] = {}
+    out_of_reach: dict[str, NotSent] = {}
     rows = pending.to_dict("records")
     for row in rows:
         name = row["channel"]
@@ -50,14 +50,14 @@ def try_channels(channels: Sequence[Channel], title: str, language: Language = "
     return {name: str(fault) if fault else None for name, fault in faults.items()}
 
 
-def _test(title: str, language: Language) -> Notice:
+def _test(title: str, language: Language) -> Message:
     # A fresh id, or a receiver that drops repeats would show only the first test.
     subject = translate("delivery", "test_subject", language, title=title)
     text = translate("delivery", "test_text", language)
-    return Notice(stable_id(uuid.uuid4().hex), "test", title, language, subject, text=text)
+    return Message(stable_id(uuid.uuid4().hex), "test", title, language, subject, text=text)
 
 
-def _send_with_retries(payload: str, channel: Channel) -> Undelivered | None:
+def _send_with_retries(payload: str, channel: Channel) -> NotSent | None:
     fault = _send(payload, channel)
     for _ in range(TRIES - 1):
         if fault is None or fault.retry_after is None or fault.retry_after > LONGEST_WAIT:
@@ -67,15 +67,15 @@ def _send_with_retries(payload: str, channel: Channel) -> Undelivered | None:
     return fault
 
 
-def _send(payload: str, channel: Channel) -> Undelivered | None:
+def _send(payload: str, channel: Channel) -> NotSent | None:
     try:
-        notice = Notice(**json.loads(payload))
-        (webhook.send if channel.kind == "webhook" else services.send)(notice, channel)
-    except Undelivered as fault:
+        message = Message(**json.loads(payload))
+        (webhook.send if channel.kind == "webhook" else services.send)(message, channel)
+    except NotSent as fault:
         return fault
     except MusimError as error:
-        return Undelivered(error.cause)
+        return NotSent(error.cause)
     except Exception as error:  # noqa: BLE001
         # Only the type is passed on: the text of a library's exception may quote the URL.
-        return Undelivered(f"sending ended in an unexpected {type(error).__name__}", refused=True)
+        return NotSent(f"sending ended in an unexpected {type(error).__name__}", refused=True)
     return None

@@ -7,4 +7,5 @@ from tasks.notify.outbox import send_pending
 
 @stage
 def notify(run: Run) -> None:
+    """Send the waiting messages. A channel that does not take its own is a problem in the summary."""
     run.summary.problems += send_pending(run.project, run.store)

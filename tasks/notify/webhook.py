@@ -11,31 +11,30 @@ from musim import __version__
 from musim.settings.channels import Channel
 from tasks.context.retry_after import seconds_to_wait
 from tasks.context.secrecy import from_environment, withheld_logs
-from tasks.notify.message import Notice, Undelivered
+from tasks.notify.message import Message, NotSent
 
 BUSY = (429, 502, 503, 504)
-PAUSE = 1.0
+PAUSE = 1.0  # Seconds before another try, where the receiver names none. A judgement.
 
 
-def send(notice: Notice, channel: Channel) -> None:
+def send(message: Message, channel: Channel) -> None:
+    """Post a signed message, or raise `NotSent`."""
     url = from_environment(channel.url_env, channel.name)
     secret = from_environment(channel.secret_env or "", channel.name)
-    body, timestamp = notice.as_json().encode(), int(time.time())
+    body, timestamp = message.as_json().encode(), int(time.time())
     headers = {
         "content-type": "application/json; charset=utf-8",
         "user-agent": f"musim/{__version__}",
-        "webhook-id": notice.id,
+        "webhook-id": message.id,
         "webhook-timestamp": str(timestamp),
-        "webhook-signature": signature(secret, notice.id, timestamp, body),
+        "webhook-signature": signature(secret, message.id, timestamp, body),
     }
     reply = _post(url, body, headers, channel)
     if reply.status_code in BUSY:
         wait = seconds_to_wait(reply.headers.get("retry-after", ""))
-        raise Undelivered(
-            f"the receiver is busy (HTTP {reply.status_code})", retry_after=PAUSE if wait is None else wait
-        )
+        raise NotSent(f"the receiver is busy (HTTP {reply.status_code})", retry_after=PAUSE if wait is None else wait)
     if not 200 <= reply.status_code < 300:
-        raise Undelivered(f"the receiver answered HTTP {reply.status_code}", refused=True)
+        raise NotSent(f"the receiver answered HTTP {reply.status_code}", refused=True)
 
 
 def signature(secret: str, message_id: str, timestamp: int, body: bytes) -> str:
@@ -43,12 +42,12 @@ def signature(secret: str, message_id: str, timestamp: int, body: bytes) -> str:
     try:
         key = base64.b64decode(secret[6:] + "==") if secret.startswith("whsec_") else secret.encode()
     except binascii.Error:
-        raise Undelivered("the secret starts with whsec_ but is not base64") from None
+        raise NotSent("the secret starts with whsec_ but is not base64") from None
     return "v1," + base64.b64encode(hmac.digest(key, f"{message_id}.{timestamp}.".encode() + body, "sha256")).decode()
 
 
 def _post(url: str, body: bytes, headers: dict[str, str], channel: Channel) -> requests.Response:
-    """A redirect is not followed, as it would turn the POST into an empty GET. The reply's body is never read."""
+    """Post the body, and leave the reply's unread. A redirect is not followed: it would become an empty GET."""
     try:
         with (
             withheld_logs(),
@@ -58,10 +57,10 @@ def _post(url: str, body: bytes, headers: dict[str, str], channel: Channel) -> r
         ):
             return reply
     except requests.Timeout:
-        raise Undelivered(f"no answer within {channel.timeout:g} s") from None
+        raise NotSent(f"no answer within {channel.timeout:g} s") from None
     except requests.exceptions.SSLError:
-        raise Undelivered("no secure connection could be made; check the receiver's certificate") from None
+        raise NotSent("no secure connection could be made; check the receiver's certificate") from None
     except requests.ConnectionError:
-        raise Undelivered("the receiver cannot be reached", retry_after=PAUSE) from None
+        raise NotSent("the receiver cannot be reached", retry_after=PAUSE) from None
     except ValueError:
-        raise Undelivered(f"{channel.url_env} does not hold an http or https URL") from None
+        raise NotSent(f"{channel.url_env} does not hold an http or https URL") from None

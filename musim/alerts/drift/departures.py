@@ -12,14 +12,19 @@ import numpy as np
 from musim.alerts.drift.panel import divide, mean, median, running_median
 from musim.arrays import Floats, Mask
 
+# The constants below are judgements, checked for false alerts by benchmarks/drift.py.
+# How many standard deviations one month may count for.
 CLIP = 3.5
+# The weights, by distance in months, with which calendar months share their spread.
 SMOOTHING = {-2: 1, -1: 2, 0: 3, 1: 2, 2: 1}
+# The lags, in months, at which weather is taken to be forgotten.
 FAR_LAGS = (7, 9, 11)
-PRIOR_PERSISTENCE = 0.3
+# The lag-one correlation assumed before any is measured, and the highest that is believed.
+PRIOR_PERSISTENCE, MAX_PERSISTENCE = 0.3, 0.85
 # How many months of its own a station needs to outweigh the yearly spread, or the persistence of the network.
 PRIOR_MONTHS, POOLED_MONTHS = 24, 60
-MAX_PERSISTENCE = 0.85
-DOUBT_MONTHS = 8
+# A variance from n months is multiplied by 1 + this / n.
+VARIANCE_MARGIN_MONTHS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +36,7 @@ class Departures:
     persistence: Floats
 
     def take(self, rows: list[int]) -> "Departures":
+        """Those rows only."""
         return Departures(self.value[rows], self.weight[rows], self.persistence[rows])
 
 
@@ -50,7 +56,7 @@ def seasonal_departures(values: Floats, history: Mask, amount: bool) -> tuple[De
 
 
 def calibrated(value: Floats, weight: Floats, history: Mask) -> Departures:
-    """Scale the weights to the history's noise, measure its persistence, and pull in stray months.
+    """Scale the weights to the history's noise, measure its persistence, and clip stray months.
 
     Both come from differences between months (the variogram), which an old step in the record hardly touches:
     half the mean squared difference is the variance at far lags, and variance × (1 - persistence) at lag one.
@@ -62,13 +68,14 @@ def calibrated(value: Floats, weight: Floats, history: Mask) -> Departures:
     usual = (evidence.sum() + POOLED_MONTHS * PRIOR_PERSISTENCE) / (pairs.sum() + POOLED_MONTHS)
     persistence = (evidence + POOLED_MONTHS * usual) / (pairs + POOLED_MONTHS)
     # A variance from few months is often too small, and false alerts come from those cases.
-    variance = np.fmax(np.fmax(far, near), 0.05) * (1 + divide(DOUBT_MONTHS, np.isfinite(known).sum(axis=1)))
+    margin = 1 + divide(VARIANCE_MARGIN_MONTHS, np.isfinite(known).sum(axis=1))
+    variance = np.fmax(np.fmax(far, near), 0.05) * margin
     weight = np.where(np.isfinite(value), weight / variance[:, None], np.nan)
-    return Departures(_pulled_in(value, CLIP / np.sqrt(weight)), weight, np.clip(persistence, 0, MAX_PERSISTENCE))
+    return Departures(_winsorised(value, CLIP / np.sqrt(weight)), weight, np.clip(persistence, 0, MAX_PERSISTENCE))
 
 
-def _pulled_in(value: Floats, limit: Floats) -> Floats:
-    """Within `limit` of the running median, which lags at the end: what the last three months all reach may stand."""
+def _winsorised(value: Floats, limit: Floats) -> Floats:
+    """Clip to within `limit` of the running median. That lags, so what the last three months all reach may stand."""
     level = running_median(value)
     low, high = level - limit, level + limit
     low[:, -6:] = np.fmin(low[:, -6:], value[:, -3:].max(axis=1, keepdims=True))

@@ -19,15 +19,23 @@ from musim.periods import add_months
 from musim.settings.alerts import AlertSettings
 from musim.variables import Variable
 
+# The latest months, which never enter a baseline, so that a fault under a year old cannot hide in it.
 HELD_OUT_MONTHS = 12
+# The fewest observed months (two of each calendar month) and scored forecasts (one of each) that can be watched.
 MIN_HISTORY, MIN_SCORED = 24, 12
+# The longest baseline. Amounts are noisier and have no trend, so theirs is longer. Judgements.
 BASELINE_MONTHS, AMOUNT_BASELINE_MONTHS = 108, 180
+# The smallest step worth a visit, unless `min_shift` says otherwise. Judgements.
 MIN_SHIFT_BY_UNIT = {"°C": 0.6, "%": 3.0}
-# Rain is noisy, and a faulty gauge nearly always catches too little. So a fall in an amount is believed sooner.
+# What multiplies the threshold for a fall in an amount, since a faulty gauge nearly always catches too little.
+# Chosen on the simulated networks of benchmarks/drift.py.
 FALL_IN_AMOUNT = 0.84
+# The smallest bias, and the smallest growth in the errors' size, in standard deviations of the errors. Judgements.
 MIN_BIAS, MIN_ERROR_GROWTH = 1.0, 0.8
+# How long forecasts are excused after a fault in their observations has ended. A judgement.
 RELEARNING_MONTHS = 12
-MAX_WARMING = 0.4 / 120  # °C a month
+# The fastest rise, in °C a month, that is taken for warming: 0.4 °C a decade, about twice the global rate.
+MAX_WARMING = 0.4 / 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +48,7 @@ class Memory:
 
 
 def level_watch(panel: Panel, places: pd.DataFrame, alerts: Sequence[Alert], settings: AlertSettings) -> Watch:
-    """The baseline leaves out the last year, and everything since an open alert's start: it is frozen there."""
+    """The test of observations against a baseline that leaves out the last year and all since an open alert began."""
     memory, amount = _memory(panel, alerts, "level_shift"), panel.variable.is_amount
     values, width = panel.layers["value"], panel.shape[1]
     trusted = np.where(memory.faulty, np.nan, values)
@@ -78,7 +86,7 @@ def level_watch(panel: Panel, places: pd.DataFrame, alerts: Sequence[Alert], set
 def accuracy_watches(
     panel: Panel, places: pd.DataFrame, alerts: Sequence[Alert], settings: AlertSettings
 ) -> Iterator[Watch]:
-    """Bias is a step in the errors' normal scores, and worse forecasts a step in their size.
+    """The two tests of forecasts: bias is a step in the errors' normal scores, and worsening a step in their size.
 
     A score is the error measured by the forecast's own distribution, so a wet month's large error is no news.
     """
@@ -121,15 +129,15 @@ def _warming(history: Floats) -> Floats:
     return trend
 
 
-def _is_large(variable: Variable, settings: AlertSettings, details: Details) -> bool:
+def _is_large(variable: Variable, settings: AlertSettings, direction: int, details: Details) -> bool:
     """Whether the observations are far enough from what was expected, and on the side that the step is."""
-    size = details["direction"] * details["size"]
+    size = direction * details["size"]
     if variable.is_amount and size < settings.min_change * max(details["observed"], details["expected"]):
         return False
     return bool(size >= _min_shift(variable, settings))
 
 
-def _is_worse(variable: Variable, settings: AlertSettings, details: Details) -> bool:
+def _is_worse(variable: Variable, settings: AlertSettings, direction: int, details: Details) -> bool:
     """Whether errors have doubled, for half a year, and to a size that anyone would mind."""
     least = max(2 * details["mae_before"], details["mae_before"] + _min_shift(variable, settings))
     return bool(details["months"] >= 6 and details["mae"] >= least)
@@ -148,7 +156,7 @@ def _min_departure(panel: Panel, own: Departures, settings: AlertSettings) -> Fl
 
 
 def _error_departures(scores: Floats, history: Mask) -> Departures:
-    """A short record's variance and persistence lean on those of a sound forecast."""
+    """The normal scores as departures. A short record's variance and persistence lean on a sound forecast's."""
     past = np.where(history, scores, np.nan)
     squares, count = np.nansum(past**2, axis=1), history.sum(axis=1)
     variance = (squares + MIN_SCORED) / (count + MIN_SCORED)
@@ -157,7 +165,7 @@ def _error_departures(scores: Floats, history: Mask) -> Departures:
 
 
 def _memory(panel: Panel, alerts: Sequence[Alert], kind: str) -> Memory:
-    """Forecasts need a while to unlearn a fault that has ended, and to learn a change that was accepted."""
+    """What the alerts say of each month. Forecasts need a while to unlearn a fault, or to learn an accepted change."""
     memory = Memory(np.zeros(panel.shape, bool), np.zeros(panel.shape, bool), np.zeros(panel.shape[0], np.int64))
     for alert in alerts:
         if alert.station not in panel.rows:
@@ -165,10 +173,10 @@ def _memory(panel: Panel, alerts: Sequence[Alert], kind: str) -> Memory:
         row, start = panel.rows[alert.station], panel.column(alert.since)
         if alert.is_open:
             memory.under_alert[row, start:] |= alert.kind == kind
-        elif alert.accepted or (alert.details.get("settled") and kind in (alert.kind, "accuracy_drift")):
+        elif alert.accepted or (alert.fault.ending == "settled" and kind in (alert.kind, "accuracy_drift")):
             restart = start if kind == "level_shift" else panel.column(alert.resolved)
             memory.first[row] = min(max(memory.first[row], restart), panel.shape[1] - 1)
-        elif "until" in alert.details and kind in (alert.kind, "accuracy_drift"):
+        elif alert.fault.ending == "recovered" and kind in (alert.kind, "accuracy_drift"):
             lag = 0 if alert.kind == kind else RELEARNING_MONTHS
-            memory.faulty[row, start : panel.column(add_months(alert.details["until"], lag))] = True
+            memory.faulty[row, start : panel.column(add_months(alert.fault.until, lag))] = True
     return memory

@@ -8,8 +8,10 @@ from musim.alerts.drift.departures import Departures, calibrated
 from musim.alerts.drift.panel import blocks, divide, mean, median
 from musim.arrays import Floats, Integers, Mask
 
+# How many of the nearest stations are tried, and how many of them are kept. Judgements.
 CANDIDATES, NEIGHBOURS = 20, 8
 EARTH_KM = 6371
+# The months over which likeness is measured, and over which a neighbour's usual level is taken. Judgements.
 COMPARED_MONTHS, CENTRED_MONTHS = 180, 72
 NOBODY = -1
 
@@ -69,7 +71,7 @@ def _shared(values: Floats, weights: Floats, neighbours: Integers, rows: slice) 
 
 
 def _slope(own: Departures, shared: Floats, history: Mask) -> Floats:
-    """Fitted to differences of months three apart, for the same reason as in `choose`."""
+    """The regression slope on the shared weather, from differences three months apart, which steps hardly touch."""
     value = np.where(history, own.value, np.nan)
     y, x = value[:, 3:] - value[:, :-3], shared[:, 3:] - shared[:, :-3]
     weight = np.where(np.isfinite(y), 1 / (1 / own.weight[:, 3:] + 1 / own.weight[:, :-3]), np.nan)

@@ -13,12 +13,12 @@ from musim.arrays import Floats, Mask
 from musim.periods import month_number, month_numbers, month_text
 from musim.variables import Variable, Variables
 
-ROWS_AT_ONCE = 500
+ROWS_AT_ONCE = 500  # Stations per block, which bounds the memory of a running median.
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """Each layer has a row per station and a column per month: whole years, ending at the origin."""
+    """One variable as layers, each with a row per station and a column per month: whole years up to the origin."""
 
     variable: Variable
     stations: list[str]
@@ -27,10 +27,12 @@ class Panel:
 
     @cached_property
     def rows(self) -> dict[str, int]:
+        """Each station's row."""
         return {station: row for row, station in enumerate(self.stations)}
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The counts of stations and months."""
         return next(iter(self.layers.values())).shape
 
     def column(self, period: str) -> int:
@@ -38,6 +40,7 @@ class Panel:
         return max(month_number(period) - self.first, 0)
 
     def period(self, column: int) -> str:
+        """A column's month."""
         return month_text(self.first + int(column))
 
 
@@ -64,7 +67,7 @@ def panels(
 
 
 def divide(numerator: npt.ArrayLike, denominator: npt.ArrayLike) -> Floats:
-    """NaN where the denominator is not positive."""
+    """The quotient, or NaN where the denominator is not positive."""
     quotient: Floats = np.asarray(numerator) / np.where(np.asarray(denominator) > 0, denominator, np.nan)
     return quotient
 
@@ -75,7 +78,7 @@ def mean(values: Floats, axis: int = -1) -> Floats:
 
 
 def median(values: Floats, axis: int = -1) -> Floats:
-    """The same for the median. On many short rows this is ten times as fast as `nanmedian`."""
+    """The median of what is not NaN. On many short rows this is ten times as fast as `nanmedian`."""
     ordered = np.sort(values, axis=axis)
     count = np.isfinite(values).sum(axis=axis, keepdims=True)
     middle = np.take_along_axis(ordered, (count - 1) // 2, axis) + np.take_along_axis(ordered, count // 2, axis)

@@ -1,6 +1,7 @@
 """A change that neighbouring stations share is one alert, for the region."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,19 +14,22 @@ from musim.alerts.drift.watch import (
     Step,
     Watch,
     clear_steps,
-    describe,
+    fault_of,
     has_settled,
+    measure,
     neighbour_changes,
     own_change,
     step_of,
 )
 
+# The fewest stations, and the least share of the network, that make a region. A judgement.
 MIN_STATIONS, MIN_SHARE = 3, 0.05
+# How many of a region's stations an alert lists and follows, which bounds its size.
 STATIONS_KEPT = 100
 
 
 def regional_findings(watch: Watch, remembered: Sequence[Alert], at_fault: set[str]) -> Iterator[Finding]:
-    """One finding at most for each direction. Stations `at_fault` themselves are no witnesses."""
+    """Find the regional rise and the regional fall, if any. Stations with an open alert of their own are left out."""
     steps = [
         step
         for step in clear_steps(watch, watch.own, watch.own_sums)
@@ -35,9 +39,9 @@ def regional_findings(watch: Watch, remembered: Sequence[Alert], at_fault: set[s
     for direction, word in ((-1, "fall"), (1, "rise")):
         subject = "regional errors" if watch.test == "errors" else f"regional {word}"
         topic = Topic(watch.kind, "", watch.panel.variable.name, subject)
-        earlier = [a for a in remembered if a.topic == topic and a.details["direction"] == direction]
-        told = max((alert.details.get("until", alert.resolved) for alert in earlier), default="")
-        members = [s for s in steps if s.direction == direction and watch.panel.period(s.start) > told]
+        earlier = [a for a in remembered if a.topic == topic and a.fault.direction == direction]
+        last_ended = max((alert.fault.until or alert.resolved for alert in earlier), default="")
+        members = [s for s in steps if s.direction == direction and watch.panel.period(s.start) > last_ended]
         if current := next((alert for alert in earlier if alert.is_open), None):
             yield _follow_up(watch, current, members)
         elif len(members) >= needed:
@@ -50,40 +54,37 @@ def _is_shared(watch: Watch, step: Step) -> bool:
 
 
 def _finding(watch: Watch, topic: Topic, members: list[Step]) -> Finding:
-    """The numbers are the means of the stations' own, since their median start."""
+    """A region's finding. Its numbers are the means of the stations' own, since their median start."""
     first, start = (int(np.median([getattr(step, name) for step in members])) for name in ("first", "start"))
     strongest = sorted(members, key=lambda step: -abs(own_change(watch, step)))[:STATIONS_KEPT]
-    described = [describe(watch, Step(step.row, first, start, step.direction)) for step in strongest]
-    described = [own for own in described if own["months"]] or described
+    measured = [measure(watch, Step(step.row, first, start, step.direction)) for step in strongest]
+    measured = [own for own in measured if own["months"]] or measured
     numbers = ("observed", "expected", "size", "mae", "mae_before")
     details = {
-        **described[0],
-        **{name: figure(float(np.mean([own[name] for own in described]))) for name in numbers},
+        **{name: figure(float(np.mean([own[name] for own in measured]))) for name in numbers},
         "months": watch.own_sums.width - start,
         "count": len(members),
-        "stations": [watch.panel.stations[step.row] for step in strongest],
     }
-    return Finding(topic, "info", details)
+    fault = fault_of(watch, Step(strongest[0].row, first, start, strongest[0].direction))
+    stations = tuple(watch.panel.stations[step.row] for step in strongest)
+    return Finding(topic, "info", details, replace(fault, stations=stations))
 
 
 def _follow_up(watch: Watch, alert: Alert, members: list[Step]) -> Finding:
-    """The event lasts while its stations' mean is away from the baseline. One that never ends is the new climate."""
-    steps = [step_of(watch, name, alert.details) for name in alert.details["stations"] if name in watch.panel.rows]
+    """An open event's finding now. It lasts while its stations' mean is away from the baseline, or until it settles."""
+    steps = [step_of(watch, name, alert.fault) for name in alert.fault.stations if name in watch.panel.rows]
     if not steps:
-        return Finding(alert.topic, alert.severity, {**alert.details, "vanished": True}, over=True)
+        return alert.as_finding("vanished")
     own, step = watch.own.take([step.row for step in steps]), steps[0]
     centred = own.value - mean(own.value[:, step.first : step.start])[:, None]
     # Stations that share their weather are worth little more than two independent ones.
     sums = Sums(Departures(mean(centred, 0)[None], 2 * mean(own.weight, 0)[None], mean(own.persistence)[None]))
-    ending: dict[str, object]
     if (end := recovery(sums, 0, step.first, step.start, watch.min_size[step.row])) is not None:
-        ending = {"until": watch.panel.period(end)}
-    elif not step.direction * sums.contrast(0, step.first, step.start, sums.width).score >= VANISHED_SCORE:
-        ending = {"vanished": True}
-    elif has_settled(watch, alert):
-        ending = {"settled": True}
-    else:
-        known = {step.row for step in steps}
-        joined = [Step(new.row, step.first, step.start, step.direction) for new in members if new.row not in known]
-        return _finding(watch, alert.topic, steps + joined)
-    return Finding(alert.topic, alert.severity, {**alert.details, **ending}, over=True)
+        return replace(alert.as_finding(), fault=alert.fault.ended("recovered", watch.panel.period(end)))
+    if not step.direction * sums.contrast(0, step.first, step.start, sums.width).score >= VANISHED_SCORE:
+        return alert.as_finding("vanished")
+    if has_settled(watch, alert):
+        return alert.as_finding("settled")
+    known = {step.row for step in steps}
+    joined = [Step(new.row, step.first, step.start, step.direction) for new in members if new.row not in known]
+    return _finding(watch, alert.topic, steps + joined)

@@ -13,9 +13,14 @@ from musim.alerts.drift.departures import Departures
 from musim.alerts.drift.panel import divide
 from musim.arrays import Floats, Integers
 
+# The constants below are judgements, checked for false alerts by benchmarks/drift.py.
+# A step older than this is the baseline, and raises nothing.
 RECENT_MONTHS = 30
+# The fewest observed months before a step and after it.
 MIN_BEFORE, MIN_AFTER = 8, 3
+# The score at which an old step starts a new baseline, and how many such steps are looked for.
 OLD_STEP_SCORE, OLD_STEPS = 3.0, 3
+# The log likelihood ratio at which a fault has ended: odds of 55 to 1.
 RECOVERY_EVIDENCE = 4.0
 
 
@@ -30,6 +35,7 @@ class Contrast:
 
     @property
     def score(self) -> Floats:
+        """The size in standard errors."""
         return self.size / self.error
 
 
@@ -60,6 +66,7 @@ class Sums:
     def contrast(
         self, rows: Integers | int, first: Integers | int, start: Integers | int, stop: Integers | int
     ) -> Contrast:
+        """Compare the months from `start` up to `stop` with those from `first` up to `start`."""
         months_before, before, variance_before = self.span(rows, first, start)
         months_after, after, variance_after = self.span(rows, start, stop)
         return Contrast(after - before, np.sqrt(variance_before + variance_after), months_before, months_after)
@@ -105,7 +112,7 @@ def recovery(sums: Sums, row: int, first: int, start: int, min_size: float) -> i
 
 
 def _best_start(sums: Sums, first: Integers, stop: Integers, earliest: int, min_before: int) -> Integers:
-    """By least squares. Of equal starts, which a gap gives, the last is taken: it is a month that was observed.
+    """The least-squares start. Of equal ones, which a gap gives, the last is taken: it is an observed month.
 
     A step that is a month too young to report may win, or else its start would be put a month early.
     """

@@ -1,13 +1,13 @@
 """Turn the steps in a panel's departures into findings: a station's own fault, or an event that a region shares."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from musim.alerts.alert import Alert, Details, Finding, Topic, figure
+from musim.alerts.alert import Alert, Details, Fault, Finding, Topic, figure
 from musim.alerts.drift.departures import Departures
 from musim.alerts.drift.neighbours import NOBODY
 from musim.alerts.drift.panel import Panel, mean, median
@@ -15,8 +15,11 @@ from musim.alerts.drift.steps import MIN_AFTER, MIN_BEFORE, Sums, caution, recen
 from musim.arrays import Floats, Integers, Mask
 from musim.periods import month_number
 
+# Judgements, all three. An open alert whose score falls under this, half the usual threshold, has vanished.
 VANISHED_SCORE = 1.5
+# A change that nobody can accept becomes the baseline after this long, which outlasts a double La Niña.
 SETTLED_MONTHS = 36
+# How much of the baseline an alert's chart shows.
 CHART_MONTHS_BEFORE = 24
 
 
@@ -27,7 +30,7 @@ class Watch:
     `own` are the stations' departures, `sound` the same without months under an alert, and `tested` what the step is
     looked for in. `first` is the earliest column of each baseline. Only `eligible` rows can open an alert. The
     thresholds are for a fall and a rise. `expected(row, first, start)` gives a row's expected values, and `matters`
-    says whether a step's numbers, in the variable's own unit, are worth an alert.
+    says from a step's direction and its numbers, in the variable's own unit, whether it is worth an alert.
     """
 
     kind: str
@@ -43,21 +46,25 @@ class Watch:
     eligible: Mask
     thresholds: tuple[float, float]
     min_size: Floats
-    matters: Callable[[Details], bool]
+    matters: Callable[[int, Details], bool]
 
     @cached_property
     def own_sums(self) -> Sums:
+        """Running sums of `own`."""
         return Sums(self.own)
 
     @cached_property
     def sound_sums(self) -> Sums:
+        """Running sums of `sound`."""
         return Sums(self.sound)
 
     @cached_property
     def tested_sums(self) -> Sums:
+        """Running sums of `tested`."""
         return Sums(self.tested)
 
     def threshold(self, direction: float) -> float:
+        """The score at which a step in that direction opens an alert."""
         return self.thresholds[bool(direction > 0)]
 
 
@@ -84,7 +91,7 @@ def clear_steps(watch: Watch, departures: Departures, sums: Sums) -> Iterator[St
         lately = sums.span(step.row, int(latest[0]), sums.width)[1] - sums.span(step.row, step.first, step.start)[1]
         holds = latest[-1] >= sums.width - 6 and lately / contrast.size[row] >= 0.5
         ended = recovery(sums, step.row, step.first, step.start, watch.min_size[row]) is not None
-        if holds and not ended and watch.matters(describe(watch, step)):
+        if holds and not ended and watch.matters(step.direction, measure(watch, step)):
             yield step
 
 
@@ -99,13 +106,14 @@ def neighbour_changes(watch: Watch, step: Step) -> Floats:
 
 
 def own_change(watch: Watch, step: Step) -> float:
+    """How far the station itself has moved, neighbours aside."""
     return float(watch.own_sums.contrast(step.row, step.first, step.start, watch.own_sums.width).size)
 
 
 def station_findings(watch: Watch, open_alerts: Sequence[Alert]) -> Iterator[Finding]:
     """Follow up this test's open alerts, and look for faults in the series that have none."""
     for alert in open_alerts:
-        if alert.station in watch.panel.rows and alert.details["test"] == watch.test:
+        if alert.station in watch.panel.rows and alert.fault.test == watch.test:
             yield _follow_up(watch, alert)
     taken = {alert.station for alert in open_alerts}
     for step in clear_steps(watch, watch.tested, watch.tested_sums):
@@ -113,7 +121,7 @@ def station_findings(watch: Watch, open_alerts: Sequence[Alert]) -> Iterator[Fin
             yield _finding(watch, step)
 
 
-def describe(watch: Watch, step: Step, stop: int | None = None) -> Details:
+def measure(watch: Watch, step: Step, stop: int | None = None) -> Details:
     """The numbers behind a message, in the variable's own unit. Earlier errors are of the same calendar months."""
     values, expected = watch.values[step.row], watch.expected(step.row, step.first, step.start)
     after, before = np.arange(step.start, stop or len(values)), np.arange(step.first, step.start)
@@ -126,28 +134,29 @@ def describe(watch: Watch, step: Step, stop: int | None = None) -> Details:
         "mae": mean(errors[after]),
         "mae_before": mean(errors[alike if np.isfinite(errors[alike]).any() else before]),
     }
-    return {
-        "test": watch.test,
-        "direction": step.direction,
-        "baseline_from": watch.panel.period(step.first),
-        "since": watch.panel.period(step.start),
-        "months": len(after),
-        **{name: figure(float(np.nan_to_num(value))) for name, value in numbers.items()},
-    }
+    return {"months": len(after), **{name: figure(float(np.nan_to_num(value))) for name, value in numbers.items()}}
 
 
-def step_of(watch: Watch, station: str, details: Details) -> Step:
-    first, start = (watch.panel.column(details[name]) for name in ("baseline_from", "since"))
-    return Step(watch.panel.rows[station], first, start, details["direction"])
+def fault_of(watch: Watch, step: Step) -> Fault:
+    """A step as an alert remembers it."""
+    since, baseline_from = watch.panel.period(step.start), watch.panel.period(step.first)
+    return Fault(since=since, test=watch.test, direction=step.direction, baseline_from=baseline_from)
+
+
+def step_of(watch: Watch, station: str, fault: Fault) -> Step:
+    """A remembered fault as a step in this origin's panel."""
+    panel = watch.panel
+    return Step(panel.rows[station], panel.column(fault.baseline_from), panel.column(fault.since), fault.direction)
 
 
 def has_settled(watch: Watch, alert: Alert) -> bool:
+    """Whether the change has lasted so long that it is the baseline."""
     return watch.panel.first + watch.panel.shape[1] - month_number(alert.since) > SETTLED_MONTHS
 
 
-def path(watch: Watch, station: str, details: Details) -> pd.DataFrame:
+def path(watch: Watch, station: str, fault: Fault) -> pd.DataFrame:
     """The months behind a finding. The statistic is the cautious score as each month came in, and 0 before."""
-    step = step_of(watch, station, details)
+    step = step_of(watch, station, fault)
     columns = np.arange(max(step.start - CHART_MONTHS_BEFORE, 0), watch.tested_sums.width)
     contrast = watch.tested_sums.contrast(step.row, step.first, step.start, columns + 1)
     return pd.DataFrame(
@@ -162,42 +171,39 @@ def path(watch: Watch, station: str, details: Details) -> pd.DataFrame:
 
 
 def _is_the_stations_own(watch: Watch, step: Step) -> bool:
-    """The station must have moved itself, clearly further than its neighbours, and not along with half of them."""
+    """Whether the station has moved itself, clearly further than its neighbours, and not along with half of them."""
     contrast = watch.tested_sums.contrast(step.row, step.first, step.start, watch.tested_sums.width)
     own, theirs = step.direction * own_change(watch, step), step.direction * neighbour_changes(watch, step)
     if not len(theirs):
         alone = watch.own_sums.contrast(step.row, step.first, step.start, watch.own_sums.width)
         return bool(step.direction * alone.score >= watch.threshold(step.direction))
-    excess, company = own - median(theirs), (theirs >= 0.7 * own).sum()
-    doubt = 1.25 * caution(contrast.months_after) if excess < 0.6 * own else 0.7  # the region has moved as well
-    beyond = excess >= max(doubt * watch.threshold(step.direction) * contrast.error, 0.8 * watch.min_size[step.row])
-    return bool(own >= abs(contrast.size) / 2 and beyond and company < max(2, len(theirs) / 2))
+    excess, moved_too = own - median(theirs), (theirs >= 0.7 * own).sum()
+    margin = 1.25 * caution(contrast.months_after) if excess < 0.6 * own else 0.7  # the region has moved as well
+    beyond = excess >= max(margin * watch.threshold(step.direction) * contrast.error, 0.8 * watch.min_size[step.row])
+    return bool(own >= abs(contrast.size) / 2 and beyond and moved_too < max(2, len(theirs) / 2))
 
 
 def _finding(watch: Watch, step: Step) -> Finding:
     theirs = neighbour_changes(watch, step)
     score = watch.tested_sums.contrast(step.row, step.first, step.start, watch.tested_sums.width).score
-    details = {**describe(watch, step), "score": figure(float(np.nan_to_num(score))), "neighbours": len(theirs)}
+    details = {**measure(watch, step), "neighbours": len(theirs)}
     if len(theirs) and watch.test == "level":
         change = float(median(theirs))
         details["neighbour_change"] = figure((1 + change) ** 3 - 1 if watch.panel.variable.is_amount else change)
         details["partly_shared"] = step.direction * change >= abs(own_change(watch, step)) / 4
     confirmed = watch.test == "level" and len(theirs) > 1 and not details["partly_shared"]
     topic = Topic(watch.kind, watch.panel.stations[step.row], watch.panel.variable.name)
-    return Finding(topic, "critical" if confirmed else "warning", details)
+    fault = replace(fault_of(watch, step), score=figure(float(np.nan_to_num(score))))
+    return Finding(topic, "critical" if confirmed else "warning", details, fault)
 
 
 def _follow_up(watch: Watch, alert: Alert) -> Finding:
-    """Nobody can accept a change during a backfill, so there it becomes the baseline once it is old."""
-    step = step_of(watch, alert.station, alert.details)
+    """An open alert's finding now. Nobody can accept a change during a backfill, so there an old one settles."""
+    step = step_of(watch, alert.station, alert.fault)
     contrast = watch.tested_sums.contrast(step.row, step.first, step.start, watch.tested_sums.width)
-    ending: Details
     if (end := recovery(watch.tested_sums, step.row, step.first, step.start, watch.min_size[step.row])) is not None:
-        ending = {**describe(watch, step, end), "until": watch.panel.period(end)}
-    elif contrast.months_after == 0 or step.direction * contrast.score < VANISHED_SCORE:
-        ending = {"vanished": True}
-    elif alert.hindcast and has_settled(watch, alert):
-        ending = {"settled": True}
-    else:
-        return _finding(watch, step)
-    return Finding(alert.topic, alert.severity, {**alert.details, **ending}, over=True)
+        fault = replace(fault_of(watch, step), score=alert.fault.score).ended("recovered", watch.panel.period(end))
+        return Finding(alert.topic, alert.severity, {**alert.details, **measure(watch, step, end)}, fault)
+    if contrast.months_after == 0 or step.direction * contrast.score < VANISHED_SCORE:
+        return alert.as_finding("vanished")
+    return alert.as_finding("settled") if alert.hindcast and has_settled(watch, alert) else _finding(watch, step)

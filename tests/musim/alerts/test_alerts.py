@@ -30,7 +30,7 @@ def flagged(rows, period, flag="outlier"):
     return rows.assign(flag=rows["flag"].mask(rows["period"] == period, flag))
 
 
-def test_a_silent_station_is_one_notification_and_resolves_when_it_reports():
+def test_a_silent_station_is_one_message_and_resolves_when_it_reports():
     rows = silent(network("AB", ["rainfall", "temp_mean"], first="2023-01"), "A", "2024-03", "2024-07")
     alerts, sent = monthly(rows, "2024-04", "2024-09")
     assert set(zip(alerts["station"], alerts["opened"], alerts["resolved"], strict=True)) == {
@@ -70,7 +70,7 @@ def test_a_station_that_often_pauses_is_late_only_after_longer_than_usual():
     assert only(monthly(rows, "2024-05", "2024-08")[0])["opened"] == "2024-07"
 
 
-def test_many_stations_that_stop_together_are_one_notification_though_the_origin_stands_still():
+def test_many_stations_that_stop_together_are_one_message_though_the_origin_stands_still():
     rows = silent(network("ABCDEFG", first="2024-01"), "ABCDEF", "2024-07")
     alerts = monitor(Evidence("2024-06", date(2025, 1, 5), Variables(), rows), ALERTS.empty(), AlertSettings()).alerts
     assert len(alerts) == 7 and only(to_notify(ALERTS.empty(), alerts))["count"] == 6
@@ -189,12 +189,14 @@ SHIFTED = changed(series(), "2023-06", add=2)
 
 
 def test_a_backfill_sends_nothing_and_a_live_run_tells_of_what_still_lasts():
-    replayed, sent = monthly(SHIFTED, "2023-06", "2024-02", every=4, hindcast=True)
-    assert only(replayed)["hindcast"] and sent.empty
-    pd.testing.assert_frame_equal(monthly(SHIFTED, "2023-06", "2024-02", replayed, every=4, hindcast=True)[0], replayed)
-    alerts, sent = monthly(SHIFTED, "2024-11", "2024-12", replayed)
+    backfilled, sent = monthly(SHIFTED, "2023-06", "2024-02", every=4, hindcast=True)
+    assert only(backfilled)["hindcast"] and sent.empty
+    pd.testing.assert_frame_equal(
+        monthly(SHIFTED, "2023-06", "2024-02", backfilled, every=4, hindcast=True)[0], backfilled
+    )
+    alerts, sent = monthly(SHIFTED, "2024-11", "2024-12", backfilled)
     assert (only(sent)["id"], only(alerts)["opened"], only(alerts)["hindcast"]) == (
-        only(replayed)["id"],
+        only(backfilled)["id"],
         "2023-10",
         False,
     )
@@ -204,8 +206,12 @@ def test_a_backfill_after_a_live_run_leaves_its_alert_alone_and_adds_no_open_one
     live = run(SHIFTED, "2024-12", refused={"a.csv": "no"}).alerts
     alerts, sent = monthly(SHIFTED, "2023-06", "2024-12", live, every=6, hindcast=True)
     pd.testing.assert_frame_equal(alerts[:2], live)
-    replayed = only(alerts[2:])
-    assert (replayed["opened"], replayed["resolved"], replayed["related"]) == ("2023-12", "2024-12", live["id"][0])
+    backfilled = only(alerts[2:])
+    assert (backfilled["opened"], backfilled["resolved"], backfilled["related"]) == (
+        "2023-12",
+        "2024-12",
+        live["id"][0],
+    )
     assert sent.empty
     pd.testing.assert_frame_equal(run(SHIFTED, "2024-12", alerts, refused={"a.csv": "no"}).alerts, alerts)
 

@@ -177,7 +177,7 @@ def test_forecasts_that_lose_their_bias_are_not_reported():
 
 
 @pytest.mark.slow
-def test_one_fault_is_one_notification_across_kinds_and_variables():
+def test_one_fault_is_one_message_across_kinds_and_variables():
     rows = changed(network(variables=["temp_mean", "temp_max", "temp_min"]), "2023-01", "2023-12", add=2)
     record = track_record(rows[rows["period"] >= "2020-01"])
     alerts, sent = monthly(rows, "2023-02", "2024-12", every=2, track_record=record)
@@ -192,8 +192,8 @@ def test_a_new_fault_of_the_gauge_is_not_hidden_behind_an_old_one_of_the_thermom
 
 def test_a_backfill_sees_nothing_after_its_origin():
     rows = changed(network(), "2023-01", add=2)
-    replayed = run(changed(rows, "2023-09", stations="ABC", add=9), "2023-08", hindcast=True, today=date(2030, 1, 1))
-    pd.testing.assert_frame_equal(replayed.alerts.assign(hindcast=False), run(rows, "2023-08").alerts)
+    backfilled = run(changed(rows, "2023-09", stations="ABC", add=9), "2023-08", hindcast=True, today=date(2030, 1, 1))
+    pd.testing.assert_frame_equal(backfilled.alerts.assign(hindcast=False), run(rows, "2023-08").alerts)
 
 
 @pytest.mark.slow

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from musim.settings.channels import Channel
 from tasks.notify import compose_failure
-from tasks.notify.message import Notice
+from tasks.notify.message import Message
 from tests.musim.reports.feeds.samples import alert
 from tests.tasks.notify.samples import CHAT, HOOK, MAIL, changed, many, outbox, payload
 
@@ -31,7 +31,7 @@ NEWS = [
         ({"variables": ["rainfall"]}, "file late over"),
     ],
 )
-def test_a_channel_gets_one_digest_of_its_alerts_the_most_urgent_first(routing, ids):
+def test_a_channel_gets_one_message_of_its_alerts_the_most_urgent_first(routing, ids):
     assert [entry["id"] for entry in payload(outbox(changed(HOOK, **routing), rows=NEWS))["alerts"]] == ids.split()
 
 
@@ -67,9 +67,9 @@ def test_a_failure_is_told_once_a_day_to_the_channels_that_want_it():
 def test_a_webhooks_payload_keeps_within_its_limit_and_counts_what_it_left_out():
     small = changed(HOOK, max_size=3000)
     [text] = outbox(small, rows=many(50))["payload"]
-    digest = json.loads(text)
+    message = json.loads(text)
     assert 2300 < len(text.encode()) <= 3000
-    assert (digest["alerts"][0]["id"], len(digest["alerts"]) + digest["omitted"]) == ("z", 50)
+    assert (message["alerts"][0]["id"], len(message["alerts"]) + message["omitted"]) == ("z", 50)
     [text] = compose_failure("é" * 9000, [small], title="Balai", today=date(2024, 7, 5))["payload"]
     assert 2990 < len(text.encode()) <= 3000
 
@@ -77,7 +77,7 @@ def test_a_webhooks_payload_keeps_within_its_limit_and_counts_what_it_left_out()
 @given(lengths=st.lists(st.integers(1, 300), min_size=1, max_size=12), limit=st.integers(60, 1500))
 def test_a_text_fits_its_limit_and_accounts_for_every_alert(lengths, limit):
     entries = [{"id": "a", "state": "open", "severity": "warning", "message": "x" * length} for length in lengths]
-    text = Notice("m", "alerts", "P", "en", "S", alerts=entries).as_text(lambda text: len(text) <= limit)
+    text = Message("m", "alerts", "P", "en", "S", alerts=entries).as_text(lambda text: len(text) <= limit)
     more = int(text.rpartition("+")[2].split()[0]) if "+" in text else 0
     assert len(text) <= limit
     assert text.startswith("Warning: x")

@@ -1,4 +1,4 @@
-"""Delivery and uploads through whole runs, as an operator meets them."""
+"""Messages and uploads through whole runs, as an operator meets them."""
 
 import json
 import os

@@ -12,7 +12,7 @@ import requests
 from apprise import NotifyFormat
 from apprise.plugins.custom_json import NotifyJSON
 
-from tasks.notify import deliver, try_channels, webhook
+from tasks.notify import send_messages, try_channels, webhook
 from tests.tasks.notify.samples import CHAT, HOOK, MAIL, changed, many, outbox
 from tests.tasks.notify.servers import SECRET, closed_port, mail_url
 
@@ -23,7 +23,7 @@ def outcome(rows):
 
 
 def send(channel, **changes):
-    return deliver(outbox(channel, **changes), [channel])
+    return send_messages(outbox(channel, **changes), [channel])
 
 
 def test_the_signature_matches_the_standard_webhooks_example():
@@ -33,7 +33,7 @@ def test_the_signature_matches_the_standard_webhooks_example():
 
 
 def test_a_receiver_can_verify_a_webhook_and_gets_it_once(receiver):
-    rows = deliver(send(HOOK), [HOOK])
+    rows = send_messages(send(HOOK), [HOOK])
     [request] = receiver.requests
     id, timestamp = request.headers["webhook-id"], request.headers["webhook-timestamp"]
     digest = hmac.new(SECRET.encode(), b".".join([id.encode(), timestamp.encode(), request.body]), hashlib.sha256)
@@ -70,7 +70,7 @@ def test_what_failed_goes_out_on_the_next_run_and_no_secret_is_logged(receiver, 
         caplog.set_level(1, name)
     receiver.answers += answers
     first = send(channel)
-    second = deliver(first, [changed(channel, timeout=15)])
+    second = send_messages(first, [changed(channel, timeout=15)])
     assert outcome(first)[:2] == ("pending", 1)
     assert outcome(first)[2].startswith(error)
     assert outcome(second) == ("sent", 2, "")
@@ -92,7 +92,7 @@ def test_channels_that_are_down_do_not_stop_the_others(receiver, monkeypatch, ca
     with closed_port() as address:
         monkeypatch.setenv("HOOK_URL", f"http://{address}/{SECRET}")
         monkeypatch.setenv("MAIL_URL", mail_url(address))
-        rows = deliver(pd.concat([outbox(*channels), outbox(*channels, run=2)]), channels)
+        rows = send_messages(pd.concat([outbox(*channels), outbox(*channels, run=2)]), channels)
     assert rows["state"].tolist() == ["pending", "pending", "sent"] * 2
     assert len(waits) == 2, "the webhook's backlog is not tried once it is known to be down"
     assert SECRET not in caplog.text + rows.to_csv()
@@ -100,7 +100,10 @@ def test_channels_that_are_down_do_not_stop_the_others(receiver, monkeypatch, ca
 
 def test_a_message_that_is_turned_down_does_not_block_later_ones(receiver):
     receiver.answers.append(413)
-    assert deliver(pd.concat([outbox(HOOK), outbox(HOOK, run=2)]), [HOOK])["state"].tolist() == ["pending", "sent"]
+    assert send_messages(pd.concat([outbox(HOOK), outbox(HOOK, run=2)]), [HOOK])["state"].tolist() == [
+        "pending",
+        "sent",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -121,8 +124,8 @@ def test_a_wrong_environment_is_named_but_not_quoted(receiver, monkeypatch, capl
 
 
 def test_a_message_for_a_removed_channel_is_dropped():
-    assert outcome(deliver(outbox(HOOK), [CHAT]))[0] == "dropped"
-    assert deliver(outbox(), [CHAT]).empty
+    assert outcome(send_messages(outbox(HOOK), [CHAT]))[0] == "dropped"
+    assert send_messages(outbox(), [CHAT]).empty
 
 
 def test_mail_arrives_after_a_refusal_with_names_as_text(mailbox, caplog):
@@ -130,7 +133,7 @@ def test_mail_arrives_after_a_refusal_with_names_as_text(mailbox, caplog):
     mailbox.answers.append("451 Try again later")
     first = send(MAIL, title="Balai\nUji")
     assert outcome(first)[0] == "pending"
-    assert outcome(deliver(first, [MAIL])) == ("sent", 2, "")
+    assert outcome(send_messages(first, [MAIL])) == ("sent", 2, "")
     [mail] = mailbox.messages
     body = mail.get_body()
     assert mail["subject"] == "Balai Uji, Juni 2024: 1 peringatan baru"
@@ -147,7 +150,7 @@ def test_a_wrong_mail_password_leaves_the_message_pending(mailbox, monkeypatch):
 @pytest.mark.parametrize(
     ("markup", "title_limit", "limit"), [("text", 250, 900), ("html", 0, 4096), ("markdown", 0, 2000), ("text", 0, 160)]
 )
-def test_a_digest_is_one_message_within_the_services_limit(receiver, monkeypatch, markup, title_limit, limit):
+def test_a_message_is_one_message_within_the_services_limit(receiver, monkeypatch, markup, title_limit, limit):
     monkeypatch.setattr(NotifyJSON, "body_maxlen", limit)
     monkeypatch.setattr(NotifyJSON, "title_maxlen", title_limit)
     monkeypatch.setattr(NotifyJSON, "notify_format", (NotifyFormat(markup),))
