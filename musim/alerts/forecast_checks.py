@@ -9,8 +9,9 @@ import pandas as pd
 from musim.alerts.alert import Alert, Finding, Topic, figure
 from musim.alerts.evidence import Evidence
 from musim.columns.base import SERIES_KEY
+from musim.columns.forecasts import published_outlooks
+from musim.distribution import Distribution
 from musim.settings.alerts import OutlookRule
-from musim.verification import quantiles
 
 
 def fallbacks(evidence: Evidence, alerts: Sequence[Alert]) -> Iterator[Finding]:
@@ -31,8 +32,8 @@ def fallbacks(evidence: Evidence, alerts: Sequence[Alert]) -> Iterator[Finding]:
 def outlooks(evidence: Evidence, rule: OutlookRule) -> Iterator[Finding]:
     """For each series that meets the rule, the month or season in which it is most likely."""
     rows = _covered(evidence, rule)
-    chance_of = quantiles.chance_under if rule.side == "below" else quantiles.chance_over
-    rows = rows.assign(chance=chance_of(quantiles.stored_quantiles(rows), np.full(len(rows), rule.limit)))
+    forecast = Distribution.stored(rows)
+    rows = rows.assign(chance=(forecast.chance_under if rule.side == "below" else forecast.chance_over)(rule.limit))
     met = rows[rows["chance"] >= rule.chance].sort_values(["chance", "lead"], ascending=[False, True])
     for row in met.drop_duplicates("station").to_dict("records"):
         details = {
@@ -58,7 +59,7 @@ def idle_rule(evidence: Evidence, rule: OutlookRule) -> Iterator[str]:
 
 
 def _covered(evidence: Evidence, rule: OutlookRule) -> pd.DataFrame:
-    rows = evidence.outlooks if rule.months == 3 else evidence.forecasts
+    rows = published_outlooks(evidence.outlooks) if rule.months == 3 else evidence.forecasts
     rows = rows[(rows["variable"] == rule.variable) & (rows["lead"] <= rule.within)]
     if rule.months == 1:
         rows = rows.assign(first_period=rows["period"], last_period=rows["period"])[rows["published"]]
