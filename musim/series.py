@@ -14,7 +14,9 @@ from musim.variables import Variable
 class Series:
     """`values` runs from `start` to the origin, one per period, with NaN for each gap (also at the end).
 
-    `season` is the number of periods in a cycle: 12 for months unless the user says otherwise, 1 for none.
+    `season` is the number of periods in a cycle: 12 for months unless the user says otherwise, 1 for none. `notes`
+    are what a reader of its forecast should know of the record, such as a value that was held. `step` is the first
+    period of the latest level shift that the operator has accepted.
     """
 
     station: str
@@ -23,18 +25,23 @@ class Series:
     values: Floats
     season: int = 12
     name: str = ""
+    notes: tuple[str, ...] = ()
+    step: pd.Period | None = None
 
     @property
     def frequency(self) -> Frequency:
+        """Whether it has a value per year, month or day."""
         kinds: dict[str, Frequency] = {"Y": "year", "M": "month", "D": "day"}
         return kinds[self.start.freqstr[0]]
 
     @property
     def origin(self) -> pd.Period:
+        """The last period that a forecast may use."""
         return self.start + (len(self.values) - 1)
 
     @property
     def observed(self) -> int:
+        """How many periods have a value."""
         return int(np.isfinite(self.values).sum())
 
     @property
@@ -43,9 +50,11 @@ class Series:
         return f"{self.station} {self.variable.name}"
 
     def periods(self) -> pd.PeriodIndex:
+        """The period of each value."""
         return pd.period_range(self.start, periods=len(self.values))
 
     def ahead(self, horizon: int) -> pd.PeriodIndex:
+        """The periods of leads 1 to `horizon`."""
         return pd.period_range(self.origin + 1, periods=horizon)
 
     def head(self, length: int) -> "Series":

@@ -12,10 +12,10 @@ import pandas as pd
 from musim.columns.observations import INDICES
 from musim.errors import InputError, MusimWarning, SettingError
 from musim.forecasting.batch import ALWAYS_FITTED, tabulate
-from musim.forecasting.fitting import Contest, hold_contest
+from musim.forecasting.fitting import SeriesFits, fit_with_fallback
 from musim.forecasting.outlooks import OUTLOOK_MONTHS
 from musim.forecasting.views import Views, check_view
-from musim.models.auto import INDEX_NAMES, Drivers
+from musim.models.auto.indices import INDEX_NAMES, Indices
 from musim.models.spec import parse_model, spec_text
 from musim.periods import Frequency
 from musim.readers.indices import read_index
@@ -40,14 +40,40 @@ def forecast(
     variables: Variables | None = None,
     show: str = "forecasts",
 ) -> pd.DataFrame:
-    """Forecast every series in a table with the columns station, variable, period and value.
-
-    `indices` are NOAA's index files, or tables with the columns index, period and value. `show` picks the result:
-    `forecasts` (one row per series and lead), `members` (the same for every model), `outlooks` or `fits`.
+    """Forecast every series in a table, with limits and probabilities.
 
     A series that cannot be forecast is left out with a `MusimWarning`, and a model that cannot be fitted gives way to
-    a fallback under that fallback's name. A `ModelError` is raised if no series is left, or if the model that was
-    asked for by name does not fit the only series.
+    a fallback under that fallback's name.
+
+    Args:
+        table: Observations, with the columns station, variable, period and value, as `musim.read` gives them.
+        horizon: How many periods to forecast: up to 120 months or years, or 366 days.
+        origin: The last period that may be used, such as `2024-03`. By default, each series' last.
+        model: `auto`, or a model's text, such as `hw-add` or `arima(1,0,0)(0,1,1)`.
+        indices: NOAA's files of Niño 3.4 and the Dipole Mode Index, or tables with the columns index, period and
+            value. Only `auto` uses them.
+        frequency: `month`, `year` or `day`. By default it is told from the periods.
+        season: The periods in a cycle, 1 for none, or `acf` to find it in the values. By default, a year.
+        variables: The built-in variables together with any of your own.
+        show: Which table to return: `forecasts` (a row per series and lead), `members` (the same for every model),
+            `outlooks` (three months at a time) or `fits` (parameters, and why a model failed).
+
+    Returns:
+        The table that `show` names. docs/columns.md describes its columns.
+
+    Raises:
+        InputError: The table or an index cannot be read.
+        SettingError: An argument is wrong.
+        ModelError: No series is left, or the model that was asked for by name does not fit the only series.
+
+    >>> import musim
+    >>> rain = [310, 280, 240, 170, 110, 70, 50, 40, 60, 130, 210, 290]
+    >>> table = pd.DataFrame({"period": pd.period_range("2020-01", "2023-12", freq="M").astype(str)})
+    >>> table = table.assign(station="A", variable="rainfall", value=np.outer([0.9, 1.1, 1.2, 0.8], rain).ravel())
+    >>> musim.forecast(table, horizon=2, model="climatology")[["period", "lead", "mean", "unit"]].round()
+        period  lead   mean unit
+    0  2024-01     1  310.0   mm
+    1  2024-02     2  280.0   mm
     """
     return forecast_tables(table, horizon, origin, model, indices, frequency, season, variables, show).table(show)
 
@@ -65,13 +91,13 @@ def forecast_tables(
 ) -> Views:
     """Fit what the table named by `show` needs. The published forecasts are always among it."""
     check_view(show)
-    wanted, drivers = spec_text(parse_model(model)), Drivers.of(_read_indices(indices))
+    wanted, known = spec_text(parse_model(model)), Indices.of(_read_indices(indices))
     every = split_series(table, variables=variables, origin=origin, frequency=frequency, season=season)
     _check_request(every, horizon, show)
-    if drivers.records and wanted != "auto":
+    if known.records and wanted != "auto":
         warnings.warn(f"Only auto uses the climate indices; {wanted} does not.", MusimWarning, stacklevel=3)
     also = ALWAYS_FITTED if show in ("members", "fits") else ()
-    result = tabulate(_reported(hold_contest(series, wanted, horizon, drivers, also) for series in every))
+    result = tabulate(_reported(fit_with_fallback(series, wanted, horizon, known, also) for series in every))
     return Views(result, every)
 
 
@@ -107,17 +133,17 @@ def _check_request(every: Sequence[Series], horizon: int, show: str) -> None:
         raise SettingError("--show", "an outlook covers three months", "Use monthly values and a horizon of 3 or more")
 
 
-def _reported(contests: Iterable[Contest]) -> Iterator[Contest]:
-    """Pass the contests on, then warn once of each thing assumed or left out, or raise if nothing is of use."""
+def _reported(all_fits: Iterable[SeriesFits]) -> Iterator[SeriesFits]:
+    """Pass the fits on, then warn once of each thing assumed or left out, or raise if nothing is of use."""
     places: dict[str, list[str]] = defaultdict(list)
     count = published = 0
-    for contest in contests:
-        count, published = count + 1, published + bool(contest.published)
-        refusal = [f"Not forecast: {contest.refusal.cause}"] if contest.refusal else []
-        for note in refusal or contest.notes(contest.published):
-            places[note].append(contest.series.place)
-        yield contest
-    fault = contest.refusal or (contest.failures.get(contest.wanted) if contest.wanted != "auto" else None)
+    for fitted in all_fits:
+        count, published = count + 1, published + bool(fitted.published)
+        refusal = [f"Not forecast: {fitted.refusal.cause}"] if fitted.refusal else []
+        for note in refusal or fitted.notes(fitted.published):
+            places[note].append(fitted.series.place)
+        yield fitted
+    fault = fitted.refusal or (fitted.failures.get(fitted.wanted) if fitted.wanted != "auto" else None)
     if count == 1 and fault:
         raise fault
     for note, named in places.items():

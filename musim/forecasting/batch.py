@@ -8,8 +8,8 @@ import pandas as pd
 
 from musim.columns.forecasts import FITS, FORECASTS, OUTLOOKS
 from musim.forecasting import rows
-from musim.forecasting.fitting import Contest, hold_contest
-from musim.models.auto import Drivers
+from musim.forecasting.fitting import SeriesFits, fit_with_fallback
+from musim.models.auto.indices import Indices
 from musim.models.spec import parse_model, spec_text
 from musim.series import Series
 from musim.variables import Variables
@@ -19,33 +19,46 @@ ALWAYS_FITTED = ("auto", "hw-add", "hw-mul", "arima", "climatology")
 
 @dataclass(frozen=True)
 class Job:
+    """A series, and the model whose forecast of it is to be published."""
+
     series: Series
     model: str = "auto"
 
 
+@dataclass(frozen=True)
+class LostFit:
+    """A series whose worker died or hung, so that it has only climatology's forecast."""
+
+    station: str
+    variable: str
+    note: str
+
+
 @dataclass(frozen=True, eq=False)
 class Refit:
-    """Tables of `FORECASTS`, `OUTLOOKS` and `FITS`."""
+    """Tables of `FORECASTS`, `OUTLOOKS` and `FITS`, and the fits that were lost on the way."""
 
     forecasts: pd.DataFrame
     outlooks: pd.DataFrame
     fits: pd.DataFrame
+    lost: tuple[LostFit, ...] = ()
 
 
 def refit(jobs: Sequence[Job], indices: pd.DataFrame | None, horizon: int) -> Refit:
     """Fit each job's own model and the standing ones. A series' rows do not depend on the rest of the batch."""
-    drivers = Drivers.of(indices)
+    known = Indices.of(indices)
     return tabulate(
-        hold_contest(job.series, spec_text(parse_model(job.model)), horizon, drivers, ALWAYS_FITTED) for job in jobs
+        fit_with_fallback(job.series, spec_text(parse_model(job.model)), horizon, known, ALWAYS_FITTED) for job in jobs
     )
 
 
-def tabulate(contests: Iterable[Contest]) -> Refit:
+def tabulate(all_fits: Iterable[SeriesFits]) -> Refit:
+    """The tables of some series' fits."""
     forecasts, outlooks, fits = [], [], []
-    for contest in contests:
-        forecasts.append(rows.forecast_rows(contest))
-        outlooks.append(rows.outlook_rows(contest))
-        fits.append(rows.fit_rows(contest))
+    for fitted in all_fits:
+        forecasts.append(rows.forecast_rows(fitted))
+        outlooks.append(rows.outlook_rows(fitted))
+        fits.append(rows.fit_rows(fitted))
     return Refit(rows.join(forecasts, FORECASTS), rows.join(outlooks, OUTLOOKS), rows.join(fits, FITS))
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from musim.columns.base import SERIES_KEY
+from musim.columns.forecasts import FITS_STORED_ONLY, published_outlooks
 from musim.errors import SettingError, suggest
 from musim.forecasting.batch import Refit
 from musim.series import Series
@@ -15,12 +16,15 @@ LEADING = "station name variable origin period first_period last_period lead mod
 
 
 def check_view(show: str) -> None:
+    """Refuse a name that is not one of `VIEWS`."""
     if show not in VIEWS:
         raise SettingError("--show", f"there is no table '{show}'", suggest(show, VIEWS))
 
 
 @dataclass(frozen=True, eq=False)
 class Views:
+    """The results for some series, from which each of `VIEWS` is cut."""
+
     result: Refit
     series: Sequence[Series]
 
@@ -32,8 +36,10 @@ class Views:
         return named[[*first, *named.columns.drop(first)]]
 
     def _rows(self, show: str) -> pd.DataFrame:
-        if show in ("outlooks", "fits"):
-            return self.result.outlooks if show == "outlooks" else self.result.fits
+        if show == "outlooks":
+            return published_outlooks(self.result.outlooks)
+        if show == "fits":
+            return self.result.fits.drop(columns=list(FITS_STORED_ONLY), errors="ignore")
         fitted = self.result.fits[[*SERIES_KEY, "model", "description", "note"]]
         rows = self.result.forecasts.drop(columns=["climatology", "scale"]).merge(fitted, how="left")
         return rows if show == "members" else rows[rows["published"]].drop(columns=["published", "weight"])

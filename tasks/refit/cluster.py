@@ -12,17 +12,19 @@ from musim.errors import MusimError, SettingError
 from musim.forecasting import Job, Refit
 from tasks.refit.fitter import refit_on_this_machine
 
-PATIENCE = 60
+PATIENCE = 60  # Seconds to wait for the cluster to have a worker. A judgement.
 
 
 class ClusterWorkers:
+    """The workers of a Dask cluster."""
+
     def __init__(self, client: Any, address: str, timeout: float) -> None:
         self._client, self._address, self._timeout = client, address, timeout
         self._await_a_worker()
         self.count = sum(client.nthreads().values())
 
     def refit(self, jobs: Sequence[Job], indices: pd.DataFrame, horizon: int) -> Refit:
-        """The scheduler hands a dead worker's batch to another, so only an empty cluster ends the wait."""
+        """Fit one batch. The scheduler hands a dead worker's batch to another, so only an empty cluster fails."""
         future = self._client.submit(_refit, __version__, tuple(jobs), indices, horizon, self._timeout, pure=False)
         while True:
             try:
@@ -35,6 +37,7 @@ class ClusterWorkers:
                 return result
 
     def stop(self) -> None:
+        """Leave the cluster, which abandons the batches under way."""
         self._client.close()
 
     def _await_a_worker(self) -> None:
@@ -46,6 +49,7 @@ class ClusterWorkers:
 
 @contextmanager
 def cluster_workers(address: str, timeout: float) -> Iterator[ClusterWorkers]:
+    """Connect to the Dask scheduler at that address."""
     try:
         from prefect_dask import DaskTaskRunner
     except ImportError as error:

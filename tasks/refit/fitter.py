@@ -9,14 +9,13 @@ import pandas as pd
 from musim.columns.forecasts import FITS
 from musim.errors import MusimError
 from musim.forecasting import Job, Refit, refit, warm_up
-from musim.forecasting.batch import tabulate
-from musim.forecasting.fitting import hold_contest
-from musim.models.auto import Drivers
+from musim.forecasting.batch import LostFit, tabulate
+from musim.forecasting.fitting import fit_with_fallback
+from musim.models.auto.indices import Indices
 from tasks.context.child_process import Child, ChildLostError, StoppedError
 
-LOST = "The fit was lost"
-MOST_LOST = 3
-COMPILE_TIMEOUT = 1800
+MOST_LOST = 3  # More lost fits than this in one batch point to the machine, and end the run. A judgement.
+COMPILE_TIMEOUT = 1800  # Seconds for a new worker to compile the models. A judgement, set wide for a slow machine.
 Fitting = Callable[[Sequence[Job], pd.DataFrame, int], Refit]
 
 
@@ -29,12 +28,14 @@ class Fitter:
         self._closed = False
 
     def refit(self, jobs: Sequence[Job], indices: pd.DataFrame, horizon: int) -> Refit:
+        """Fit a batch. If the child is lost, fit its series one by one, to find the one that cost it."""
         try:
             return self._ready().call(self._fitting, jobs, indices, horizon, timeout=self._timeout)
         except ChildLostError:
             return self._one_by_one(jobs, indices, horizon)
 
     def close(self) -> None:
+        """End the child, and start no other."""
         self._closed = True
         if self._child:
             self._child.close()
@@ -65,21 +66,24 @@ class Fitter:
 
 
 def joined(results: Sequence[Refit]) -> Refit:
+    """Several batches' results as one."""
     return Refit(
         pd.concat([result.forecasts for result in results], ignore_index=True),
         pd.concat([result.outlooks for result in results], ignore_index=True),
         pd.concat([result.fits for result in results], ignore_index=True),
+        tuple(lost for result in results for lost in result.lost),
     )
 
 
 def _stand_in(job: Job, horizon: int, cause: str) -> Refit:
     """Climatology, under its own name, beside a row that says what became of the wanted model."""
     series = job.series
-    baseline = tabulate([hold_contest(series, "climatology", horizon, Drivers.of(None))])
+    baseline = tabulate([fit_with_fallback(series, "climatology", horizon, Indices.of(None))])
     row = {"station": series.station, "variable": series.variable.name, "origin": str(series.origin)}
     failure = pd.DataFrame([{**row, "model": job.model, "published": False, "status": "failed"}])
-    fits = pd.concat([baseline.fits, failure.assign(note=f"{LOST}: {cause}")])
-    return replace(baseline, fits=FITS.conform(fits))
+    lost = LostFit(series.station, series.variable.name, f"The fit was lost: {cause}")
+    fits = pd.concat([baseline.fits, failure.assign(note=lost.note, failure="lost")])
+    return replace(baseline, fits=FITS.conform(fits), lost=(lost,))
 
 
 def _broken(cause: str) -> MusimError:
@@ -90,6 +94,6 @@ _per_thread = threading.local()
 
 
 def refit_on_this_machine(jobs: Sequence[Job], indices: pd.DataFrame, horizon: int, timeout: float) -> Refit:
-    """What a cluster's worker runs. Each of its threads keeps a child, which ends when the worker does."""
+    """Fit a batch on a cluster's worker. Each of its threads keeps a child, which ends when the worker does."""
     fitters: dict[float, Fitter] = vars(_per_thread).setdefault("fitters", {})
     return fitters.setdefault(timeout, Fitter(timeout)).refit(jobs, indices, horizon)

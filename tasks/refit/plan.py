@@ -19,6 +19,8 @@ from musim.variables import Variables
 
 @dataclass(frozen=True)
 class Planned:
+    """A forecast to be made: its kind, issued or hindcast, and a checksum of all that it is made from."""
+
     job: Job
     kind: str
     checksum: str
@@ -27,7 +29,10 @@ class Planned:
 def plan_run(
     checked: pd.DataFrame, origin: str, settings: Settings, indices: pd.DataFrame, newest: pd.DataFrame
 ) -> list[Planned]:
-    """A forecast is issued unless its series already has a later month. `newest` is each series' last revision."""
+    """The forecasts whose inputs differ from those of `newest`, which is each series' last revision.
+
+    A forecast is issued unless its series already has a later month.
+    """
     made = newest.set_index(SERIES_KEY)[["checksum", "kind"]].to_dict("index")
     shared = _shared_inputs(settings, indices)
     plans = []

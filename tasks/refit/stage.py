@@ -16,13 +16,13 @@ from tasks.context.prefect_task import retried_stage, stage
 from tasks.context.progress_bar import progress_bar
 from tasks.context.run import Run
 from tasks.context.stage_results import NOTHING_REFITTED, Refitted
-from tasks.refit.fitter import LOST, joined
+from tasks.refit.fitter import joined
 from tasks.refit.plan import Planned, plan_backfill, plan_run
 from tasks.refit.workers import Workers
 
-# Few tasks, each a batch: hundreds of short ones lock Prefect's SQLite database.
-BATCHES_PER_WORKER = 4
-BATCH_SIZES = (12, 100)
+# Few tasks, each a batch: hundreds of short ones lock Prefect's SQLite database. The numbers are judgements.
+BATCHES_PER_WORKER = 4  # So that no worker idles long while another finishes.
+BATCH_SIZES = (12, 100)  # The fewest and the most series in a batch.
 
 
 @stage
@@ -49,6 +49,7 @@ def refit_batch(workers: Workers, jobs: Sequence[Job], indices: pd.DataFrame, ho
 
 
 def in_batches(jobs: Sequence[Job], workers: int) -> list[Sequence[Job]]:
+    """The jobs in order, cut into batches for that many workers."""
     smallest, largest = BATCH_SIZES
     size = min(max(math.ceil(len(jobs) / (workers * BATCHES_PER_WORKER)), smallest), largest)
     return [jobs[start : start + size] for start in range(0, len(jobs), size)]
@@ -74,14 +75,13 @@ def _fit_all(workers: Workers, origin: str, jobs: list[Job], indices: pd.DataFra
 
 
 def _stage(run: Run, origin: str, plans: list[Planned], result: Refit) -> None:
-    lost = result.fits[result.fits["note"].str.startswith(LOST)]
-    for fit in lost.itertuples():
+    for fit in result.lost:
         run.summary.problems.append(f"{fit.station} {fit.variable}: {fit.note}. The next run tries it again.")
     revisions = pd.DataFrame(
         [(p.job.series.station, p.job.series.variable.name, p.kind, p.job.model, p.checksum) for p in plans],
         columns=[*SERIES_KEY, "kind", "model", "checksum"],
     )
-    is_lost = pd.MultiIndex.from_frame(revisions[SERIES_KEY]).isin(pd.MultiIndex.from_frame(lost[SERIES_KEY]))
+    is_lost = pd.MultiIndex.from_frame(revisions[SERIES_KEY]).isin([(fit.station, fit.variable) for fit in result.lost])
     run.store.add(tables.REVISIONS, revisions.assign(origin=origin, checksum=revisions["checksum"].mask(is_lost, "")))
     kinds = revisions[[*SERIES_KEY, "kind"]]
     for stored, rows in (

@@ -15,6 +15,8 @@ from tasks.refit.fitter import Fitter
 
 
 class Workers(Protocol):
+    """Whatever fits batches."""
+
     @property
     def count(self) -> int:
         """How many batches can be fitted at once."""
@@ -27,6 +29,8 @@ class Workers(Protocol):
 
 
 class LocalWorkers:
+    """Child processes on this machine."""
+
     def __init__(self, fitters: list[Fitter]) -> None:
         self.count, self._fitters = len(fitters), fitters
         # Last in, first out: a small run keeps to the process that is already warm.
@@ -35,6 +39,7 @@ class LocalWorkers:
             self._idle.put(fitter)
 
     def refit(self, jobs: Sequence[Job], indices: pd.DataFrame, horizon: int) -> Refit:
+        """Fit one batch in a process that is idle."""
         fitter = self._idle.get()
         try:
             return fitter.refit(jobs, indices, horizon)
@@ -42,6 +47,7 @@ class LocalWorkers:
             self._idle.put(fitter)
 
     def stop(self) -> None:
+        """End every process."""
         for fitter in self._fitters:
             fitter.close()
 

@@ -1,6 +1,7 @@
 """What the anomaly and level models share: smoothed pasts, and one ridge regression on them for each lead."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -9,14 +10,21 @@ from musim.arrays import Floats, Integers
 
 
 class Forecasts(NamedTuple):
-    """`means` has a row for each origin and a column for each lead."""
+    """A member's forecasts: `means` has a row for each origin and a column for each lead.
+
+    `effects` are laid out alike, and hold what each climate index adds to the means.
+    """
 
     means: Floats
     parameters: Mapping[str, float]
+    effects: Mapping[str, Floats] = MappingProxyType({})
 
 
 def smoothed(values: Floats, alpha: float) -> Floats:
-    """s(t) = α·x(t) + (1 - α)·s(t-1), from zero. scipy's `lfilter` gives the same, but takes half a second to load."""
+    """Exponential smoothing from zero: s(t) = α·x(t) + (1 - α)·s(t-1).
+
+    scipy's `lfilter` gives the same, but takes half a second to load.
+    """
     reach = min(len(values), int(np.log(1e-12) / np.log1p(-alpha)) + 1)
     return np.convolve(values, alpha * (1 - alpha) ** np.arange(reach))[: len(values)]
 
@@ -27,7 +35,7 @@ def targets(origins: Integers, horizon: int) -> Integers:
 
 
 def later(values: Floats, horizon: int) -> Floats:
-    """Row t holds the values at t+1 to t+horizon, and NaN past the end."""
+    """The values that follow each time: row t holds those at t+1 to t+horizon, and NaN past the end."""
     return np.append(values, np.full(horizon, np.nan))[targets(np.arange(len(values)), horizon)]
 
 
