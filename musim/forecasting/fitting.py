@@ -25,7 +25,7 @@ class SeriesFits:
     series: Series
     wanted: str
     horizon: int
-    drivers: auto.Drivers
+    indices: auto.Indices
     fits: dict[str, Fit] = field(default_factory=dict)
     predictions: dict[str, Prediction] = field(default_factory=dict)
     failures: dict[str, ModelError] = field(default_factory=dict)
@@ -62,7 +62,7 @@ class SeriesFits:
     def _fit_anew(self, spec: ModelSpec) -> Fit:
         if spec != ModelSpec("auto"):
             return fit_model(self.series, spec)
-        combination = auto.fit(self.series, spec, self.drivers, self.fit)
+        combination = auto.fit(self.series, spec, self.indices, self.fit)
         for name, member in combination.members.items():
             if name not in self.fits:
                 self._enter(name, member)
@@ -71,10 +71,10 @@ class SeriesFits:
 
 
 def fit_with_fallback(
-    series: Series, wanted: str, horizon: int, drivers: auto.Drivers, also: Iterable[str] = ()
+    series: Series, wanted: str, horizon: int, indices: auto.Indices, also: Iterable[str] = ()
 ) -> SeriesFits:
     """Publish the wanted model or else the first fallback that fits, and fit the models in `also` beside it."""
-    fitted = SeriesFits(series, wanted, horizon, drivers)
+    fitted = SeriesFits(series, wanted, horizon, indices)
     if silence := _silence(series):
         fitted.status, fitted.refusal = "silent", silence
         return fitted
@@ -102,6 +102,3 @@ def _silence(series: Series) -> ModelError | None:
         return None
     cause = f"its last value is of {series.start + int(seen[-1])}, over {limit} {series.frequency}s before the origin"
     return ModelError(series.place, cause, "Add newer observations, or forecast from an earlier origin")
-
-
-Contest, hold_contest = SeriesFits, fit_with_fallback

@@ -1,6 +1,6 @@
 """`auto`: a weighted combination of an anomaly regression, a level model, Holt-Winters and ARIMA."""
 
 from musim.models.auto.combination import Combination, fit
-from musim.models.auto.indices import INDEX_NAMES, Drivers
+from musim.models.auto.indices import INDEX_NAMES, Indices
 
-__all__ = ["INDEX_NAMES", "Combination", "Drivers", "fit"]
+__all__ = ["INDEX_NAMES", "Combination", "Indices", "fit"]

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Protocol, cast
 
 import numpy as np
@@ -12,8 +11,7 @@ from musim.arrays import Floats
 from musim.errors import ModelError
 from musim.models.auto import anomaly, level
 from musim.models.auto.backtest import LEADS, Backtest, Method
-from musim.models.auto.index_forecast import Oscillation
-from musim.models.auto.indices import NO_DRIVERS, Drivers
+from musim.models.auto.indices import NO_INDICES, Indices
 from musim.models.auto.regression import Forecasts
 from musim.models.auto.smoothed_climatology import Cycle
 from musim.models.auto.spread import calibrated
@@ -29,7 +27,7 @@ MOST_UNSEEN_SHARE = 0.25
 class Backtestable(Protocol):
     """A classical fit that can forecast the end of its own record from what came before."""
 
-    def hindcasts(self, start: int, horizon: int) -> Floats:
+    def backtest(self, start: int, horizon: int) -> Floats:
         """Row i holds the means that follow the first `start + i` values, with coefficients from `start` values."""
 
 
@@ -112,7 +110,7 @@ class Combination:
 
 
 def fit(
-    series: Series, spec: ModelSpec, drivers: Drivers = NO_DRIVERS, fitted: Callable[[str], Fit] | None = None
+    series: Series, spec: ModelSpec, indices: Indices = NO_INDICES, fitted: Callable[[str], Fit] | None = None
 ) -> Combination:
     """Fit the members, backtest them and weigh them.
 
@@ -120,19 +118,15 @@ def fit(
     """
     notes = _check_record(series)
     series = _pinned(series)
-    indices, assumed = drivers.beside(series)
-    oscillation = Oscillation.of(indices, len(series.values)) if indices else None
-    methods: dict[str, Method] = {
-        "anomaly": partial(anomaly.forecasts, oscillation=oscillation),
-        "level": level.forecasts,
-    }
+    regression, assumed = anomaly.method(series, indices)
+    methods: dict[str, Method] = {"anomaly": regression, "level": level.forecasts}
     backtest = Backtest.of(series)
     forecasts = {name: _bounded(series, backtest.forecasts(method)) for name, method in methods.items()}
     members: dict[str, Fit] = {name: OwnMember(name, methods[name], backtest, forecasts[name]) for name in methods}
     for name in ("hw-add", "hw-mul", "arima") if series.season > 1 else ("ses", "holt", "arima"):
         with suppress(ModelError):  # A model that does not fit, or cannot be tried on unseen periods, has no weight.
             member = cast(CheckedFit, fitted(name) if fitted else fit_model(series, ModelSpec(name)))
-            tried = cast(Backtestable, member.inner).hindcasts(backtest.start, LEADS)
+            tried = cast(Backtestable, member.inner).backtest(backtest.start, LEADS)
             if np.isfinite(tried).all():
                 members[name], forecasts[name] = member, _bounded(series, tried)
     return Combination(backtest, members, forecasts, earned_weights(backtest, forecasts), notes + assumed)

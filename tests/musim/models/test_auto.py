@@ -12,7 +12,7 @@ from musim.distribution import LEVELS, quantiles
 from musim.models import auto
 from musim.models.auto import anomaly, level
 from musim.models.auto.backtest import Backtest
-from musim.models.auto.index_forecast import Oscillation
+from musim.models.auto.index_forecast import IndexStates
 from musim.models.auto.regression import ridge_by_lead, smoothed
 from musim.models.auto.smoothed_climatology import smoothed_climatology
 from musim.models.auto.weights import earned_weights
@@ -56,7 +56,7 @@ def test_the_smoothed_climatology_is_nearer_the_truth_than_calendar_means():
 
 def test_the_indices_are_expected_to_fade_as_they_always_have():
     index = np.append(persistent(839, 0.6), 2.0)
-    ahead = Oscillation.of({"dmi": 0.35 * index}, 24).ahead(24, np.array([23]), 3)
+    ahead = IndexStates.of({"dmi": 0.35 * index}, 24).ahead(24, np.array([23]), 3)
     np.testing.assert_allclose(ahead.ravel(), 2 * 0.6 ** np.arange(1, 4), atol=0.25)
 
 
