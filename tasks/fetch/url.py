@@ -120,11 +120,7 @@ class _Fetcher:
             raise
 
     def _read(self, data: bytes, filename: str, options: ReadOptions, place: str) -> Reading:
-        try:
-            reading = read_bytes(data, filename, options, self.variables)
-        except InputError as fault:
-            remedy = fault.remedy.replace("in a [[files]] rule of", "under this source's [sources.read] in")
-            raise InputError(place + fault.place.removeprefix(filename), fault.cause, remedy) from None
+        reading = read_bytes(data, filename, options, self.variables, source=place)
         return replace(reading, notes=[self.client.token.hide(note) for note in reading.notes])
 
     def _from_json(self, part: Part, first: Answer, place: str) -> Download | None:
