@@ -9,18 +9,18 @@ import pandas as pd
 import vl_convert
 from markupsafe import Markup
 
-from musim.arrays import Floats, Integers, Mask
+from musim.arrays import Floats, Integers
 from musim.columns.forecasts import QUANTILES
 from musim.models.base import Prediction
 from musim.reports.chart_locale import chart_locale
+from musim.reports.colours import BAND_95, BLUE, ORANGE, RED
+from musim.reports.fan_layers import fan_layers, parts_in, with_marks
 from musim.reports.study.wording import Words
 from musim.seasons import YEAR
 from musim.series import Series
 
-INK, BLUE, ORANGE, GREY = "#1c2b33", "#14618f", "#c2610a", "#8a959b"
-BAND_80, BAND_95, GAP = "#a9cbe1", "#dcebf4", "#ece7da"
 WIDE, HALF = 920, 440
-_LINES = (BLUE, "#00806b", "#8a4fa3", "#b3261e", ORANGE)
+_LINES = (BLUE, "#00806b", "#8a4fa3", RED, ORANGE)
 _CONFIG = {
     "aria": False,
     "font": "Arial, Helvetica, sans-serif",
@@ -36,33 +36,23 @@ _DATA = alt.NamedData("rows")
 
 def record(series: Series, values: Floats, title: str, say: Words, *, height: int = 220) -> Markup:
     """Values over the series' time, with its gaps shaded."""
-    time, gap = _times(series.periods()), np.isnan(series.values)
-    step = (time[-1] - time[0]) / (len(time) - 1) / 2
-    opens, closes = gap & ~np.r_[False, gap[:-1]], gap & ~np.r_[gap[1:], False]
-    until = np.full(len(time), np.nan)
-    until[opens] = time[closes] + step
-    shade = alt.Chart(_DATA).transform_filter("isValid(datum.until)").mark_rect(color=GAP)
-    layers = [shade.encode(_time("since", series), x2="until:T"), *_trace("value", series, INK)]
-    rows = {"time": time, "value": values, "alone": _alone(values), "since": time - step, "until": until}
-    return _draw(alt.layer(*layers), rows, title, say, WIDE, height)
+    rows = pd.DataFrame({"time": _times(series.periods()), "observed": values})
+    gaps = with_marks(rows.assign(observed=series.values))
+    return _fan(with_marks(rows).assign(until=gaps["until"]), series, title, say, height)
 
 
 def fan(series: Series, fitted: Floats | None, ahead: Prediction | None, title: str, say: Words, shown: int) -> Markup:
     """The last `shown` observations, the one-step fit, and the forecast within its 80% and 95% limits."""
     shown = min(shown, len(series.values))
     series = replace(series, start=series.origin + 1 - shown, values=series.values[-shown:])
-    past = {"time": _times(series.periods()), "value": series.values, "alone": _alone(series.values)}
-    parts, layers = [pd.DataFrame(past)], _trace("value", series, INK)
+    parts = [pd.DataFrame({"time": _times(series.periods()), "observed": series.values})]
     if fitted is not None:
         parts[0]["fitted"] = fitted[-shown:]
-        layers.append(_line("fitted", series, ORANGE, strokeDash=[4, 2]))
     if ahead is not None:
         limits = dict(zip(QUANTILES, ahead.quantiles.T, strict=True))
-        parts.append(pd.DataFrame({"time": _times(series.ahead(len(ahead.mean))), "mean": ahead.mean, **limits}))
-        bands = [_band(level, series, colour, len(ahead.mean)) for level, colour in ((95, BAND_95), (80, BAND_80))]
-        dots = alt.OverlayMarkDef(color=BLUE, size=22) if len(ahead.mean) <= 24 else False
-        layers = [*bands, *layers, _line("mean", series, BLUE, strokeWidth=2, point=dots)]
-    return _draw(alt.layer(*layers), pd.concat(parts), title, say, WIDE, 260 if fitted is None else 190)
+        parts.append(pd.DataFrame({"time": _times(series.ahead(len(ahead.mean))), "forecast": ahead.mean, **limits}))
+    rows = with_marks(pd.concat(parts, ignore_index=True))
+    return _fan(rows, series, title, say, 260 if fitted is None else 190)
 
 
 def profile(series: Series, labels: list[str], groups: Integers, say: Words) -> Markup:
@@ -114,21 +104,9 @@ def normal_plot(scores: Floats, residuals: Floats, say: Words) -> Markup:
     return _draw(line + points, pd.DataFrame(rows).dropna(), say("normal_plot"), say, HALF, 200)
 
 
-def _trace(field: str, series: Series, colour: str) -> list[Any]:
-    """A line broken at gaps, and dots for the values that stand alone, which a line would not show."""
-    dots = alt.Chart(_DATA).transform_filter("datum.alone").mark_circle(color=colour, size=20, opacity=1)
-    return [_line(field, series, colour), dots.encode(_time("time", series), _value(field, series))]
-
-
-def _line(field: str, series: Series, colour: str, **style: Any) -> Any:
-    style = {"strokeWidth": 1.3 if len(series.values) < 600 else 0.6, "invalid": "break-paths-show-domains", **style}
-    return alt.Chart(_DATA).mark_line(color=colour, **style).encode(_time("time", series), _value(field, series))
-
-
-def _band(level: int, series: Series, colour: str, leads: int) -> Any:
-    ahead = alt.Chart(_DATA).transform_filter("isValid(datum.mean)")
-    mark = ahead.mark_area(color=colour) if leads > 1 else ahead.mark_rule(color=colour, strokeWidth=10)
-    return mark.encode(_time("time", series), _value(f"lo{level}", series), y2=f"hi{level}:Q")
+def _fan(rows: pd.DataFrame, series: Series, title: str, say: Words, height: int) -> Markup:
+    layers = fan_layers(parts_in(rows), lambda field: _time(field, series), lambda field: _value(field, series))
+    return _draw(alt.layer(*layers, data=_DATA), rows, title, say, WIDE, height)
 
 
 def _time(field: str, series: Series) -> alt.X:
@@ -146,11 +124,6 @@ def _value(field: str, series: Series) -> alt.Y:
 def _times(periods: pd.PeriodIndex) -> Floats:
     """Milliseconds since 1970, as Vega counts them."""
     return 86_400_000 * np.asarray(periods.asfreq("D", how="S").astype("int64"), dtype=np.float64)
-
-
-def _alone(values: Floats) -> Mask:
-    seen = np.isfinite(values)
-    return seen if len(values) <= 30 else seen & ~np.r_[False, seen[:-1]] & ~np.r_[seen[1:], False]
 
 
 def _draw(chart: Any, rows: pd.DataFrame | dict[str, Any], title: str, say: Words, width: int, height: int) -> Markup:

@@ -12,6 +12,7 @@ from musim import __version__
 from musim.arrays import Floats
 from musim.columns.forecasts import QUANTILES
 from musim.models.base import Prediction
+from musim.reports import colours
 from musim.reports.study import charts
 from musim.reports.study.blocks import Block, Charts, Grid, Paragraph, Section, column
 from musim.reports.study.box_jenkins import box_jenkins_section
@@ -33,7 +34,7 @@ def render_page(studies: Sequence[Study], language: Language) -> str:
     template = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True).from_string(source)
     with debug_mode(False):  # otherwise Altair validates every part of every chart, which doubles the time
         articles = [(say.title(study.series), list(_sections(study, say))) for study in studies]
-    return template.render(articles=articles, say=say, version=__version__, colours=charts)
+    return template.render(articles=articles, say=say, version=__version__, colours=colours)
 
 
 def _sections(study: Study, say: Words) -> Iterator[Section]:
