@@ -14,23 +14,16 @@ from musim.quality.flags import SUSPECT_FLAGS, add_flags
 from musim.quality.outliers import impossible_slips, outliers, seasonal_norm, unit_slips
 from musim.quality.repeats import flat_lines, repeated_months, repeated_years, tie_chance
 from musim.quality.series_arrays import Readings
-from musim.variables import Range, Variable, Variables
+from musim.variables import Variable, Variables
 
 __all__ = ["SUSPECT_FLAGS", "flag_values", "usable_values"]
-
-# Where one day can pass what a month can, or cannot reach it. The wettest day on record brought 1,825 mm.
-POSSIBLE_IN_A_DAY: dict[str, Range] = {"rainfall": (0, 2000), "wind_speed": (0, 80)}
 
 
 def usable_values(values: npt.ArrayLike, variable: Variable, frequency: Frequency) -> Mask:
     """Which values could be true readings: finite, and within what is possible in a day, a month or a year."""
-    low, high = variable.possible
-    if frequency == "day":
-        low, high = POSSIBLE_IN_A_DAY.get(variable.name, (low, high))
-    if variable.aggregation == "sum":
-        low, high = {"day": (min(low, 0), high), "month": (low, high), "year": (12 * low, 12 * high)}[frequency]
+    low, high = variable.possible_in(frequency)
     numbers = np.asarray(values, dtype=np.float64)
-    return np.isfinite(numbers) & (numbers >= max(low, variable.bounds[0])) & (numbers <= min(high, variable.bounds[1]))
+    return np.isfinite(numbers) & (numbers >= low) & (numbers <= high)
 
 
 def flag_values(monthly: pd.DataFrame, variables: Variables) -> pd.DataFrame:
