@@ -36,6 +36,7 @@ def _root(
 
 def main() -> None:
     # Musim's matrices are small: more BLAS threads would only spin.
+    """Run the command. An expected fault ends it with a message, and no traceback."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -14,4 +14,5 @@ class StoreBusyError(StoreError):
 
 
 def damage(path: Path, cause: str) -> StoreError:
+    """The fault of a stored file that is not as it was written."""
     return StoreError(str(path), cause, "Run `musim verify` to list all damage, and restore it from a backup")

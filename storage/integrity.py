@@ -12,12 +12,15 @@ from storage.versions import format_of
 
 @dataclass(frozen=True)
 class Inspection:
+    """How many runs and files were checked, and a line for each damaged file."""
+
     runs: int
     files: int
     damage: list[str]
 
 
 def inspect(root: Path) -> Inspection:
+    """Check every file of the store against its size and checksum."""
     format_of(root)
     runs = last_run(root)
     verdicts = [verdict for run in range(1, runs + 1) for verdict in _inspect_run(root, run)]

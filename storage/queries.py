@@ -5,7 +5,7 @@ from collections.abc import Collection
 import pandas as pd
 
 from musim.columns.base import SERIES_KEY
-from musim.columns.observations import STATIONS
+from musim.readers.stations import merged_stations
 from musim.severity import SEVERITY_RANK
 from storage import tables
 from storage.store import Store
@@ -16,22 +16,16 @@ _REVISION = [*SERIES_KEY, "origin", "kind", "run"]
 
 
 def monthly(store: Store) -> pd.DataFrame:
+    """The present monthly values before quality control, in order of series and month."""
     rows = store.read(tables.MONTHLY).drop(columns="run")
     return rows[rows["flag"] != WITHDRAWN].sort_values([*SERIES_KEY, "period"], ignore_index=True)
 
 
 def stations(store: Store, known: Collection[str]) -> pd.DataFrame:
-    """The given stations. The user's own list outranks what files say, field by field."""
+    """The given stations. The register outranks what files say, field by field."""
     ids = pd.DataFrame({"station": sorted(known)})
-    rows = merge_stations(ids.assign(name=ids["station"]), store.read(tables.STATIONS), store.read(tables.STATION_LIST))
+    rows = merged_stations([ids.assign(name=ids["station"]), *map(store.read, (tables.STATIONS, tables.STATION_LIST))])
     return rows[rows["station"].isin(known)].reset_index(drop=True)
-
-
-def merge_stations(*layers: pd.DataFrame) -> pd.DataFrame:
-    """One row per station, each field from the last layer that gives it."""
-    rows = pd.concat([STATIONS.conform(layer) for layer in layers], ignore_index=True)
-    rows["name"] = rows["name"].mask(rows["name"] == "")
-    return STATIONS.conform(rows.groupby("station", as_index=False).last())
 
 
 def revisions(store: Store, origin: str, *, prefer_issued: bool = False) -> pd.DataFrame:

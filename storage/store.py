@@ -13,6 +13,7 @@ from storage.errors import StoreError, damage
 from storage.tables import Stored
 from storage.versions import FORMAT, format_of
 
+# The most rows of a large table that are read at once, which bounds a run's memory. A judgement.
 ROWS_AT_ONCE = 500_000
 
 
@@ -57,10 +58,12 @@ class Store:
         return total
 
     def in_portions(self, stored: Stored, column: str, values: Iterable[str]) -> Iterator[list[str]]:
+        """Those values of an index column, in groups whose rows fit in memory."""
         counts = self.counts(stored, column)
         return portions({value: counts[value] for value in values})
 
     def path_of(self, part: Part) -> Path:
+        """Where a part's file is."""
         return run_folder(self.root, part.run) / part.file
 
     def _read_part(self, part: Part, only: str | None, where: Mapping[str, Collection[str]]) -> pa.Table:

@@ -35,10 +35,12 @@ class Stored:
 
     @property
     def name(self) -> str:
+        """The table's name, which is also its files'."""
         return self.table.name
 
     @property
     def schema(self) -> pa.Schema:
+        """The columns as Arrow types."""
         return pa.schema([(column.name, _ARROW[column.type]) for column in self.table.columns])
 
 
@@ -53,7 +55,7 @@ def _from(table: Table, *extra: Column, key: str = "", index: str = "") -> Store
 RUNS = _stored(
     "runs",
     "One row for each run that changed what is published",
-    Column("command", "string", "run, rerun (of an earlier origin), backfill or alerts"),
+    Column("command", "string", "run, backfill, alerts, or rerun for a run with an --origin before the published one"),
     ORIGIN,
     Column("created", "string", "When, in UTC"),
     Column("version", "string", "Musim's version"),
@@ -79,7 +81,9 @@ MONTHLY = _from(observations.MONTHLY, key="station variable period")
 CONFLICTS = _from(observations.CONFLICTS, index="period")
 DECISIONS = _from(decisions.DECISIONS)
 STATIONS = _from(observations.STATIONS, key="station")
-STATION_LIST = _stored("station_list", "The user's own list of stations", *observations.STATIONS.columns)
+STATION_LIST = _stored(
+    "station_list", "The register of stations, as stations.csv last gave it", *observations.STATIONS.columns
+)
 INDICES = _from(observations.INDICES, key="index period")
 FETCHED = _stored(
     "fetched",

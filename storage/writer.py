@@ -21,7 +21,9 @@ from storage.tables import Stored
 from storage.versions import bring_up_to_date
 
 STAGING = ".staging"
+# Files of one table after which they are copied into one. A judgement: two years of monthly runs.
 COMPACT_AFTER = 24
+# Rows that Parquet can skip together when a query wants other months. A judgement.
 ROW_GROUP = 65_536
 
 
@@ -40,6 +42,7 @@ class Writer(Store):
 
     @property
     def has_changes(self) -> bool:
+        """Whether anything is staged."""
         return bool(self._staged)
 
     def add(self, stored: Stored, rows: pd.DataFrame) -> None:
@@ -53,8 +56,8 @@ class Writer(Store):
 
     def replace(self, stored: Stored, rows: pd.DataFrame) -> None:
         """Stage the table's whole new state, if that differs. Earlier states stay in their runs."""
-        held = self.read(stored)
-        if len(held) != len(rows) or len(new_rows(stored, rows, held)):
+        before = self.read(stored)
+        if len(before) != len(rows) or len(new_rows(stored, rows, before)):
             self._stage_rows(stored, rows.assign(run=self.run), stored.name, whole=True)
 
     def keep(self, data: bytes) -> str:
@@ -66,6 +69,7 @@ class Writer(Store):
         return name
 
     def commit(self) -> None:
+        """Make all that is staged appear at once, as the next run."""
         if not self._staged:
             return
         self._compact()
@@ -86,6 +90,7 @@ class Writer(Store):
             shutil.rmtree(self._staging)
 
     def path_of(self, part: Part) -> Path:
+        """Where a part's file is, staged or committed."""
         return self._staging / part.file if part.run == self.run else super().path_of(part)
 
     def _compact(self) -> None:
@@ -113,18 +118,21 @@ class Writer(Store):
         self._parts[part.table].append(part)
 
 
-def new_rows(stored: Stored, rows: pd.DataFrame, held: pd.DataFrame) -> pd.DataFrame:
-    """The rows that are not among `held`, whichever run wrote those."""
+def new_rows(stored: Stored, rows: pd.DataFrame, before: pd.DataFrame) -> pd.DataFrame:
+    """The rows that are not among `before`, whichever run wrote those."""
     rows = stored.table.conform(rows.assign(run=0))
-    if rows.empty or held.empty:
+    if rows.empty or before.empty:
         return rows
-    both = pd.concat([held.assign(run=0), rows], ignore_index=True)
-    return rows[~both.duplicated().to_numpy()[len(held) :]]
+    both = pd.concat([before.assign(run=0), rows], ignore_index=True)
+    return rows[~both.duplicated().to_numpy()[len(before) :]]
 
 
 @contextmanager
 def writing(root: Path) -> Iterator[Writer]:
-    """The store's one writer. The system releases the lock however the process ends; what is uncommitted is dropped."""
+    """Open the store's one writer, under a lock.
+
+    The system releases the lock however the process ends, and what is uncommitted is dropped.
+    """
     root.mkdir(parents=True, exist_ok=True)
     lock = FileLock(root / ".lock", thread_local=False)
     try:
@@ -145,7 +153,10 @@ def writing(root: Path) -> Iterator[Writer]:
 
 
 def _rename(source: Path, target: Path) -> None:
-    """Windows refuses to rename a folder while a virus scanner is looking at a new file in it."""
+    """Rename a folder, trying again for a few seconds.
+
+    Windows refuses to rename a folder while a virus scanner is looking at a new file in it.
+    """
     for pause in (0.2, 0.5, 1, 2, 4):
         try:
             source.rename(target)

@@ -16,6 +16,7 @@ from musim.readers.words import folded
 from musim.settings.files import ReadOptions
 from musim.variables import Variables
 
+# What is possible on Earth. Some services count longitude from 0 to 360.
 _RANGES = {"latitude": (-90, 90), "longitude": (-180, 360), "elevation": (-500, 9000)}
 _NUMBER = r"\d*[.,]?\d+"
 _POSITION = re.compile(
@@ -31,7 +32,10 @@ def read_stations(data: bytes, filename: str) -> pd.DataFrame:
 
 
 def station_records(grid: Grid, *, strict: bool = False) -> list[dict[str, str]]:
-    """If `strict`, a position that cannot be read is refused, except in the WMO's list, which has such faults."""
+    """Each row of a table of stations, as texts by role.
+
+    If `strict`, a position that cannot be read is refused, except in the WMO's list, which has such faults.
+    """
     for top in grid.filled_rows[:20]:
         roles = ["station" if text.casefold() in ("id", "kode") else role_of(text) for text in grid.row(top)]
         key = next((roles.index(role) for role in ("wmo", "station") if role in roles), None)
@@ -61,7 +65,7 @@ def _check(record: dict[str, str], grid: Grid, row: int, top: int) -> None:
 
 
 def _number(text: str) -> float:
-    """`-6.15`, `6,15 LS`, `6°09'20" LS` or `791 Meter`."""
+    """Degrees or metres from `-6.15`, `6,15 LS`, `6°09'20" LS` or `791 Meter`; NaN from anything else."""
     match = _POSITION.fullmatch(folded(text).replace("−", "-").strip())
     if not match:
         return math.nan
@@ -87,6 +91,7 @@ def stations_table(records: list[dict[str, str]]) -> pd.DataFrame:
 
 
 def merged_stations(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """One row per station, each field from the last table that gives it."""
     rows = pd.concat([STATIONS.empty(), *tables])
     if rows["station"].is_unique:
         return STATIONS.conform(rows)
@@ -95,5 +100,6 @@ def merged_stations(tables: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def wanted(station: str, context: Context) -> bool:
+    """Whether `only_stations` lets the station through."""
     only = context.options.only_stations
     return not only or station in only or any(fnmatchcase(station, each) for each in only if "*" in each or "?" in each)

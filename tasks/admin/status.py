@@ -17,6 +17,7 @@ Records = list[dict[Any, Any]]
 
 
 def project_status(project: Project) -> dict[str, Any]:
+    """What `musim status --json` prints."""
     store, settings = Store(project.store), project.settings
     runs, outbox, published = (store.read(table) for table in (tables.RUNS, tables.OUTBOX, tables.PUBLISHED))
     changes = runs[["run", "command", "origin", "created", "version"]].to_dict("records")

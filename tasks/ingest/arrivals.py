@@ -1,4 +1,4 @@
-"""The register of input files: which are new, told by their content and by what was read from it."""
+"""The arrivals: which input files are new, told by their content and by what was read from it."""
 
 from collections.abc import Collection
 from typing import Any
@@ -12,7 +12,9 @@ from storage.writer import Writer
 Entry = dict[Any, Any]
 
 
-class Register:
+class Arrivals:
+    """The `inputs` table, and this run's changes to it."""
+
     def __init__(self, store: Writer) -> None:
         self._store = store
         self._latest: dict[str, Entry] = {}
@@ -72,6 +74,7 @@ class Register:
         ]
 
     def save(self) -> None:
+        """Stage the new and changed entries."""
         self._store.update(tables.INPUTS, pd.DataFrame(self._changes.values()))
 
     def _remember(self, entry: Entry) -> Entry:

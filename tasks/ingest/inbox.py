@@ -11,9 +11,10 @@ from musim.readers import MAX_FILE_BYTES, is_clutter
 from musim.settings.files import ReadOptions, options_for
 from musim.settings.project import Settings
 
-STATION_LIST = "stations.csv"
+REGISTER_FILE = "stations.csv"
 INDEX_FOLDER = "indices"
-SETTLE_SECONDS = 2.0
+# How long a file must stay unchanged to count as copied. A judgement; FAT keeps file times to two seconds.
+QUIET_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -22,21 +23,23 @@ class Listing:
 
     observations: list[str]
     indices: list[str]
-    station_list: str | None
+    register: str | None
     growing: list[str]
 
 
 def list_inbox(inbox: Path) -> Listing:
+    """The inbox's files, by what they hold."""
     names = sorted(_walk(inbox))
     growing = _growing(inbox, names)
     names = [name for name in names if name not in growing]
-    station_list = next((name for name in names if name.casefold() == STATION_LIST), None)
+    register = next((name for name in names if name.casefold() == REGISTER_FILE), None)
     indices = [name for name in names if name.casefold().startswith(f"{INDEX_FOLDER}/")]
-    observations = [name for name in names if name != station_list and name not in indices]
-    return Listing(observations, indices, station_list, sorted(growing))
+    observations = [name for name in names if name != register and name not in indices]
+    return Listing(observations, indices, register, sorted(growing))
 
 
 def read_file(path: Path, place: str) -> bytes:
+    """A file's bytes. Raises InputError, at `place`, if it is too large or cannot be opened."""
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise InputError(
@@ -67,12 +70,12 @@ def _walk(inbox: Path) -> Iterator[str]:
 
 
 def _growing(inbox: Path, names: list[str]) -> set[str]:
-    """Watch files that were written a moment ago; one that changes meanwhile is left for the next run."""
+    """The files that change while they are watched. Only those written a moment ago are watched."""
     now = time.time()
     stamps = {name: _stamp(inbox / name) for name in names}
-    recent = {name: stamp for name, stamp in stamps.items() if abs(now - stamp[0]) < SETTLE_SECONDS}
+    recent = {name: stamp for name, stamp in stamps.items() if abs(now - stamp[0]) < QUIET_SECONDS}
     if recent:
-        time.sleep(min(SETTLE_SECONDS, max(stamp[0] for stamp in recent.values()) + SETTLE_SECONDS - now))
+        time.sleep(min(QUIET_SECONDS, max(stamp[0] for stamp in recent.values()) + QUIET_SECONDS - now))
     return {name for name, stamp in recent.items() if _stamp(inbox / name) != stamp}
 
 

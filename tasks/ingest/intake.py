@@ -10,31 +10,32 @@ from musim.errors import InputError
 from musim.periods import month_text
 from musim.readers import Reading, read_bytes
 from musim.readers.indices import read_index
-from storage import queries, tables
+from musim.readers.stations import merged_stations
+from storage import tables
 from tasks.context.run import Run
 from tasks.fetch.sources import Download
-from tasks.ingest.arrivals import Register
+from tasks.ingest.arrivals import Arrivals
 from tasks.ingest.inbox import read_file, reading_options
 from tasks.ingest.refusals import Refusals
 
 
 class Intake:
-    """Gathers what the files hold; `observations` is what may go into months."""
+    """Gathers what one run's files and downloads hold."""
 
     def __init__(self, run: Run, refusals: Refusals) -> None:
         self._run, self._refusals = run, refusals
-        self.register = Register(run.store)
+        self.arrivals = Arrivals(run.store)
         self._observations = [tables.OBSERVATIONS.table.empty().drop(columns="run")]
         self._stations: list[pd.DataFrame] = []
         self._indices: list[pd.DataFrame] = []
 
     def take_file(self, name: str) -> None:
-        """A file of observations, by its path inside the inbox."""
+        """Take in a file of observations, by its path inside the inbox."""
         run, file = self._run, f"inbox/{name}"
         with self._refusals.catching(file):
             data, options = read_file(run.project.root / file, file), reading_options(name, run.settings)
             context = checksum(f"{__version__} {options!r} {run.settings.variables!r}".encode())
-            if entry := self.register.unchanged(file, data, context):
+            if entry := self.arrivals.unchanged(file, data, context):
                 problem = entry["problem"]
             else:
                 reading = read_bytes(data, file, options, run.variables)
@@ -44,12 +45,14 @@ class Intake:
                 self._refusals.add(file, problem)
 
     def take_index(self, file: str) -> None:
+        """Take in a file of climate indices, by its path in the project."""
         with self._refusals.catching(file):
             data = read_file(self._run.project.root / file, file)
-            if not self.register.unchanged(file, data, __version__):
+            if not self.arrivals.unchanged(file, data, __version__):
                 self._take_indices(file, data, read_index(data, file), __version__)
 
     def take_download(self, source: str, download: Download) -> None:
+        """Take in what a source has given."""
         file = f"sources/{source}/{download.name}"
         with self._refusals.catching(file):
             if download.reading is not None:
@@ -58,18 +61,18 @@ class Intake:
                 self._take_indices(file, download.data, download.indices)
 
     def finish(self) -> pd.DataFrame:
-        """Stage the stations, the indices and the register, and give up the observations."""
+        """Stage the stations, the indices and the arrivals, and give up the observations."""
         store = self._run.store
         if self._stations:
-            store.update(tables.STATIONS, queries.merge_stations(store.read(tables.STATIONS), *self._stations))
+            store.update(tables.STATIONS, merged_stations([store.read(tables.STATIONS), *self._stations]))
         if self._indices:
             store.update(tables.INDICES, pd.concat(self._indices).drop_duplicates(["index", "period"], keep="last"))
-        self.register.save()
+        self.arrivals.save()
         observations, self._observations = pd.concat(self._observations, ignore_index=True), []
         return observations
 
     def _take_indices(self, file: str, data: bytes, indices: pd.DataFrame, context: str = "") -> None:
-        if self.register.enter(file, data, indices, context):
+        if self.arrivals.enter(file, data, indices, context):
             self._indices.append(indices)
             self._run.summary.new_files += 1
 
@@ -79,7 +82,7 @@ class Intake:
             remedy = "Take it out of the inbox, and forecast it with `musim forecast`"
             raise InputError(file, "it holds only annual values, and a project forecasts months", remedy)
         self._stations.append(reading.stations)
-        if arrival := self.register.enter(file, data, rows, context, problem):
+        if arrival := self.arrivals.enter(file, data, rows, context, problem):
             rows = rows.assign(period=_periods(rows["start"]), arrival=arrival)
             future = _is_future(rows, self._run.today)
             self._set_aside(file, rows[future & rows["value"].notna()])
@@ -88,7 +91,7 @@ class Intake:
             self._run.summary.new_files += 1
 
     def _set_aside(self, file: str, rows: pd.DataFrame) -> None:
-        """For good: a mistyped year must not slip in when the calendar reaches it."""
+        """Store rows apart and report them. That is for good: a mistyped year must not slip in when it comes."""
         if len(rows):
             self._run.store.add(tables.SET_ASIDE, rows)
             first = rows.sort_values("start").iloc[0]
@@ -105,7 +108,7 @@ def _periods(starts: "pd.Series[pd.Timestamp]") -> pd.Index:
 
 
 def _is_future(rows: pd.DataFrame, today: date) -> "pd.Series[bool]":
-    """A day may be today's. A longer period must have ended, or its total would pass for a whole one."""
+    """Which rows are of a period that has not ended, whose total would pass for a whole one. A day may be today."""
     now = pd.Timestamp(today)
     dasarian = now.replace(day=min((today.day - 1) // 10, 2) * 10 + 1)
     firsts = {"day": now + pd.Timedelta(days=1), "dasarian": dasarian, "month": now.replace(day=1)}

@@ -10,6 +10,8 @@ from musim.errors import InputError, SettingError
 from musim.periods import month_numbers, month_text, months_between
 from tasks.context.run import Run
 
+# The share of the active series that must report a month to make it the origin. A judgement: one early or mistyped
+# report must not move the origin, and late stations must not stop it.
 QUORUM = 0.25
 
 

@@ -14,6 +14,7 @@ class Refusals:
         self.reasons: dict[str, str] = {}
 
     def add(self, file: str, reason: object) -> None:
+        """Record why a file, or a part of it, was refused."""
         self.reasons[file] = str(reason)
 
     @contextmanager

@@ -51,20 +51,20 @@ def take_in(run: Run, fetched: Mapping[str, Fetched], listing: Listing) -> Inges
     run.summary.warnings += [
         f"What was read from {file} earlier is withdrawn, because the same file is now read another way. "
         "If both readings are right, keep a copy in each place."
-        for file in intake.register.withdraw_outdated({f"inbox/{name}" for name in listing.observations})
+        for file in intake.arrivals.withdraw_outdated({f"inbox/{name}" for name in listing.observations})
     ]
     run.summary.notes += [f"inbox/{name} is still being copied; the next run takes it." for name in listing.growing]
-    _report_conflicts(run, update_months(run, intake.finish(), intake.register))
-    _take_station_list(run, listing, refusals)
+    _report_conflicts(run, update_months(run, intake.finish(), intake.arrivals))
+    _take_register(run, listing, refusals)
     _take_decisions(run, refusals)
     run.summary.problems += [f"Refused: {reason}" for reason in refusals.reasons.values()]
     failed = {source: result.failure for source, result in fetched.items() if result.failure}
     return Ingested(_checked(run), refusals.reasons, failed)
 
 
-def _take_station_list(run: Run, listing: Listing, refusals: Refusals) -> None:
-    if listing.station_list:
-        file = f"inbox/{listing.station_list}"
+def _take_register(run: Run, listing: Listing, refusals: Refusals) -> None:
+    if listing.register:
+        file = f"inbox/{listing.register}"
         with refusals.catching(file):
             data = read_file(run.project.root / file, file)
             run.store.replace(tables.STATION_LIST, read_stations(data, file))
@@ -72,7 +72,7 @@ def _take_station_list(run: Run, listing: Listing, refusals: Refusals) -> None:
 
 
 def _take_decisions(run: Run, refusals: Refusals) -> None:
-    """The file says what holds now. While it cannot be read, what it last said stays in force."""
+    """Stage what decisions.csv says now. While it cannot be read, what it last said stays in force."""
     path = run.project.root / DECISIONS_FILE
     if not path.exists():
         run.store.replace(tables.DECISIONS, tables.DECISIONS.table.empty())

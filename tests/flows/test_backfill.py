@@ -21,9 +21,9 @@ def test_hindcasts_use_only_the_past_and_never_replace_an_issued_forecast(tmp_pa
 
     assert flows.backfill(project, "2021-05", "2021-07").replayed == 2
     pd.testing.assert_frame_equal(stored(project, tables.FORECASTS, origin=["2021-06"]), issued)
-    replayed = stored(project, tables.FORECASTS, origin=["2021-05"]).query("published").sort_values(["station", "lead"])
-    assert set(replayed["kind"]) == {"hindcast"}
-    assert replayed["mean"].tolist() == pytest.approx(musim.forecast(simulated(last="2021-05"))["mean"].tolist())
+    made = stored(project, tables.FORECASTS, origin=["2021-05"]).query("published").sort_values(["station", "lead"])
+    assert set(made["kind"]) == {"hindcast"}
+    assert made["mean"].tolist() == pytest.approx(musim.forecast(simulated(last="2021-05"))["mean"].tolist())
     counts = feed(project, "accuracy").query("station == 'A' and model == 'auto' and lead == 1").set_index("kind")["n"]
     assert counts.to_dict() == {"hindcast": 2, "issued": 1}
     assert set(feed(project, "forecasts")["origin"]) == {"2021-09"}
@@ -61,7 +61,7 @@ def test_a_backfills_alerts_stand_under_their_origin_and_are_not_sent(tmp_path, 
 
 
 @pytest.mark.parametrize(("first", "last"), [("2021-05", "2021-01"), ("2001-01", "2002-01"), ("2021-01", "2030-01")])
-def test_a_range_that_cannot_be_replayed_is_refused(tmp_path, flows, first, last):
+def test_a_range_that_cannot_be_backfilled_is_refused(tmp_path, flows, first, last):
     with pytest.raises(SettingError, match=r"--from|--to"):
         flows.backfill(make_project(tmp_path, simulated()), first, last)
 

@@ -199,7 +199,7 @@ def test_a_file_that_names_no_station_is_refused_in_a_project(project):
     assert "station" in summary.problems[0]
 
 
-def test_the_users_station_list_outranks_what_files_say(project):
+def test_the_register_outranks_what_files_say(project):
     drop(
         project,
         "a.csv",
@@ -226,7 +226,7 @@ def test_decisions_apply_outlive_a_broken_file_and_leave_a_trail(project):
 
 
 def test_a_file_that_is_still_being_copied_waits_for_the_next_run(project, monkeypatch):
-    monkeypatch.setattr("tasks.ingest.inbox.SETTLE_SECONDS", 1.0)
+    monkeypatch.setattr("tasks.ingest.inbox.QUIET_SECONDS", 1.0)
     drop(project, "whole.csv", HEAD)
     path, done = project / "inbox/growing.csv", threading.Event()
     path.write_text(HEAD)
