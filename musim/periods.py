@@ -8,10 +8,12 @@ import pandas as pd
 
 from musim.arrays import Integers
 from musim.errors import SettingError
+from musim.translations.text import Text
 
 Frequency = Literal["year", "month", "day"]
 PANDAS_CODES: dict[Frequency, str] = {"year": "Y", "month": "M", "day": "D"}
 EXAMPLES: dict[Frequency, str] = {"year": "2024", "month": "2024-03", "day": "2024-03-17"}
+NAMES: dict[Frequency, Text] = {"year": Text("common.year"), "month": Text("common.month"), "day": Text("common.day")}
 
 
 def frequency_of(period: str) -> Frequency | None:
@@ -24,7 +26,9 @@ def frequency_of(period: str) -> Frequency | None:
 
 def parse_period(text: str, frequency: Frequency, place: str) -> pd.Period:
     """Read a period that a user typed."""
-    fault = SettingError(place, f"'{text}' is not a {frequency}", f"Write it like {EXAMPLES[frequency]}")
+    fault = SettingError.of(
+        place, "common.not_a_period", text=text, frequency=NAMES[frequency], example=EXAMPLES[frequency]
+    )
     if frequency_of(text) != frequency:
         raise fault
     try:

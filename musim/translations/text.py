@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from numbers import Integral, Real
 from string import Formatter
 from typing import Any, Protocol, Self, runtime_checkable
@@ -52,6 +52,15 @@ def say(what: object, language: Language) -> str:
 def join(separator: str, items: Iterable[object]) -> Text:
     """`separator.join(items)`, with each item still translatable."""
     return Text(_JOINED, separator=separator, items=list(items))
+
+
+def edited(what: Any, edit: Callable[[str], str]) -> Any:
+    """The text with `edit` applied to every plain string among its values, as masking a secret needs."""
+    if isinstance(what, Text):
+        return Text(what.key, **{name: edited(value, edit) for name, value in what.values.items()})
+    if isinstance(what, list):
+        return [edited(item, edit) for item in what]
+    return edit(what) if isinstance(what, str) else what
 
 
 def terminal_language() -> Language:

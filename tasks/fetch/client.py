@@ -14,8 +14,9 @@ import urllib3
 from musim import __version__
 from musim.errors import InputError
 from musim.settings.sources import Fetching
+from musim.translations.text import Text
 from tasks.context.retry_after import seconds_to_wait
-from tasks.fetch.faults import NEXT_RUN, GivenUp, Refused, RetryableError, explain, remedy_for
+from tasks.fetch.faults import GivenUp, Refused, RetryableError, explain, remedy_for
 from tasks.fetch.token import Token
 
 # Judgements: seconds before the first retry, which then doubles, and the longest Retry-After that is waited for.
@@ -72,7 +73,7 @@ class Client:
         the server up: a dead server costs seconds, however many files were wanted.
         """
         if self._failures >= FAILURES_IN_A_ROW:
-            raise GivenUp(self.place(url), f"not asked for, after {self._failures} failures in a row", NEXT_RUN)
+            raise GivenUp.of(self.place(url), "sources.given_up", count=self._failures)
         conditions = {CONDITIONS[name]: value for name, value in (validators or {}).items() if name in CONDITIONS}
         tries = 0
         while True:
@@ -91,12 +92,11 @@ class Client:
             url = requests.Request("GET", urljoin(base, target)).prepare().url or ""
             leaks = self.token.would_leak(url)
         except ValueError as error:
-            raise InputError(self.place(base), "it leads on to an invalid address", "Check the address") from error
+            raise InputError.of(self.place(base), "sources.invalid_link") from error
         if urlsplit(url).scheme not in ("https", urlsplit(base).scheme):
-            raise InputError(self.place(base), "it leads on to a less safe protocol", "Check the address")
+            raise InputError.of(self.place(base), "sources.unsafe_link")
         if leaks:
-            cause = f"it would pass the token on to {urlsplit(url).netloc}"
-            raise InputError(self.place(base), cause, "If that server is the service's own, put its address in url")
+            raise InputError.of(self.place(base), "sources.token_would_leak", host=urlsplit(url).netloc)
         return url
 
     def _pause_or_fail(self, url: str, fault: RetryableError, tries: int) -> None:
@@ -104,18 +104,17 @@ class Client:
         allowed = 0 if self._failures else min(self._limits.retries, 1 if fault.timed_out else 10)
         pause = min(FIRST_PAUSE * 2 ** (tries - 1), 30) if fault.retry_after is None else fault.retry_after
         if fault.retry_after and (tries > self._limits.retries or pause > min(LONGEST_PAUSE, self._time_left(url))):
-            raise GivenUp(self.place(url), f"{fault}, and to come back in {pause:.0f} s", NEXT_RUN) from None
+            raise GivenUp.of(self.place(url), "sources.come_back", cause=fault.cause, seconds=pause) from None
         if tries > allowed and not fault.retry_after:
             self._failures += 1
-            cause = f"{fault} ({tries} tries)" if tries > 1 else str(fault)
-            raise InputError(self.place(url), cause, f"Check the connection and the address. {NEXT_RUN}") from None
+            cause = Text("sources.tries", cause=fault.cause, count=tries) if tries > 1 else fault.cause
+            raise InputError(self.place(url), cause, Text("sources.check_connection")) from None
         time.sleep(min(pause, self._time_left(url)))
 
     def _time_left(self, url: str) -> float:
         left = self._ends - time.monotonic()
         if left <= 0:
-            cause = f"the source's {self._limits.deadline_seconds:g} seconds are used up"
-            raise GivenUp(self.place(url), cause, f"{NEXT_RUN}; on a slow line, raise deadline_seconds")
+            raise GivenUp.of(self.place(url), "sources.deadline", seconds=self._limits.deadline_seconds)
         return left
 
     def _follow(self, url: str, conditions: Mapping[str, str]) -> Answer:
@@ -129,14 +128,16 @@ class Client:
             except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
                 raise explain(error, self.place(url), timeout) from None
             url = self.link(url, response.headers["Location"])
-        raise InputError(self.place(url), f"it redirects more than {MOST_REDIRECTS} times", "Check the address")
+        raise InputError.of(self.place(url), "sources.redirects", count=MOST_REDIRECTS)
 
     def _answer(self, url: str, response: requests.Response, *, conditional: bool) -> Answer:
         status, headers = response.status_code, response.headers
         if status == 304 and conditional:
             return Answer(url, b"", {}, unchanged=True)
         if status in RETRYABLE_STATUSES:
-            raise RetryableError(f"the server answered {status}", seconds_to_wait(headers.get("Retry-After", "")))
+            raise RetryableError(
+                Text("sources.answered", status=status), seconds_to_wait(headers.get("Retry-After", ""))
+            )
         data = self._body(url, response)
         if status != 200:
             self._failures += status in (401, 403)  # A wrong token is wrong for every file.
@@ -163,5 +164,4 @@ class Client:
     def check_size(self, url: str, size: int) -> None:
         """Refuse a download over `max_megabytes`."""
         if size > self._limits.max_megabytes * 1e6:
-            cause = f"it is larger than {self._limits.max_megabytes:g} MB"
-            raise InputError(self.place(url), cause, "If that size is right, raise max_megabytes")
+            raise InputError.of(self.place(url), "sources.too_large", megabytes=self._limits.max_megabytes)

@@ -14,9 +14,10 @@ from musim.readers import Reading, read_bytes
 from musim.readers.stations import read_stations
 from musim.settings.files import ReadOptions
 from musim.settings.sources import ClimatSource
+from musim.translations.text import Text
 from musim.variables import Variables
 from tasks.fetch.client import Answer, Client
-from tasks.fetch.faults import NEXT_RUN, check_text, cut_off_fault
+from tasks.fetch.faults import check_text, cut_off_fault
 from tasks.fetch.progress import with_progress
 from tasks.fetch.results import Download, Ledger, stamp_of
 
@@ -53,7 +54,7 @@ def fetch(source: ClimatSource, client: Client, ledger: Ledger, variables: Varia
     due = [file for file in listing if not file.stamp or _recall(source, file.name, ledger).get("stamp") != file.stamp]
     # Newest first, as a fetch that is stopped should have the months that matter most.
     due = ledger.failures_last(sorted(due, reverse=True), lambda file: file.name)
-    for file in with_progress(due, source.name, "monthly files"):
+    for file in with_progress(due, source.name, Text("sources.monthly_files")):
         with ledger.isolating(file.name):
             _fetch_month(source, folder + file.name, file, client, ledger, variables)
     if not ledger.faults:
@@ -68,7 +69,7 @@ def parse_listing(data: bytes, place: str) -> list[Listed]:
         for name, year, month, rest in ENTRY.findall(text)
     }
     if not files:
-        raise InputError(place, "the page lists no CLIMAT file", f"Open the address in a browser. {NEXT_RUN}")
+        raise InputError.of(place, "sources.empty_listing")
     if "<html" in text.casefold() and "</html>" not in text.casefold():
         raise cut_off_fault(place)
     return list(files.values())
@@ -126,7 +127,7 @@ def _lines(answer: Answer, file: Listed) -> list[bytes]:
     check_text(answer.data, answer.url, measured=answer.measured)
     lines = answer.data.strip(b"\r\n\x1a").splitlines() or [b""]
     if b";IIiii;" not in lines[0]:
-        raise InputError(answer.url, "it is not a file of CLIMAT reports", NEXT_RUN)
+        raise InputError.of(answer.url, "sources.not_climat")
     if len(answer.data) < file.size:
         raise cut_off_fault(answer.url)
     return lines
@@ -144,7 +145,7 @@ def _fetch_stations(source: ClimatSource, url: str, client: Client, ledger: Ledg
     check_text(answer.data, url, measured=answer.measured)
     heading, *lines = answer.data.splitlines() or [b""]
     if not re.search(rb"WMO.*;.*Name.*;.*Latitude.*;.*Longitude.*;.*Height", heading, re.I):
-        raise InputError(url, "it is not the list of CLIMAT stations", "Check stations_url")
+        raise InputError.of(url, "sources.not_station_list")
     wanted = [line for line in lines if is_wanted(source, line.partition(b";")[0].strip().decode("latin-1"))]
     data = b"\r\n".join([heading, *wanted, b""])
     stations = read_stations(data.decode("latin-1").encode(), STATION_LIST).replace({"name": {"unknown station": ""}})
@@ -157,9 +158,6 @@ def _check_reported(source: ClimatSource, listing: list[Listed], ledger: Ledger)
     reported = {mark[:5] for file in listing for mark in ledger.recall(file.name).get("reports", "").split()}
     silent = ", ".join(sorted(set(source.wmo) - reported)) if isinstance(source.wmo, tuple) else ""
     if silent or not reported:
-        cause = (
-            f"no monthly file{f' from {source.start}' if source.start else ''} has a report of {silent or 'Indonesia'}"
-        )
-        raise InputError(
-            f"source {source.name}", cause, "Correct wmo in musim.toml; not every station sends CLIMAT reports"
-        )
+        since = Text("sources.since", month=source.start) if source.start else ""
+        place = Text("sources.place", name=source.name)
+        raise InputError.of(place, "sources.no_report", since=since, stations=silent or "Indonesia")

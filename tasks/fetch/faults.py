@@ -6,8 +6,7 @@ import requests
 import urllib3
 
 from musim.errors import InputError, MusimError
-
-NEXT_RUN = "The next run fetches what is missing"
+from musim.translations.text import Text
 
 
 class RetryableError(Exception):
@@ -15,7 +14,7 @@ class RetryableError(Exception):
 
     def __init__(self, cause: str, retry_after: float | None = None, *, timed_out: bool = False) -> None:
         super().__init__(cause)
-        self.retry_after, self.timed_out = retry_after, timed_out
+        self.cause, self.retry_after, self.timed_out = cause, retry_after, timed_out
 
 
 class GivenUp(InputError):
@@ -27,7 +26,8 @@ class Refused(InputError):
 
     def __init__(self, place: str, status: int, said: str, remedy: str) -> None:
         words = "" if is_web_page(said.encode()) else " ".join(filter(str.isprintable, said.split()))[:200]
-        super().__init__(place, f"the server answered {status}" + (f" ({words})" if words else ""), remedy)
+        cause = Text("sources.answered", status=status)
+        super().__init__(place, Text("common.with_detail", text=cause, detail=words) if words else cause, remedy)
         self.status, self.said = status, said
 
 
@@ -35,30 +35,29 @@ def as_fault(error: Exception, place: str) -> MusimError:
     """Any exception as a `MusimError`, so that it costs only its file. Its traceback could hold a token."""
     if isinstance(error, MusimError):
         return error
-    return InputError(place, f"it stopped on an unexpected {type(error).__name__}: {error}", "Report this fault")
+    return InputError.of(place, "sources.unexpected", kind=type(error).__name__, reason=str(error))
 
 
 def remedy_for(status: int) -> str:
     """What to do about an HTTP status."""
     if status in (401, 403):
-        return "Check the token, and that the service lets this machine in"
-    return "Check the address" if status in (404, 410) else "Check the source's settings"
+        return Text("sources.check_token")
+    return Text("sources.check_address") if status in (404, 410) else Text("sources.check_settings")
 
 
 def explain(error: Exception, place: str, timeout: float) -> Exception:
     """A network library's exception in Musim's words, as a `RetryableError` where another try may help."""
     if isinstance(error, requests.Timeout | urllib3.exceptions.TimeoutError):
-        return RetryableError(f"no answer within {timeout:.3g} s", timed_out=True)
+        return RetryableError(Text("sources.timed_out", seconds=timeout), timed_out=True)
     if isinstance(error, requests.exceptions.SSLError) and "CERTIFICATE" in str(error):
-        remedy = "If your office inspects HTTPS, name its certificate file in REQUESTS_CA_BUNDLE"
-        return InputError(place, "the server's certificate is not trusted", remedy)
+        return InputError.of(place, "sources.certificate")
     if isinstance(error, requests.exceptions.ProxyError):
-        return RetryableError("the proxy cannot be reached")
+        return RetryableError(Text("sources.no_proxy"))
     if isinstance(error, requests.ConnectionError):
-        return RetryableError("the server cannot be reached")
+        return RetryableError(Text("sources.no_server"))
     if isinstance(error, ValueError):
-        return InputError(place, "the address or the answer's headers are not valid", "Check the address")
-    return RetryableError("the download was cut off or damaged")
+        return InputError.of(place, "sources.invalid_address")
+    return RetryableError(Text("sources.damaged"))
 
 
 def is_web_page(data: bytes) -> bool:
@@ -67,11 +66,11 @@ def is_web_page(data: bytes) -> bool:
 
 
 def web_page_fault(place: str) -> InputError:
-    return InputError(place, "the server sent a web page, not data", f"Open the address in a browser. {NEXT_RUN}")
+    return InputError.of(place, "sources.web_page")
 
 
 def cut_off_fault(place: str) -> InputError:
-    return InputError(place, "the download was cut off", NEXT_RUN)
+    return InputError.of(place, "sources.cut_off")
 
 
 def check_text(data: bytes, place: str, *, measured: bool) -> None:

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from musim.errors import InputError
-from tasks.fetch.faults import NEXT_RUN, is_web_page, web_page_fault
+from musim.translations.text import Text
+from tasks.fetch.faults import is_web_page, web_page_fault
 
 Record = dict[str, Any]
 
@@ -25,7 +26,7 @@ def parse(data: bytes, place: str) -> Any:
     try:
         return json.loads(data)
     except (ValueError, RecursionError) as error:
-        raise InputError(place, "the answer is not whole, valid JSON", NEXT_RUN) from error
+        raise InputError.of(place, "sources.not_json") from error
 
 
 def next_link(document: Any, path: str | None, place: str) -> str | None:
@@ -35,10 +36,10 @@ def next_link(document: Any, path: str | None, place: str) -> str | None:
     if path in links:
         return links[path]
     if path and fields.get(path):
-        raise InputError(place, f"'{path}' is not an address", "If it is a page number, use {page} in url instead")
+        raise InputError.of(place, "sources.not_a_link", path=path)
     for key in links:
         if NEXT_PAGE_KEY.search(key):
-            raise InputError(place, "the answer has further pages", f'Set next_page = "{key}"')
+            raise InputError.of(place, "sources.further_pages", path=key)
     return None
 
 
@@ -54,13 +55,13 @@ def _descend(node: Any, keys: Sequence[str], above: Record, prefix: str, place: 
         for item in node:
             yield from _descend(item, keys, above, prefix, place)
     elif not isinstance(node, dict):
-        where = f"'{prefix.rstrip('.')}'" if prefix else "the answer"
-        raise InputError(place, f"{where} holds no records", "Set records to the path of their list")
+        where = f"'{prefix.rstrip('.')}'" if prefix else Text("sources.the_answer")
+        raise InputError.of(place, "sources.no_records", where=where)
     elif not keys:
         yield from ({**above, **_flat(record, "")} for record in _rows_of(node))
     elif keys[0] not in node:
-        cause = f"the answer has no '{prefix}{keys[0]}', only {', '.join(list(node)[:8]) or 'an empty object'}"
-        raise InputError(place, cause, "If this is no error message, set records to the path of the list of records")
+        found = ", ".join(list(node)[:8]) or Text("sources.empty_object")
+        raise InputError.of(place, "sources.no_such_key", path=prefix + keys[0], found=found)
     else:
         beside = _flat({key: value for key, value in node.items() if key != keys[0]}, prefix)
         yield from _descend(node[keys[0]], keys[1:], {**above, **beside}, f"{prefix}{keys[0]}.", place)

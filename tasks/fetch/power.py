@@ -15,7 +15,7 @@ from musim.settings.files import ReadOptions
 from musim.settings.sources import NasaPowerSource
 from musim.variables import Variables
 from tasks.fetch.client import Answer, Client
-from tasks.fetch.faults import NEXT_RUN, Refused, check_text
+from tasks.fetch.faults import Refused, check_text
 from tasks.fetch.results import Download, Ledger
 
 CREDIT = "Gridded values: NASA Langley Research Center, Prediction of Worldwide Energy Resources (POWER) project"
@@ -37,7 +37,7 @@ def fetch(source: NasaPowerSource, client: Client, ledger: Ledger, variables: Va
     entry = {} if absent else {**answer.validators, "url": answer.url}
     ledger.keep(NAME, Download(NAME, answer.data, reading), entry)
     if absent:
-        raise InputError(place, f"the answer has no values of {', '.join(absent)}", NEXT_RUN)
+        raise InputError.of(place, "sources.absent_parameters", names=", ".join(absent))
 
 
 def _latest(source: NasaPowerSource, client: Client, before: dict[str, str], year: int) -> Answer:

@@ -6,6 +6,7 @@ from datetime import date
 
 from musim.errors import MusimError
 from musim.settings.sources import ClimatSource, IndicesSource, NasaPowerSource, Source, UrlSource
+from musim.translations.text import Text, join
 from musim.variables import Variables
 from tasks.context.secrecy import masked_logs
 from tasks.fetch import climat, indices, power, url
@@ -36,7 +37,7 @@ def fetch_source(source: Source, known: Mapping[str, str], variables: Variables,
                 case UrlSource():
                     url.fetch(source, client, ledger, variables, today)
     except Exception as error:  # noqa: BLE001 - reported as the source's failure
-        ledger.faults.append(as_fault(error, f"source {source.name}"))
+        ledger.faults.append(as_fault(error, Text("sources.place", name=source.name)))
     return Fetched(ledger.downloads, ledger.known, token.hide(_summary(ledger.faults)) or None)
 
 
@@ -50,5 +51,5 @@ def credit(source: Source) -> str:
 def _summary(faults: list[MusimError]) -> str:
     """The faults in a few sentences. The last is always shown, since it may be why the fetch stopped."""
     if len(faults) <= FAULTS_SHOWN:
-        return " ".join(map(str, faults))
-    return f"{faults[0]} ({len(faults) - 2} more faults.) {faults[-1]}"
+        return join(" ", faults)
+    return Text("sources.more_faults", first=faults[0], count=len(faults) - 2, last=faults[-1])

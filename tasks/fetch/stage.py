@@ -1,5 +1,6 @@
 """Fetch: ask each source for what is new. A source that fails costs only its own data."""
 
+from musim.translations.text import Text
 from storage import tables
 from tasks.context.prefect_task import stage
 from tasks.context.run import Run
@@ -16,5 +17,5 @@ def fetch(run: Run) -> dict[str, Fetched]:
         known = dict(zip(own["key"], own["stamp"], strict=True))
         results[source.name] = fetched = fetch_source(source, known, run.variables, run.today)
         if fetched.failure:
-            run.summary.problems.append(f"Source '{source.name}' failed: {fetched.failure}")
+            run.summary.problems.append(Text("sources.failed", name=source.name, failure=fetched.failure))
     return results

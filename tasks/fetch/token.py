@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from musim.errors import SettingError
 from musim.settings.sources import UrlSource
+from musim.translations.text import Text, edited
 from tasks.context.secrecy import hide
 
 
@@ -26,8 +27,8 @@ class Token:
             return cls()
         secret = os.environ.get(source.token_env, "").strip()
         if not re.fullmatch(r"[ -~]+", secret):
-            cause = "it holds a line break or a character that is not ASCII" if secret else "it is not set"
-            raise SettingError(f"environment variable {source.token_env}", cause, "Set it to the service's token")
+            place = Text("common.environment_variable", name=source.token_env)
+            raise SettingError.of(place, "sources.odd_token" if secret else "sources.no_token")
         header = "" if "token" in source.placeholders else source.token_header
         bare = header.casefold() != "authorization" and "token_scheme" not in source.model_fields_set
         return cls(secret, source.url, header, "" if bare else source.token_scheme)
@@ -41,8 +42,9 @@ class Token:
         return self.hide(url) != url and not self._is_home(url)
 
     def hide(self, text: str) -> str:
-        """`text` without the token."""
-        return hide(text, self.secret)
+        """`text` without the token, and still translatable if it was."""
+        hidden: str = edited(text, lambda part: hide(part, self.secret))
+        return hidden
 
     def hide_bytes(self, data: bytes) -> bytes:
         return self.hide(data.decode("latin-1")).encode("latin-1") if self.secret else data

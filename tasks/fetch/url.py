@@ -10,6 +10,7 @@ from musim.errors import InputError, suggest
 from musim.readers import Reading, read_bytes
 from musim.settings.files import ReadOptions
 from musim.settings.sources import LABELS, UrlSource
+from musim.translations.text import Text
 from musim.variables import Variables
 from tasks.fetch import json_pages
 from tasks.fetch.client import Answer, Client
@@ -32,7 +33,7 @@ def fetch(source: UrlSource, client: Client, ledger: Ledger, variables: Variable
     due = [part for part in wanted if not (_has_arrived(part, ledger) and is_past_rechecking(part, source, today))]
     fetcher = _Fetcher(source, client, ledger, variables, today)
     absent: dict[Part, Refused] = {}
-    for part in with_progress(ledger.failures_last(due, lambda part: part.key), source.name, "files"):
+    for part in with_progress(ledger.failures_last(due, lambda part: part.key), source.name, Text("sources.files")):
         with ledger.isolating(part.key):
             try:
                 fetcher.fetch(part)
@@ -43,7 +44,7 @@ def fetch(source: UrlSource, client: Client, ledger: Ledger, variables: Variable
     served = {part.station for part in wanted if _has_arrived(part, ledger)}
     ledger.faults += {part.station: fault for part, fault in absent.items() if part.station not in served}.values()
     if gaps := [part.key for part in absent if part.station in served]:
-        tell(source.name, f"the server has no file for {', '.join(gaps[-6:])}{' and earlier ones' * (len(gaps) > 6)}")
+        tell(source.name, Text("sources.many_gaps" if len(gaps) > 6 else "sources.gaps", periods=", ".join(gaps[-6:])))
 
 
 def _check_variables(source: UrlSource, variables: Variables) -> None:
@@ -51,8 +52,8 @@ def _check_variables(source: UrlSource, variables: Variables) -> None:
     known = [*LABELS, "value", *(variable.name for variable in variables)]
     for name in source.fields:
         if name not in known:
-            cause = f"'{name}' is neither a built-in nor a declared variable"
-            raise InputError(f"source {source.name}, fields", cause, suggest(name, known))
+            cause = Text("sources.unknown_variable", name=name)
+            raise InputError(Text("sources.fields_place", name=source.name), cause, suggest(name, known))
 
 
 def _has_arrived(part: Part, ledger: Ledger) -> bool:
@@ -77,7 +78,7 @@ class _Fetcher:
         if self.source.fields or self.source.records is not None or json_pages.is_json(answer.data):
             download = self._from_json(part, answer, place)
         elif paged:
-            raise InputError(place, "it comes in pages, but not as JSON", "Ask for JSON, or for the whole file")
+            raise InputError.of(place, "sources.paged_file")
         else:
             download = Download(part.name, answer.data, self._read_file(part, answer, place))
         self._keep(part, download, entry)
@@ -149,7 +150,7 @@ class _Fetcher:
             if following is None:
                 return documents, found
             answer = following
-        raise InputError(place, "its next-page links go round in a circle", "Check next_page")
+        raise InputError.of(place, "sources.circle")
 
     def _next_page(self, part: Part, answer: Answer, documents: list[Any], seen: int) -> Answer | None:
         place = self.client.place(answer.url)
@@ -159,8 +160,7 @@ class _Fetcher:
         if not (link or self.counts_pages):
             return None
         if len(documents) >= self.source.max_pages:
-            cause = f"it has more than {self.source.max_pages} pages"
-            raise InputError(place, cause, "Raise max_pages, or ask for larger pages or shorter periods")
+            raise InputError.of(place, "sources.too_many_pages", count=self.source.max_pages)
         if link:
             return self.client.get(self.client.link(answer.url, link))
         try:
