@@ -8,19 +8,25 @@ import pandas as pd
 
 from musim.columns.observations import INDICES
 from musim.errors import InputError
+from musim.translations.text import Text
 
 SEASONS = ("DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON", "OND", "NDJ")
 NAMES = {
     "nino34": re.compile(r"ni[nñ][oa][ _.a-z]{0,10}3[._]?4|(?<![a-z])oni(?![a-z])|climadjust|seas +yr +total", re.I),
     "dmi": re.compile(r"(?<![a-z])(dmi|iod)(?![a-z])|dipole", re.I),
 }
+# The Dipole Mode Index is the western box less the eastern. NOAA also publishes each box, under names with DMI in them.
+POLES = (
+    re.compile(r"(dmi|iod)[ _.-]*east|(?<![a-z])(iode|setio)(?![a-z])", re.I),
+    re.compile(r"(dmi|iod)[ _.-]*west|(?<![a-z])(iodw|wtio)(?![a-z])", re.I),
+)
 # No anomaly has come near 6 °C, and Niño 3.4's water is always 20-35 °C. Missing-value codes are known by lying
 # outside both ranges, because a file's header can name one code while its rows use another.
 LARGEST_ANOMALY = 6.0
 TEMPERATURES = (20.0, 35.0)
 MISSING_CODE = re.compile(r"-9+(\.9*0*)?|9{2,}(\.9*0*)?|nan?|", re.I)
 BASE_YEARS, FEWEST_BASE_YEARS = 30, 10
-REMEDY = "Use NOAA's file as downloaded, such as nino34.long.anom.csv, dmi.had.long.csv or oni.ascii.txt"
+REMEDY = Text("indices.as_downloaded")
 
 
 class Cell(NamedTuple):
@@ -45,7 +51,7 @@ def read_index(data: bytes, filename: str) -> pd.DataFrame:
     if index == "nino34" and values.between(*TEMPERATURES).all():
         values = _anomalies(values, filename)
     if (wild := values[values.abs() > LARGEST_ANOMALY]).size:
-        raise InputError(f"{filename}, {wild.index[0]}", f"{wild.iloc[0]:g} cannot be an anomaly in °C", REMEDY)
+        raise InputError(f"{filename}, {wild.index[0]}", Text("indices.wild", value=wild.iloc[0]), REMEDY)
     return INDICES.conform(pd.DataFrame({"index": index, "period": values.index, "value": values.to_numpy()}))
 
 
@@ -55,12 +61,12 @@ def _values(lines: list[tuple[int, str]], filename: str) -> "pd.Series[float]":
         if MISSING_CODE.fullmatch(cell.text):
             continue
         if not re.fullmatch(r"[-+]?[0-9]*\.?[0-9]+", cell.text):
-            raise InputError(place, f"'{cell.text[:20]}' is not a number", REMEDY)
+            raise InputError(place, Text("indices.not_a_number", text=cell.text[:20]), REMEDY)
         period = f"{cell.year:04d}-{cell.month:02d}"
         if found.setdefault(period, float(cell.text)) != float(cell.text):
-            raise InputError(place, f"{period} has two different values", REMEDY)
+            raise InputError(place, Text("indices.two_values", period=period), REMEDY)
     if not found:
-        raise InputError(filename, "it holds no index values", REMEDY)
+        raise InputError(filename, Text("indices.empty"), REMEDY)
     return pd.Series(found).sort_index()
 
 
@@ -73,13 +79,13 @@ def _cells(lines: list[tuple[int, str]], filename: str) -> Iterator[tuple[str, C
     for number, words in rows if _is_date(header[0]) else rows[1:]:
         if read_line is _year_row and not re.fullmatch(r"[0-9]{4}", words[0]):
             return  # PSL's table ends with its missing-value code and its credits.
-        place = f"{filename}, line {number}"
+        place = Text("common.at_line", file=filename, line=number)
         try:
             cells = list(read_line(words))
         except (ValueError, IndexError) as error:
-            raise InputError(place, "the line is cut short or does not fit the file's layout", REMEDY) from error
+            raise InputError(place, Text("indices.odd_line"), REMEDY) from error
         if not all(1 <= cell.month <= 12 and 1800 <= cell.year <= 2200 for cell in cells):
-            raise InputError(place, "the date is no calendar month", REMEDY)
+            raise InputError(place, Text("indices.odd_date"), REMEDY)
         yield from ((place, cell) for cell in cells)
 
 
@@ -93,7 +99,7 @@ def _layout(header: list[str], filename: str) -> LineReader:
     after = header.index("NINO3.4") if "NINO3.4" in header else 0
     if header[:2] == ["YR", "MON"] and "ANOM" in header[after:]:
         return lambda words: [Cell(int(words[0]), int(words[1]), words[header.index("ANOM", after)])]
-    raise InputError(f"{filename}, line 1", "this is not the heading of a climate index file", REMEDY)
+    raise InputError(Text("common.at_line", file=filename, line=1), Text("indices.odd_heading"), REMEDY)
 
 
 def _is_date(word: str) -> bool:
@@ -118,12 +124,18 @@ def _season_row(words: list[str], column: int) -> list[Cell]:
 
 def _which_index(text: str, filename: str) -> str:
     """The index that a file holds, by its own words or else by its name."""
+    if _is_one_pole(filename) or _is_one_pole(text):
+        raise InputError.of(filename, "indices.one_pole")
     for evidence in (text, filename):
         named = [index for index, pattern in NAMES.items() if pattern.search(evidence)]
         if len(named) == 1:
             return named[0]
-    remedy = "Only these two are used; if it is one of them, put nino34 or dmi in the file's name"
-    raise InputError(filename, "it does not say whether it holds Niño 3.4 or the Dipole Mode Index", remedy)
+    raise InputError.of(filename, "indices.unnamed")
+
+
+def _is_one_pole(words: str) -> bool:
+    """Whether they name one box alone. The index's own description may name both."""
+    return sum(bool(pole.search(words)) for pole in POLES) == 1
 
 
 def _anomalies(temperatures: "pd.Series[float]", filename: str) -> "pd.Series[float]":
@@ -131,6 +143,5 @@ def _anomalies(temperatures: "pd.Series[float]", filename: str) -> "pd.Series[fl
     base = by_month.transform(lambda years: years.rolling(BASE_YEARS, min_periods=FEWEST_BASE_YEARS).mean())
     anomalies = (temperatures - base).dropna()
     if anomalies.empty:
-        cause = f"it holds temperatures, and under {FEWEST_BASE_YEARS} years are too few to turn them into anomalies"
-        raise InputError(filename, cause, "Use the whole record, or a file of anomalies")
+        raise InputError.of(filename, "indices.too_few_years", years=FEWEST_BASE_YEARS)
     return anomalies

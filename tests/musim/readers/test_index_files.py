@@ -90,3 +90,11 @@ def test_noaas_files_all_show_the_el_nino_of_1997(shared):
         low, high = (0.5, 1.5) if path.name.startswith("dmi") else (2.0, 2.8)
         assert low < row["value"] < high, path.name
         assert (row["index"] == "dmi") == path.name.startswith("dmi")
+
+
+@pytest.mark.parametrize(
+    ("name", "title"), [("dmieast.had.long.csv", "DMI"), ("dmiwest.csv", "DMI"), ("index.csv", "DMI EAST HadISST1.1")]
+)
+def test_one_pole_of_the_dipole_is_not_taken_for_its_index(name, title):
+    with pytest.raises(InputError, match="one pole"):
+        read_index(f"Date, {title}\n2020-01-01, 0.2\n".encode(), name)
