@@ -1,13 +1,14 @@
 """The whole of `musim.toml`."""
 
 import math
+import re
 from collections.abc import Sequence
 from datetime import date, datetime
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
-from cronsim import CronSim, CronSimError
+from croniter import CroniterError, croniter
 from pydantic import AfterValidator, Field, FiniteFloat, ValidationInfo, field_validator, model_validator
 
 from musim.errors import SettingError, suggest
@@ -22,6 +23,9 @@ from musim.settings.sources import Source
 from musim.translations import Language
 from musim.translations.text import Text
 from musim.variables import BUILT_IN, Variable, Variables
+
+# Prefect, which runs the schedule, knows no W (nearest weekday), and refuses H (hashed) and R (random).
+_BEYOND_PREFECT = re.compile(r"(?<![a-z])l?[whr](?![a-z])", re.IGNORECASE)
 
 
 def _canonical_model(text: str) -> str:
@@ -81,9 +85,11 @@ class Schedule(Section):
     def _comes_round(cls, cron: str) -> str:
         if len(cron.split()) != 5:
             raise InvalidValue.of("settings.cron_fields", cron=cron)
+        if _BEYOND_PREFECT.search(cron):
+            raise InvalidValue.of("settings.cron_unsupported", cron=cron)
         try:
-            next(CronSim(cron, datetime(2000, 1, 1)))
-        except (CronSimError, StopIteration):
+            croniter(cron, datetime(2000, 1, 1)).get_next()
+        except CroniterError:
             raise InvalidValue.of("settings.cron_never", cron=cron) from None
         return cron
 
@@ -154,7 +160,8 @@ class Settings(Section):
 
     def next_run(self) -> datetime:
         """When the schedule next comes round."""
-        return next(CronSim(self.schedule.cron, datetime.now(ZoneInfo(self.timezone))))
+        moment: datetime = croniter(self.schedule.cron, datetime.now(ZoneInfo(self.timezone))).get_next(datetime)
+        return moment
 
     def model_for(self, station: str, variable: str) -> str:
         """The model to publish for a series.
