@@ -10,7 +10,7 @@ prefect-version: 3.9.8
 
 build: null
 push: null
-pull: null
+pull: []  # Workers run the Musim that is installed beside them. With null, a deploy would offer remote storage.
 
 definitions:
   work_pool: &work_pool
@@ -23,18 +23,19 @@ definitions:
 deployments:
   - name: monthly
     description: Ingest, refit, score, monitor, publish and notify.
-    entrypoint: flows/monthly.py:monthly
+    entrypoint: flows.monthly:monthly
     parameters:
       project: "{{ $MUSIM_PROJECT }}"
     schedules:
-      - cron: "0 6 10 * *"
+      # Daily, since reports come in all month, and CLIMAT's at the end of the next. A run with no news stores nothing.
+      - cron: "0 6 * * *"
         timezone: Asia/Jakarta
     concurrency_limit: 1
     work_pool: *work_pool
 
   - name: backfill
     description: Make hindcasts from past origins. Start it by hand, with the parameters first and last.
-    entrypoint: flows/backfill.py:backfill
+    entrypoint: flows.backfill:backfill
     parameters:
       project: "{{ $MUSIM_PROJECT }}"
     work_pool: *work_pool

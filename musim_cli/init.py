@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 from musim.errors import SettingError
+from musim.translations.text import Text
+from musim_cli.common import console
 from musim_cli.common.project import HERE, LanguageOption
 
 
@@ -25,10 +27,10 @@ def command(
     folder = folder or project
     path = folder / "musim.toml"
     if path.exists():
-        raise SettingError(str(path), "it exists already, and was left as it is", "Edit it, or name another folder")
+        raise SettingError.of(str(path), "terminal.exists")
     text = files("musim_cli").joinpath("musim.toml.template").read_text(encoding="utf-8").format(language=language)
     write_whole(path, (text if wmo is None else f"{text}\n{wmo_source_text(wmo)}").encode())
     (folder / "inbox").mkdir(exist_ok=True)
     run = "musim run" if folder == HERE else f'musim run --project "{folder}"'
-    print(f"Made {path}.")
-    print(f"Next: {run}" if wmo else f"Next: put your files in {folder / 'inbox'}, then: {run}")
+    console.show(Text("terminal.made", path=path))
+    console.show(Text("terminal.next_run" if wmo else "terminal.next_files", inbox=folder / "inbox", command=run))

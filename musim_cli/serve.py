@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from musim.translations.text import Text
+from musim_cli.common import console
 from musim_cli.common.project import HERE, ProjectOption
 
 
@@ -18,11 +20,11 @@ def command(
     settings = opened.settings
 
     def announce(address: str) -> None:
-        print(f"Serving {opened.root} on the schedule '{settings.schedule.cron}' ({settings.timezone}).")
-        print(f"One run starts now, and the next at {settings.next_run():%Y-%m-%d %H:%M}.")
-        print(f"Prefect's UI: {address}\nStop with Ctrl+C.", flush=True)
+        schedule = {"cron": settings.schedule.cron, "zone": settings.timezone}
+        next_run = f"{settings.next_run():%Y-%m-%d %H:%M}"
+        console.show(Text("terminal.serving", folder=opened.root, next=next_run, address=address, **schedule))
 
     from flows.runtime.serving import serve
 
     serve(opened, port or settings.schedule.port, announce)
-    print("Stopped.")
+    console.show(Text("terminal.stopped"))

@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import IO, cast
 
 from musim.errors import MusimError
-from tasks.context.child_process import python_module
+from musim.translations.text import Text
+from tasks.context.child_process import python_module, take_stdin
 
 HOST = "127.0.0.1"
 STOP_SECONDS = 15
@@ -59,11 +60,11 @@ class OwnServer:
                 if probe.connect_ex((HOST, self._port)) == 0:
                     return
             time.sleep(0.1)
-        raise self.fault("did not start")
+        raise self.fault(Text("running.server_did_not_start"))
 
-    def fault(self, what: str) -> MusimError:
-        remedy = "Read this log. If Prefect's database is damaged, delete prefect.db in PREFECT_HOME; nothing is lost"
-        return MusimError(str(self._log), f"Prefect's server {what}", remedy)
+    def fault(self, cause: str) -> MusimError:
+        """A fault of the server, placed at its log."""
+        return MusimError(str(self._log), cause, Text("running.read_server_log"))
 
     def stop(self) -> None:
         cast(IO[bytes], self._process.stdin).close()
@@ -91,12 +92,12 @@ def _free_port(port: int) -> int:
         try:
             probe.bind((HOST, port))
         except OSError as error:
-            remedy = "Choose another with --port or, to use a Prefect server that is there, set PREFECT_API_URL"
-            raise MusimError(f"{HOST}:{port}", "this port is in use", remedy) from error
+            raise MusimError.of(f"{HOST}:{port}", "running.port_in_use") from error
         return int(probe.getsockname()[1])
 
 
 def _serve(port: int, temporary: bool) -> None:
+    parent = take_stdin()
     import uvicorn
     from prefect.server.api.server import create_app
 
@@ -104,7 +105,7 @@ def _serve(port: int, temporary: bool) -> None:
     server = uvicorn.Server(uvicorn.Config(app, HOST, port, log_level="warning", timeout_graceful_shutdown=3))
 
     def stop_with_parent() -> None:
-        os.read(0, 1)  # Returns when standard input closes, which it does however the parent ends.
+        parent.read(1)  # Returns when standard input closes, which it does however the parent ends.
         server.should_exit = True
         time.sleep(STOP_SECONDS)
         os._exit(1)

@@ -14,9 +14,11 @@ from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
 
 from flows.monthly import monthly
+from flows.runtime.proxies import keep_loopback_direct
 from flows.runtime.server import own_server
 from flows.runtime.session import SERVER_LOG, configured_server, is_about_the_server, unreachable, using_server
 from musim.disk import checksum
+from musim.translations.text import Text
 from tasks.context.project import Project
 from tasks.context.serving_lock import serving
 
@@ -26,6 +28,7 @@ def serve(project: Project, port: int, announce: Callable[[str], None]) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     os.environ["PYTHONSAFEPATH"] = "1"  # Or each run would import from the working folder first.
     with serving(project), ExitStack() as stack, suppress(KeyboardInterrupt):
+        keep_loopback_direct(project.settings, configured_server())
         server = None
         if not configured_server():
             server = stack.enter_context(own_server(project.root / SERVER_LOG, port, temporary=False))
@@ -36,7 +39,7 @@ def serve(project: Project, port: int, announce: Callable[[str], None]) -> None:
             asyncio.run(_poll(project, lambda: announce(address)))
         except Exception as error:
             if server and not server.alive:
-                raise server.fault("stopped") from error
+                raise server.fault(Text("running.server_stopped")) from error
             if is_about_the_server(error):
                 raise unreachable(project.root) from error
             raise

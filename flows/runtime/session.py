@@ -7,8 +7,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from flows.runtime.proxies import keep_loopback_direct
 from flows.runtime.server import own_server
 from musim.errors import MusimError
+from musim.settings.loading import load_settings
+from musim.translations.text import Text
 
 if TYPE_CHECKING:
     from tasks.context.summary import Summary
@@ -35,6 +38,7 @@ def set_command_line_defaults() -> None:
 def prefect_session(project: Path) -> Iterator[None]:
     """Give the block a Prefect server: the configured one, or else a temporary one."""
     set_command_line_defaults()
+    keep_loopback_direct(load_settings(project), configured_server())
     with ExitStack() as stack:
         if not configured_server():
             server = stack.enter_context(own_server(project / SERVER_LOG))
@@ -51,10 +55,6 @@ def using_server(url: str) -> Iterator[None]:
     from prefect.logging.handlers import APILogWorker
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
-    # An office's proxy cannot reach this machine's loopback.
-    exempt = ",".join(filter(None, (os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), "127.0.0.1")))
-    if any(name.lower() in ("http_proxy", "all_proxy") for name in os.environ):
-        os.environ.update(no_proxy=exempt, NO_PROXY=exempt)
     with temporary_settings({PREFECT_API_URL: f"{url}/api"}):
         try:
             yield
@@ -75,7 +75,7 @@ def run_flow(project: Path, call: Callable[[], "Summary"]) -> "Summary":
         if not is_about_the_server(error):
             raise
         if summaries:
-            summaries[-1].warnings.append("Prefect's server went away, so it shows this run as unfinished.")
+            summaries[-1].warnings.append(Text("running.server_gone"))
             summaries[-1].server_gone = True
             return summaries[-1]
         raise unreachable(project) from error
@@ -95,7 +95,6 @@ def unreachable(project: Path) -> MusimError:
     from flows.runtime.unattended import report_failure
     from tasks.context.project import Project
 
-    remedy = "Start it, or unset PREFECT_API_URL to run without one"
-    fault = MusimError("PREFECT_API_URL", "Prefect's server does not answer", remedy)
+    fault = MusimError.of("PREFECT_API_URL", "running.server_silent")
     report_failure(Project.at(project), fault)
     return fault

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from musim.errors import MusimError
+from musim.translations.text import Text
 from storage.errors import StoreBusyError
 from tasks.context.outcome import note_outcome
 from tasks.context.project import Project
@@ -30,6 +31,6 @@ def unattended(folder: Path | str) -> Iterator[Run]:
 def report_failure(project: Project, error: Exception) -> None:
     """Note a failed run for `musim status`, and tell the channels."""
     # Only Musim's own messages are known to hold no secret.
-    text = str(error) if isinstance(error, MusimError) else f"Unexpected {type(error).__name__}; see the run's log."
+    text = error.text if isinstance(error, MusimError) else Text("running.unexpected", kind=type(error).__name__)
     note_outcome(project, None, text)
     announce_failure(project, text)

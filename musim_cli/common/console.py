@@ -7,7 +7,7 @@ from musim.translations.text import Text, say, terminal_language
 
 def show(message: object) -> None:
     """Print a result, in the terminal's language."""
-    print(say(message, terminal_language()))
+    print(say(message, terminal_language()), flush=True)
 
 
 def inform(message: object) -> None:

@@ -18,11 +18,12 @@ HERE = Path()
 
 
 def finish(summary: "Summary") -> None:
-    print(summary.headline(), flush=True)
+    """Print a run's summary, and end with its exit status."""
+    console.show(summary.headline())
     for line in summary.faults():
         console.inform(line)
     for line in summary.results():
-        print(line, flush=True)
+        console.show(line)
     if summary.server_gone:  # A normal exit would wait minutes while Prefect offers it every event again.
         os._exit(summary.exit_status)
     raise typer.Exit(summary.exit_status)

@@ -4,6 +4,7 @@ The standard library's pools cannot kill one call, lose every call when one work
 script again, and cannot be started inside a Dask worker. This does none of that, and needs no `fork`.
 """
 
+import io
 import os
 import pickle
 import queue
@@ -15,6 +16,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any, TypeVar, cast
 
+from musim.translations.text import Text
+
 Result = TypeVar("Result")
 # Several workers with a thread per core each would fight over the cores.
 ONE_THREAD = dict.fromkeys(
@@ -25,6 +28,11 @@ ONE_THREAD = dict.fromkeys(
 class ChildLostError(RuntimeError):
     """The process died, or was killed for taking too long."""
 
+    @property
+    def text(self) -> str:
+        cause: str = self.args[0]
+        return cause
+
 
 class StoppedError(RuntimeError):
     """The run is ending, so no process is started for this work."""
@@ -33,6 +41,19 @@ class StoppedError(RuntimeError):
 def python_module(name: str, *arguments: str) -> list[str]:
     """The command that runs a module of Musim's. -P keeps a user's own `tasks.py` in the working folder out of it."""
     return [sys.executable, "-P", "-m", name, *arguments]
+
+
+def take_stdin() -> io.BufferedReader:
+    """Move standard input to a descriptor of its own, and leave the null device in its place.
+
+    On Windows, loading a library with the gfortran runtime, as parts of SciPy do, inspects standard input, and hangs
+    for as long as another thread is waiting to read from it.
+    """
+    own = os.fdopen(os.dup(0), "rb")
+    null = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(null, 0)
+    os.close(null)
+    return own
 
 
 class Child:
@@ -80,8 +101,8 @@ class Child:
         self.kill()
         alarm.join(0.2)
         if alarm.finished.is_set():
-            return f"it was stopped after {timeout:g} s"
-        return f"its process died with status {self._process.returncode}"
+            return Text("running.child_stopped", seconds=timeout)
+        return Text("running.child_died", status=self._process.returncode)
 
 
 def _serve() -> None:
@@ -89,16 +110,15 @@ def _serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # A stray print must not land among the answers.
     calls: queue.Queue[tuple[Callable[..., Any], tuple[Any, ...]]] = queue.Queue()
-    threading.Thread(target=_listen, args=(calls,), daemon=True).start()
+    threading.Thread(target=_listen, args=(take_stdin(), calls), daemon=True).start()
     while True:
         function, arguments = calls.get()
         pickle.dump(function(*arguments), answers)
         answers.flush()
 
 
-def _listen(calls: "queue.Queue[Any]") -> None:
+def _listen(incoming: io.BufferedReader, calls: "queue.Queue[Any]") -> None:
     """Queue the calls from standard input, and exit when it closes, so that no worker outlives its parent."""
-    incoming = os.fdopen(os.dup(0), "rb")
     try:
         while incoming.peek(1):
             calls.put(pickle.load(incoming))

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from musim.disk import write_whole
-from musim.errors import MusimWarning
+from musim.errors import MusimWarning, system_reason
+from musim.translations.text import Text, as_data, from_data
 from tasks.context.project import Project
 from tasks.context.summary import Summary
 
@@ -20,17 +21,25 @@ def note_outcome(project: Project, summary: Summary | None, failure: str = "") -
         "exit_status": summary.exit_status if summary else 1,
         "failure": failure,
         "summary": asdict(summary) if summary else None,
+        "texts": as_data([failure, summary.problems if summary else []]),
     }
     try:
         write_whole(_path(project), json.dumps(outcome).encode())
     except OSError as error:
-        warnings.warn(f"`musim status` will not know of this run: {error}", MusimWarning, stacklevel=1)
+        warnings.warn(Text("running.outcome_lost", reason=system_reason(error)), MusimWarning, stacklevel=1)
 
 
 def last_outcome(project: Project) -> dict[str, Any] | None:
-    """What `note_outcome` last wrote, if anything."""
+    """What `note_outcome` last wrote, if anything. Its `failure` and `problems` can be said in either language."""
     path = _path(project)
-    return dict(json.loads(path.read_bytes())) if path.is_file() else None
+    if not path.is_file():
+        return None
+    outcome = dict(json.loads(path.read_bytes()))
+    if texts := outcome.pop("texts", None):
+        outcome["failure"], problems = from_data(texts)
+        if outcome["summary"]:
+            outcome["summary"]["problems"] = problems
+    return outcome
 
 
 def _path(project: Project) -> Path:

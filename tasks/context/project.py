@@ -30,9 +30,9 @@ class Project:
             if text is not None:
                 parse_period(text, "month", flag)
                 if text >= f"{today:%Y-%m}":
-                    raise SettingError(flag, f"{text} has not ended on {today}", "Give an earlier month")
+                    raise SettingError.of(flag, "running.not_ended", month=text, today=today)
                 if text < previous:
-                    raise SettingError(flag, f"{text} comes before {previous}", "Give the earlier month first")
+                    raise SettingError.of(flag, "running.out_of_order", month=text, previous=previous)
                 previous = text
 
     @property

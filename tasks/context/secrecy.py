@@ -24,7 +24,7 @@ def from_environment(name: str, place: str) -> str:
     """The value of an environment variable that must be set."""
     value = os.environ.get(name, "").strip()
     if not value:
-        raise MusimError(place, f"the environment variable {name} is not set", "Set it where Musim runs")
+        raise MusimError.of(place, "common.not_set", name=name)
     return value
 
 

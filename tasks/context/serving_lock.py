@@ -17,7 +17,7 @@ def serving(project: Project) -> Iterator[None]:
     try:
         lock.acquire(timeout=0.5)  # `musim status` may be holding it for an instant.
     except Timeout as error:
-        raise MusimError(str(project.root), "`musim serve` is running here already", "Stop that one first") from error
+        raise MusimError.of(str(project.root), "running.served_already") from error
     try:
         yield
     finally:

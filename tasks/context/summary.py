@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from musim.translations.text import Text, join
+
 SHOWN = 8
 
 
@@ -24,36 +26,44 @@ class Summary:
     skipped: list[str] = field(default_factory=list)
     failed_models: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    held: list[str] = field(default_factory=list)
 
     @property
     def exit_status(self) -> int:
         return 3 if self.problems else 0
 
     def text(self) -> str:
-        return "\n".join([self.headline(), *self.faults(), *self.results()])
+        """The whole summary."""
+        return join("\n", [self.headline(), *self.faults(), *self.results()])
 
     def headline(self) -> str:
-        replayed = f"Origins backfilled: {self.replayed}. " if self.replayed else ""
-        work = f"New files: {self.new_files:,}. Series refitted: {self.refitted:,}. Forecasts scored: {self.scored:,}."
-        news = replayed + work if self.changed else "Nothing new."
-        problems = f" Problems: {len(self.problems):,}." if self.problems else ""
-        return f"Origin {self.origin}: {self.forecast:,} series forecast. {news}{problems}"
+        """One line: the origin, the work done, and how many problems there were."""
+        parts = [Text("summary.origin", origin=self.origin, count=self.forecast)]
+        if self.changed and self.replayed:
+            parts.append(Text("summary.backfilled", count=self.replayed))
+        work = Text("summary.work", files=self.new_files, refitted=self.refitted, scored=self.scored)
+        parts.append(work if self.changed else Text("summary.nothing_new"))
+        if self.problems:
+            parts.append(Text("summary.problem_count", count=len(self.problems)))
+        return join(" ", parts)
 
     def faults(self) -> list[str]:
         """The lines for standard error."""
         return [
-            *section("To put right", self.problems, "", shown=len(self.problems)),
-            *section("Warnings", self.warnings, "musim status --json"),
+            *section(Text("summary.problems"), self.problems, "", shown=len(self.problems)),
+            *section(Text("summary.warnings"), self.warnings, "musim status --json"),
         ]
 
     def results(self) -> list[str]:
         """The lines for standard output."""
+        fits = Text("summary.fits_file")
         return [
-            *section("Open alerts", self.alerts, "musim alerts", shown=5),
-            *section("Not forecast", self.skipped, "fits.csv in the feed", shown=5),
-            *section("Models that dropped out", self.failed_models, "fits.csv in the feed"),
-            *section("Notes", self.notes, "musim status --json", shown=4),
-            *(["", f"Report: {self.report}"] if self.report else []),
+            *section(Text("summary.held"), self.held, "musim status --json"),
+            *section(Text("summary.alerts"), self.alerts, "musim alerts", shown=5),
+            *section(Text("summary.skipped"), self.skipped, fits, shown=5),
+            *section(Text("summary.failed_models"), self.failed_models, fits),
+            *section(Text("summary.notes"), self.notes, "musim status --json", shown=4),
+            *(["", Text("summary.report", path=self.report)] if self.report else []),
         ]
 
 
@@ -61,5 +71,6 @@ def section(title: str, items: list[str], rest: str, shown: int = SHOWN) -> list
     """A titled list, cut after `shown` items with a pointer to the `rest`."""
     if not items:
         return []
-    more = [f"  ... and {len(items) - shown:,} more: see {rest}"] if len(items) > shown else []
-    return ["", f"{title} ({len(items):,}):", *(f"  - {item}" for item in items[:shown]), *more]
+    more = [Text("summary.more", count=len(items) - shown, rest=rest)] if len(items) > shown else []
+    listed = (join("", ["  - ", item]) for item in items[:shown])
+    return ["", Text("summary.section", title=title, count=len(items)), *listed, *more]

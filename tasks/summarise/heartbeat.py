@@ -4,6 +4,8 @@ import os
 
 import requests
 
+from musim.translations.text import Text
+
 TIMEOUT = 10
 
 
@@ -13,10 +15,11 @@ def beat(url_env: str | None) -> str | None:
         return None
     url = os.environ.get(url_env)
     if not url:
-        return f"No heartbeat was sent: the environment variable {url_env} is not set."
+        return Text("summary.no_heartbeat", name=url_env)
+    reason: str | None
     try:
         with requests.get(url, timeout=TIMEOUT, stream=True) as response:
-            reason = None if response.ok else f"it answered {response.status_code}"
+            reason = None if response.ok else Text("summary.heartbeat_status", status=response.status_code)
     except (requests.RequestException, ValueError) as error:
         reason = type(error).__name__
-    return reason and f"The heartbeat failed ({reason}). Check the address in {url_env}."
+    return reason and Text("summary.heartbeat_failed", reason=reason, name=url_env)

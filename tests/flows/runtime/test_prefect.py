@@ -76,11 +76,12 @@ def test_importing_the_flows_switches_analytics_off_and_gives_the_server_time():
     assert done.stdout.split() == ["1", "False", "300"]
 
 
-def test_prefect_yaml_deploys_monthly_in_jakarta():
-    deployment = yaml.safe_load((REPOSITORY / "prefect.yaml").read_text())["deployments"][0]
-    [schedule] = deployment["schedules"]
+def test_prefect_yaml_looks_for_news_daily_in_jakarta_and_asks_for_no_remote_storage():
+    settings = yaml.safe_load((REPOSITORY / "prefect.yaml").read_text())
+    assert settings["pull"] == []
+    [schedule] = settings["deployments"][0]["schedules"]
     _, _, day, month, weekday = schedule["cron"].split()
-    assert (day.isdecimal(), month, weekday, schedule["timezone"]) == (True, "*", "*", "Asia/Jakarta")
+    assert (day, month, weekday, schedule["timezone"]) == ("*", "*", "*", "Asia/Jakarta")
 
 
 @pytest.mark.slow
@@ -149,7 +150,7 @@ def test_serve_publishes_on_schedule_stops_cleanly_and_catches_up_after_a_restar
 def test_prefect_deploy_and_a_process_worker_publish_a_scheduled_run(tmp_path, monkeypatch):
     project = make_project(tmp_path / "project", simulated())
     checkout = tmp_path / "checkout"
-    shutil.copytree(REPOSITORY / "flows", checkout / "flows")
+    checkout.mkdir()
     shutil.copy(REPOSITORY / "prefect.yaml", checkout)
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "prefect"))
     monkeypatch.setenv("MUSIM_PROJECT", str(project))
@@ -161,7 +162,7 @@ def test_prefect_deploy_and_a_process_worker_publish_a_scheduled_run(tmp_path, m
         deployments = {deployment["name"]: deployment for deployment in post(server.url, "deployments/filter")}
         assert set(deployments) == {"monthly", "backfill"}
         assert deployments["monthly"]["schedules"][0]["schedule"]["timezone"] == "Asia/Jakarta"
-        # The shipped schedule is up to a month away, so a second one brings a run forward.
+        # The shipped schedule is up to a day away, so a second one brings a run forward.
         soon = [{"schedule": {"cron": "* * * * *"}}]
         requests.post(
             f"{server.url}/api/deployments/{deployments['monthly']['id']}/schedules", json=soon, timeout=60
