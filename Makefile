@@ -8,7 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 export DO_NOT_TRACK := 1
 export PREFECT_SERVER_ANALYTICS_ENABLED := false
 
-.PHONY: demo test test-slow lint install install-dev
+.PHONY: demo test test-slow test-lowest lint install install-dev
 
 demo: install
 	$(BIN)/musim demo demo
@@ -18,6 +18,13 @@ test: install-dev
 
 test-slow: install-dev
 	$(BIN)/pytest --numprocesses 2 -m slow
+
+# The demo on the lowest versions that pyproject.toml allows, in an environment of its own.
+test-lowest: install-dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)-lowest
+	$(BIN)/uv pip install --quiet --python $(VENV)-lowest --resolution lowest-direct --requirements pyproject.toml --extra dask --extra netcdf --extra s3
+	$(BIN)/uv pip install --quiet --python $(VENV)-lowest --no-deps .
+	PREFECT_HOME=$(VENV)-lowest/prefect $(VENV)-lowest/bin/musim demo $(VENV)-lowest/demo
 
 lint: install-dev
 	$(BIN)/ruff check .
