@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from musim.alerts.actions import message
+from musim.alerts.wording import message
 from musim.reports.bulletin.attention import AlertCard
 from musim.reports.bulletin.leans import vocabulary
 from musim.translations import Language, month_name, number, texts
