@@ -10,6 +10,7 @@ import pandas as pd
 
 from musim.columns.base import OWN_UNIT, PERIOD, STATION, VARIABLE, Column, Table
 from musim.errors import InputError, suggest
+from musim.translations.text import Text
 
 DECISIONS = Table(
     "decisions",
@@ -64,13 +65,15 @@ def read_decisions(data: bytes, filename: str) -> pd.DataFrame:
     separator = max(",;\t", key=heading.count)
     decisions: dict[tuple[object, ...], tuple[int, dict[str, object]]] = {}
     for line, cells in _lines(text, separator, filename):
-        decision = _decision(cells, separator, f"{filename}, line {line}")
+        decision = _decision(cells, separator, _place(filename, line))
         first, earlier = decisions.setdefault(tuple(decision[name] for name in REQUIRED[:3]), (line, decision))
         if any(earlier[name] != decision[name] for name in ("decision", "value")):
-            raise InputError(
-                f"{filename}, line {line}", f"line {first} decides this value otherwise", "Keep one of them"
-            )
+            raise InputError.of(_place(filename, line), "quality.decided_twice", first=first)
     return DECISIONS.conform(pd.DataFrame([decision for _, decision in decisions.values()]))
+
+
+def _place(filename: str, line: int) -> Text:
+    return Text("common.at_line", file=filename, line=line)
 
 
 def _decode(data: bytes) -> str:
@@ -87,18 +90,14 @@ def _lines(text: str, separator: str, filename: str) -> Iterator[tuple[int, dict
     try:
         rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
     except csv.Error as error:
-        place = f"{filename}, line {reader.line_num}"
-        raise InputError(
-            place, f"this is not CSV ({error})", "Save it as CSV, with quotation marks in pairs"
-        ) from error
+        raise InputError.of(_place(filename, reader.line_num), "quality.not_csv", error=str(error)) from error
     rows = [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("#")]
     if not rows:
         return
-    names = _headings(rows[0][1], f"{filename}, line {rows[0][0]}")
+    names = _headings(rows[0][1], _place(filename, rows[0][0]))
     for line, cells in rows[1:]:
         if any(cells[len(names) :]):
-            remedy = f"Put quotation marks around a value or reason that holds '{separator}'"
-            raise InputError(f"{filename}, line {line}", "it has more cells than the heading", remedy)
+            raise InputError.of(_place(filename, line), "quality.too_many_cells", separator=separator)
         yield line, dict.fromkeys(DECISIONS.names, "") | dict(zip(names, cells, strict=False))
 
 
@@ -106,34 +105,34 @@ def _headings(cells: list[str], place: str) -> list[str]:
     names = [HEADINGS.get(cell.casefold(), cell) for cell in cells]
     for name in DECISIONS.names:
         if names.count(name) > 1 or (name in REQUIRED and name not in names):
-            cause = f"the heading needs one column '{name}', and has {names.count(name)}"
-            raise InputError(place, cause, f"Begin the file with the line {','.join(DECISIONS.names)}")
+            heading = ",".join(DECISIONS.names)
+            raise InputError.of(place, "quality.heading", name=name, count=names.count(name), heading=heading)
     return names
 
 
 def _decision(cells: Mapping[str, str], separator: str, place: str) -> dict[str, object]:
     for name in REQUIRED:
         if not cells[name]:
-            raise InputError(place, f"the {name} is empty", "Fill it in, or delete the line")
+            raise InputError.of(place, "quality.empty_cell", name=name)
     word = WORDS.get(cells["decision"].casefold())
     if word is None:
-        raise InputError(place, f"'{cells['decision']}' is no decision", suggest(cells["decision"], WORDS))
+        raise InputError.of(
+            place, "quality.no_decision", text=cells["decision"], remedy=suggest(cells["decision"], WORDS)
+        )
     if word == "correct" and not cells["value"]:
-        raise InputError(place, "a correction has no value", "Give the right value, or write 'reject'")
+        raise InputError.of(place, "quality.correction_without_value")
     # An unquoted decimal comma pushes its decimals into the next cell, and the line still has no cell too many.
     if separator == "," and re.fullmatch(r"-?[0-9]+,[0-9]+", f"{cells['value']},{cells['reason']}"):
-        cause = f"{cells['value']},{cells['reason']} may be one number or a value and a reason"
-        raise InputError(place, cause, "Write the value with a decimal point, and the reason in words")
+        raise InputError.of(place, "quality.value_or_reason", text=f"{cells['value']},{cells['reason']}")
     value = _number(cells["value"], separator, place) if cells["value"] else None
     return {**cells, "period": _month(cells["period"], place), "decision": word, "value": value}
 
 
 def _number(text: str, separator: str, place: str) -> float:
     if not re.fullmatch(r"[-+]?[0-9]+([.,][0-9]+)?", text):
-        raise InputError(place, f"'{text}' is not a plain number", "Write it with no unit and no thousands mark")
+        raise InputError.of(place, "quality.not_a_number", text=text)
     if re.fullmatch(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}", text) and not (separator == "," and "." in text):
-        remedy = f"Write {re.sub('[.,]', '', text)} for thousands, or {text}0 for decimals"
-        raise InputError(place, f"the mark in '{text}' may be for thousands or for decimals", remedy)
+        raise InputError.of(place, "quality.ambiguous_mark", text=text, digits=re.sub("[.,]", "", text))
     return float(text.replace(",", "."))
 
 
@@ -151,7 +150,7 @@ def _month(text: str, place: str) -> str:
         year = _full_year(int(found[2]))
         month = next((number for number, names in enumerate(MONTHS, 1) if found[1] in names.split("|")), 0)
     if not 1 <= month <= 12:
-        raise InputError(place, f"'{text}' is not a month", "Write it like 2024-03; decisions are about whole months")
+        raise InputError.of(place, "quality.not_a_month", text=text)
     return f"{year:04d}-{month:02d}"
 
 

@@ -1,12 +1,15 @@
-"""The words that quality control puts in the `flag` column, and how they are added and removed."""
+"""The words that quality control puts in the `flag` column, and how they are added, found and removed."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
 
 from musim.arrays import Mask
 
+HELD, CONFIRMED, SUSPECT_FILE = "held", "confirmed", "suspect_file"
+CONTRADICTS_REPORT = "contradicts_report"  # Set by a reader, from parts of a report that are not stored.
+NEW_LEVEL = "new_level"  # The first month of a level shift that the operator has accepted.
 SUSPECT_FLAGS = frozenset(
     {
         "impossible",
@@ -17,6 +20,8 @@ SUSPECT_FLAGS = frozenset(
         "repeated_month",
         "repeated_year",
         "outlier",
+        SUSPECT_FILE,
+        CONTRADICTS_REPORT,
     }
 )
 
@@ -36,6 +41,18 @@ def add_flags(flags: "pd.Series[str]", found: Mapping[str, Mask]) -> "pd.Series[
     return pd.Series(pd.array(texts, dtype="str").take(codes), index=flags.index)
 
 
-def without_suspicion(flag: str) -> str:
-    """The flag without the words that doubt the value."""
-    return ";".join(word for word in flag.split(";") if word and word not in SUSPECT_FLAGS)
+def has_flag(flags: "pd.Series[str]", *words: str) -> Mask:
+    """Where the flag holds any of the words."""
+    codes, distinct = pd.factorize(flags)
+    return np.array([*(any(word in words for word in _words(flag)) for flag in distinct), False])[codes]
+
+
+def without_flags(flags: "pd.Series[str]", words: Collection[str]) -> "pd.Series[str]":
+    """The flags with those words taken out."""
+    codes, distinct = pd.factorize(flags)
+    texts = [";".join(word for word in _words(flag) if word not in words) for flag in distinct]
+    return pd.Series(pd.array([*texts, ""], dtype="str").take(codes), index=flags.index)
+
+
+def _words(flag: str) -> list[str]:
+    return [word.strip() for word in flag.split(";") if word.strip()]

@@ -4,7 +4,7 @@ Equal values are common in rounded data, above all in tropical temperatures, whi
 check asks how likely its ties are by chance in that series, and not merely how many there are.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,18 @@ MONTH_CHANCE = 3e-4  # The same for a repeated month,
 YEAR_CHANCE = 1e-7  # and for a repeated year, which has more ways to arise by chance.
 SHORTEST_COPY = 3  # The fewest months of a repeated year.
 YEARS_BACK = 5  # How far back its original is sought.
+
+
+def repeats(variables: Mapping[str, Readings]) -> Iterator[tuple[str, str, Mask]]:
+    """Each check of monthly values, as the variable, the flag, and the readings that earn it."""
+    chances = [tie_chance(readings) for readings in variables.values()]
+    resent = repeated_months(list(variables.values()), chances)
+    for (name, readings), chance, repeated in zip(variables.items(), chances, resent, strict=True):
+        flat = flat_lines(readings)
+        copied = repeated_years(readings, chance) & ~flat
+        yield name, "flat_line", flat
+        yield name, "repeated_year", copied
+        yield name, "repeated_month", repeated & ~flat & ~copied
 
 
 def flat_lines(readings: Readings) -> Mask:

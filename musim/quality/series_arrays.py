@@ -4,26 +4,33 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from musim.arrays import Floats, Integers, Mask
+from musim.periods import Frequency
 from musim.variables import Variable
 
-MONTH_SPAN = 1 << 20  # More than any month number, so that one integer can hold a series and a month.
+TIME_SPAN = 1 << 22  # More than any period's number, so that one integer can hold a station and a period.
 
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """One variable's readings, sorted by station and then by month. All are finite; a gap has no entry."""
+    """One variable's readings, sorted by station and then by time. All are finite; a gap has no entry.
+
+    `time` counts periods, and `month` counts months from a January. A year's month is its January.
+    """
 
     variable: Variable
+    frequency: Frequency
     station: Integers
+    time: Integers
     month: Integers
     value: Floats
 
     @cached_property
     def key(self) -> Integers:
-        """One number for each station and month."""
-        return self.station * MONTH_SPAN + self.month
+        """One number for each station and period."""
+        return self.station * TIME_SPAN + self.time
 
     @cached_property
     def level(self) -> Floats:
@@ -35,29 +42,61 @@ class Readings:
         """Where an amount is zero: no rain, no flow or no catch, which recurs for good reasons."""
         return np.asarray((self.value == 0) & self.variable.is_amount)
 
+    @cached_property
+    def count(self) -> Integers:
+        """For each reading, how many its station has."""
+        return np.bincount(self.station)[self.station]
+
+    @cached_property
+    def first(self) -> Integers:
+        """For each reading, the position of its station's first."""
+        counts = np.bincount(self.station)
+        return (np.cumsum(counts) - counts)[self.station]
+
+    def ranked(self, rank: Integers) -> Floats:
+        """For each reading, its station's value of that rank, where the lowest has rank 0."""
+        return self._ascending[self.first + np.clip(rank, 0, self.count - 1)]
+
+    def quantile(self, share: float) -> Floats:
+        """For each reading, the value of its station that is nearest to that quantile."""
+        return self.ranked(np.rint(share * (self.count - 1)).astype(np.int64))
+
     def even(self, value: Floats) -> Floats:
         """Values on a scale where the spread hardly grows with the size: the cube root, for amounts."""
         return np.cbrt(value) if self.variable.is_amount else value
 
-    def at(self, keys: Integers) -> Floats:
-        """The values under those keys; NaN where there is none."""
+    def find(self, keys: Integers) -> Integers:
+        """The positions of those keys; -1 where there is none."""
         if not len(self.key):
-            return np.full(len(keys), np.nan)
+            return np.full(len(keys), -1)
         place = np.minimum(np.searchsorted(self.key, keys), len(self.key) - 1)
-        return np.where(self.key[place] == keys, self.value[place], np.nan)
+        return np.where(self.key[place] == keys, place, -1)
 
-    def earlier(self, months: int) -> Floats:
-        """The value that many months before each; NaN where there is none."""
-        return self.at(self.key - months)
+    def earlier(self, periods: int) -> Floats:
+        """The value that many periods before each; NaN where there is none."""
+        return np.append(self.value, np.nan)[self.find(self.key - periods)]
 
     def station_sum(self, terms: Floats | Mask) -> Floats:
         """For each reading, the sum of `terms` over its station."""
         return group_sum(terms, self.station)
 
+    @cached_property
+    def _ascending(self) -> Floats:
+        stations = np.split(self.value, np.flatnonzero(np.diff(self.station)) + 1)
+        return np.concatenate([np.sort(values) for values in stations])
+
 
 def group_sum(terms: Floats | Mask, groups: Integers) -> Floats:
     """For each entry, the sum over its group. Groups are numbered from 0."""
     return np.bincount(groups, weights=terms).astype(np.float64)[groups]
+
+
+def group_quantile(values: Floats, groups: Integers, share: float, size: int) -> Floats:
+    """The quantile of each of `size` groups, by group number; NaN for a group with no values."""
+    found = pd.Series(values).groupby(groups).quantile(share)
+    table = np.full(size, np.nan)
+    table[found.index.to_numpy(np.int64)] = found.to_numpy()
+    return table
 
 
 def number_runs(*labels: Integers | Mask) -> Integers:
@@ -66,3 +105,11 @@ def number_runs(*labels: Integers | Mask) -> Integers:
     for label in labels:
         changes[1:] |= label[1:] != label[:-1]
     return np.cumsum(changes)
+
+
+def period_numbers(periods: "pd.Series[str]") -> tuple[Integers, Integers]:
+    """The `time` and the `month` of periods that are all years, all months or all days."""
+    codes, distinct = pd.factorize(periods)
+    dates = np.array(list(distinct), dtype="datetime64")
+    time, month = (each - np.datetime64("0000").astype(each.dtype) for each in (dates, dates.astype("datetime64[M]")))
+    return time.astype(np.int64)[codes], month.astype(np.int64)[codes]

@@ -91,8 +91,6 @@ class ArimaFit:
         estimate = Likelihood(early, orders).maximise(first_guess(orders), ROUGH)
         return ArimaFit(self.series, self.sample, estimate).past_forecasts(horizon)[start - 1 : -1]
 
-    hindcasts = backtest
-
     def predict(self, horizon: int) -> Prediction:
         """The forecast for leads 1 to `horizon`.
 

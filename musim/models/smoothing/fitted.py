@@ -85,8 +85,6 @@ class SmoothingFit:
         )
         return early._from(np.arange(start - 1, len(self.level) - 1), horizon)
 
-    hindcasts = backtest
-
     def _from(self, origins: Integers, horizon: int) -> Floats:
         trend = self.level[origins, None] + self.slope[origins, None] * self._damped_steps(horizon)
         terms = self._terms(origins, horizon)

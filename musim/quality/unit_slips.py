@@ -1,0 +1,116 @@
+"""Values that another unit, or a moved decimal point, would explain."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from musim.arrays import Floats, Mask
+from musim.quality.norms import Norm
+from musim.quality.outliers import FAR, HEAVY_RAIN
+from musim.quality.series_arrays import group_sum, number_runs
+from musim.variables import Range, Variable
+
+NEAR = 2.5  # Spreads within which a converted value is ordinary; a judgement.
+TENFOLD = 5.0  # Times its median from which an amount looks ten times too large: half of ten.
+WET_MONTH = 50.0  # mm. Ten times a drier month's median is still an ordinary month's rain.
+DELUGE = 1500.0  # mm in a month. An Indonesian gauge does not see four such months in a year.
+# How much better a tenth of a record rain must fit its season, as the fall in its squared distance. Chosen on BMKG's
+# network, where this catches 97 in 100 planted slips and doubts one true value in 2,000.
+BETTER_AS_A_TENTH = 5.0
+# Where a converted value must land to explain an impossible one; a judgement for the tropics.
+EVERYDAY: dict[str, Range] = {"°C": (10, 40), "%": (10, 100)}
+
+
+class Conversion(NamedTuple):
+    """From a unit that a value may have been written in, to the variable's own."""
+
+    factor: float
+    zero: float = 0.0
+
+    def __call__(self, values: Floats) -> Floats:
+        return (values - self.zero) * self.factor
+
+
+_DECIMAL_POINT = (Conversion(0.1), Conversion(10))
+_THOUSANDS = (Conversion(0.001), Conversion(1000))
+_BY_UNIT = {
+    "°C": (*_DECIMAL_POINT, Conversion(1 / 1.8, 32), Conversion(1, 273.15)),
+    "%": (*_DECIMAL_POINT, Conversion(100)),
+    "m": (*_DECIMAL_POINT, Conversion(0.01)),
+    "mm": (*_DECIMAL_POINT, Conversion(25.4)),
+    # A flood or a catch can truly be ten times the usual.
+    "m³/s": _THOUSANDS,
+    "kg": _THOUSANDS,
+}
+
+
+def conversions(variable: Variable) -> tuple[Conversion, ...]:
+    """The conversions that would undo the usual slips in this variable."""
+    return _BY_UNIT.get(variable.unit, _DECIMAL_POINT)
+
+
+def has_storms(norm: Norm) -> bool:
+    """Whether these are days of a variable whose days are often ten times the usual, so that no slip shows."""
+    return norm.readings.frequency == "day" and norm.readings.variable.unit not in EVERYDAY
+
+
+def unit_slips(norm: Norm) -> Mask:
+    """Flag outliers that another unit makes ordinary, and that lie clear of the series' range, as no storm does."""
+    readings, variable = norm.readings, norm.readings.variable
+    found = np.zeros(len(readings.value), dtype=bool)
+    if has_storms(norm):
+        return found
+    value, low, high = readings.value, readings.quantile(0.1), readings.quantile(0.9)
+    if variable.is_amount:
+        stray = (value > np.maximum(high + 2 * (high - low), TENFOLD * norm.usual)) | (value < low / (2 * TENFOLD))
+    else:
+        stray = np.maximum(value - high, low - value) > 2 * (high - low)
+    rows = np.flatnonzero(stray & (norm.distance > FAR) & ~readings.is_nil)
+    for convert in conversions(variable):
+        converted = convert(value[rows])
+        vanishes = (converted < low[rows] / 2) & variable.is_amount
+        found[rows] |= ~vanishes & (norm.distance_of(converted, rows) < NEAR)
+    return found | _years_in_tenths(norm) if _is_monthly_rain(norm) else found
+
+
+def tenfold_records(norm: Norm) -> Mask:
+    """Flag rain above the station's record of which a tenth would fit its season much better.
+
+    A true record falls in the wet season, where a tenth of it would be a drought.
+    """
+    readings, value = norm.readings, norm.readings.value
+    found = np.zeros(len(value), dtype=bool)
+    if not _is_monthly_rain(norm):
+        return found
+    rows = np.flatnonzero((value >= HEAVY_RAIN) & (value > norm.usual))
+    found[rows] = norm.distance[rows] ** 2 - norm.distance_of(value[rows] / 10, rows) ** 2 > BETTER_AS_A_TENTH
+    record = np.zeros(readings.station.max(initial=0) + 1)
+    np.maximum.at(record, readings.station, np.where(found, 0, value))
+    return found & (value > record[readings.station])
+
+
+def impossible_slips(values: Floats, variable: Variable) -> Mask:
+    """Which impossible values another unit would explain. They need no history: 82 °C is 27.8 °C written in °F."""
+    low, high = EVERYDAY.get(variable.unit, (0, variable.possible[1] / 4))
+    found = np.zeros(len(values), dtype=bool)
+    for convert in conversions(variable):
+        found |= (convert(values) > low) & (convert(values) < high)
+    return found & ~np.isin(values, (999, 999.9, 8888, 9999))  # Those are codes for a missing value.
+
+
+def _is_monthly_rain(norm: Norm) -> bool:
+    return norm.readings.variable.name == "rainfall" and norm.readings.frequency == "month"
+
+
+def _years_in_tenths(norm: Norm) -> Mask:
+    """Flag the years of rain in which at least four, and 60%, of the wet months are tenfold.
+
+    Files come by the year, and a dry month times ten looks like a wet one: only the whole year shows the slip.
+    """
+    readings, usual = norm.readings, norm.usual
+    year = number_runs(readings.station, readings.month // 12)
+    wet = usual >= WET_MONTH
+    tenfold = group_sum(wet & (readings.value > TENFOLD * usual), year)
+    against_its_past = (tenfold >= 4) & (tenfold >= 0.6 * group_sum(wet, year))
+    against_any_climate = group_sum(readings.value > DELUGE, year) >= 4  # For a record that is in tenths throughout.
+    return np.asarray((against_its_past | against_any_climate) & ~readings.is_nil)
