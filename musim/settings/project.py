@@ -18,6 +18,7 @@ from musim.settings.base import InvalidValue, Section
 from musim.settings.channels import Channel
 from musim.settings.feeds import Destination, FeedSettings
 from musim.settings.files import FileRule, MonthRules
+from musim.settings.quality import QualityRules
 from musim.settings.secrets import EnvironmentName
 from musim.settings.sources import Source
 from musim.translations import Language
@@ -116,6 +117,7 @@ class Settings(Section):
     variables: dict[str, DeclaredVariable] = Field(default_factory=dict)
     series: tuple[SeriesRule, ...] = ()
     months: MonthRules = MonthRules()
+    quality: QualityRules = QualityRules()
     files: tuple[FileRule, ...] = ()
     sources: tuple[Source, ...] = ()
     alerts: AlertSettings = AlertSettings()

@@ -27,6 +27,7 @@ class Summary:
     failed_models: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     held: list[str] = field(default_factory=list)
+    origin_note: str = ""
 
     @property
     def exit_status(self) -> int:
@@ -58,6 +59,7 @@ class Summary:
         """The lines for standard output."""
         fits = Text("summary.fits_file")
         return [
+            *([self.origin_note] if self.origin_note else []),
             *section(Text("summary.held"), self.held, "musim status --json"),
             *section(Text("summary.alerts"), self.alerts, "musim alerts", shown=5),
             *section(Text("summary.skipped"), self.skipped, fits, shown=5),

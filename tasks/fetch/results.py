@@ -32,12 +32,13 @@ _NOT_MEANING = {
 
 @dataclass(frozen=True, eq=False)
 class Download:
-    """One file as it came, with the observations or the indices that were read from it."""
+    """One file as it came, with the observations, indices or guidance that were read from it."""
 
     name: str
     data: bytes
     reading: Reading | None = None
     indices: pd.DataFrame | None = None
+    guidance: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ class Ledger:
 def _content_checksum(download: Download) -> str:
     """A checksum of what was read. The bytes would not do: many services stamp them with the request's time."""
     reading = download.reading
-    tables = [download.indices] if reading is None else [reading.observations, reading.stations]
+    tables = [download.indices, download.guidance] if reading is None else [reading.observations, reading.stations]
     hashes = (pd.util.hash_pandas_object(table, index=False) for table in tables if table is not None)
     return stamp_of(b"".join(np.sort(rows.to_numpy()).tobytes() for rows in hashes))
 
