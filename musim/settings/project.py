@@ -15,6 +15,7 @@ from musim.errors import SettingError, suggest
 from musim.models.spec import parse_model, spec_text
 from musim.settings.alerts import AlertSettings
 from musim.settings.base import InvalidValue, Section
+from musim.settings.bulletin import BulletinSettings
 from musim.settings.channels import Channel
 from musim.settings.feeds import Destination, FeedSettings
 from musim.settings.files import FileRule, MonthRules
@@ -123,6 +124,7 @@ class Settings(Section):
     alerts: AlertSettings = AlertSettings()
     channels: tuple[Channel, ...] = ()
     feeds: FeedSettings = FeedSettings()
+    bulletin: BulletinSettings = BulletinSettings()
     destinations: tuple[Destination, ...] = ()
     schedule: Schedule = Schedule()
     compute: Compute = Compute()
