@@ -13,6 +13,8 @@ from hypothesis import HealthCheck, settings
 PREFECT_HOME = tempfile.TemporaryDirectory(prefix="musim-prefect-", ignore_cleanup_errors=True)
 os.environ.update(DO_NOT_TRACK="1", PREFECT_SERVER_ANALYTICS_ENABLED="false", PREFECT_HOME=PREFECT_HOME.name)
 os.environ.pop("PREFECT_API_URL", None)
+# What a command prints must not depend on the developer's language, or on whether the models are compiled yet.
+os.environ.update(MUSIM_LANGUAGE="en", MUSIM_COMPILING_SAID="1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(

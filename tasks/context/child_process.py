@@ -14,8 +14,10 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import count
 from typing import IO, Any, TypeVar, cast
 
+from musim.compiling import SAID
 from musim.translations.text import Text
 
 Result = TypeVar("Result")
@@ -23,6 +25,8 @@ Result = TypeVar("Result")
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
+
+_started = count()  # Only the first worker says that it is compiling.
 
 
 class ChildLostError(RuntimeError):
@@ -64,7 +68,7 @@ class Child:
             python_module("tasks.context.child_process"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | ONE_THREAD,
+            env=os.environ | ONE_THREAD | ({SAID: "1"} if next(_started) else {}),
         )
         self._calls = cast(IO[bytes], self._process.stdin)
         self._answers = cast(IO[bytes], self._process.stdout)
