@@ -45,6 +45,10 @@ class Table:
         """The columns' names, in order."""
         return [column.name for column in self.columns]
 
+    def pick(self, names: str) -> tuple[Column, ...]:
+        """The columns whose names are given, parted by spaces, in that order."""
+        return tuple(self.columns[self.names.index(name)] for name in names.split())
+
     def empty(self) -> "pd.DataFrame":
         """The table with no rows."""
         return self._empty.copy(deep=False)

@@ -21,18 +21,21 @@ SCORES = Table(
 
 N = Column("n", "integer", "How many forecasts were scored")
 WINDOW = Column("window", "string", "The months scored: all, last_12 or last_36")
+RMSE = Column("rmse", "number", "Root mean squared error", OWN_UNIT)
+SKILL = Column("skill", "number", "1 - RMSE / climatology's RMSE; above 0 beats climatology")
+COVER80 = Column("cover80", "number", "The share of actuals inside the 80% limits", "0 to 1")
+COVER95 = Column("cover95", "number", "The share of actuals inside the 95% limits", "0 to 1")
+RPSS = Column("rpss", "number", "Ranked probability skill of the terciles; above 0 beats a third each")
 SCALE_FREE = (
-    Column("skill", "number", "1 - RMSE / climatology's RMSE; above 0 beats climatology"),
+    SKILL,
     Column("mase", "number", "Mean absolute error over that of the seasonal naive forecast in the history"),
-    Column("cover80", "number", "The share of actuals inside the 80% limits", "0 to 1"),
-    Column("cover95", "number", "The share of actuals inside the 95% limits", "0 to 1"),
-    Column("rpss", "number", "Ranked probability skill of the terciles; above 0 beats a third each"),
+    *(COVER80, COVER95, RPSS),
 )
 MEASURES = (
     N,
     Column("mae", "number", "Mean absolute error", OWN_UNIT),
     Column("mse", "number", "Mean squared error", f"{OWN_UNIT}, squared"),
-    Column("rmse", "number", "Root mean squared error", OWN_UNIT),
+    RMSE,
     Column("mape", "number", "Mean absolute percentage error, leaving out actuals of zero", "%"),
     Column("n_zero", "integer", "How many actuals of zero MAPE leaves out"),
     Column("sde", "number", "sqrt(sum of squared errors / (n - 1))", OWN_UNIT),

@@ -7,8 +7,9 @@ import pandas as pd
 
 from musim.arrays import Floats
 from musim.columns.scores import ACCURACY, ACCURACY_NETWORK, TOTALS
+from musim.verification.sums import ratio, summed
 
-__all__ = ["TOTALS", "accuracy", "add_totals", "error_terms", "network_accuracy", "point_measures", "totals"]
+__all__ = ["TOTALS"]
 
 KEY = ["station", "variable", "model", "kind", "lead"]
 ROUNDING = 1e-12  # A variance under this share of the mean square is the rounding of double precision.
@@ -20,7 +21,7 @@ def totals(scores: pd.DataFrame) -> pd.DataFrame:
     if rows.empty:
         return TOTALS.empty()
     terms = error_terms(rows["actual"].to_numpy(), rows["mean"].to_numpy())
-    return _summed(rows[KEY].assign(**terms, **_reference_terms(rows), **_distribution_terms(rows)))
+    return summed(rows[KEY].assign(**terms, **_reference_terms(rows), **_distribution_terms(rows)), TOTALS, KEY)
 
 
 def add_totals(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -28,7 +29,7 @@ def add_totals(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     result = TOTALS.empty()
     for part in parts:
         if not part.empty:
-            result = _summed(pd.concat([result, part[TOTALS.names]], ignore_index=True))
+            result = summed(pd.concat([result, part[TOTALS.names]], ignore_index=True), TOTALS, KEY)
     return result
 
 
@@ -37,12 +38,9 @@ def accuracy(totals: pd.DataFrame) -> pd.DataFrame:
     return ACCURACY.conform(
         totals[KEY].assign(
             **point_measures(totals),
-            skill=1 - _ratio(totals["paired_squared"], totals["climatology_squared"]) ** 0.5,
-            mase=_ratio(totals["scaled"], totals["n_scaled"]),
-            crps=_ratio(totals["crps"], totals["n_limits"]),
-            cover80=_ratio(totals["inside80"], totals["n_limits"]),
-            cover95=_ratio(totals["inside95"], totals["n_limits"]),
-            rpss=1 - _ratio(totals["rps"], totals["rps_reference"]),
+            **relative_measures(totals),
+            mase=ratio(totals["scaled"], totals["n_scaled"]),
+            crps=ratio(totals["crps"], totals["n_limits"]),
         )
     )
 
@@ -89,38 +87,50 @@ def point_measures(sums: pd.DataFrame) -> dict[str, pd.Series]:
     With e = actual - forecast: MAPE = 100 mean|e / actual| without actuals of 0, and SDE = √(Σe² / (n - 1)).
     """
     n = sums["n"]
-    mse = _ratio(sums["squared"], n)
+    mse = ratio(sums["squared"], n)
     return {
         "n": n,
-        "mae": _ratio(sums["absolute"], n),
+        "mae": ratio(sums["absolute"], n),
         "mse": mse,
         "rmse": mse**0.5,
-        "mape": 100 * _ratio(sums["relative"], n - sums["n_zero"]),
+        "mape": 100 * ratio(sums["relative"], n - sums["n_zero"]),
         "n_zero": sums["n_zero"],
-        "sde": _ratio(sums["squared"], n - 1) ** 0.5,
+        "sde": ratio(sums["squared"], n - 1) ** 0.5,
         "r": _correlation(sums),
-        "bias": _ratio(sums["error"], n),
+        "bias": ratio(sums["error"], n),
+    }
+
+
+def relative_measures(sums: pd.DataFrame) -> dict[str, pd.Series]:
+    """Skill over climatology, the limits' coverage, and the terciles' skill over a third each."""
+    return {
+        "skill": 1 - ratio(sums["paired_squared"], sums["climatology_squared"]) ** 0.5,
+        "cover80": ratio(sums["inside80"], sums["n_limits"]),
+        "cover95": ratio(sums["inside95"], sums["n_limits"]),
+        "rpss": 1 - ratio(sums["rps"], sums["rps_reference"]),
+    }
+
+
+def squared_errors(scores: pd.DataFrame) -> dict[str, pd.Series]:
+    """The forecast's squared errors and climatology's, where both made a forecast: the terms of `skill`."""
+    return {
+        "paired_squared": (scores["actual"] - scores["mean"]).where(scores["climatology"].notna()) ** 2,
+        "climatology_squared": (scores["actual"] - scores["climatology"]) ** 2,
     }
 
 
 def _correlation(sums: pd.DataFrame) -> pd.Series:
     def variation(name: str) -> pd.Series:
-        centred = sums[f"{name}_squared"] - _ratio(sums[name] ** 2, sums["n"])
+        centred = sums[f"{name}_squared"] - ratio(sums[name] ** 2, sums["n"])
         return centred.where(centred > ROUNDING * sums[f"{name}_squared"])  # a constant has no correlation
 
-    covariation = sums["product"] - _ratio(sums["actual"] * sums["forecast"], sums["n"])
+    covariation = sums["product"] - ratio(sums["actual"] * sums["forecast"], sums["n"])
     return (covariation / (variation("actual") * variation("forecast")) ** 0.5).clip(-1, 1)
 
 
 def _reference_terms(rows: pd.DataFrame) -> dict[str, pd.Series]:
-    error = rows["actual"] - rows["mean"]
-    scaled = _ratio(error.abs(), rows["scale"])
-    return {
-        "paired_squared": error.where(rows["climatology"].notna()) ** 2,
-        "climatology_squared": (rows["actual"] - rows["climatology"]) ** 2,
-        "n_scaled": scaled.notna(),
-        "scaled": scaled,
-    }
+    scaled = ratio((rows["actual"] - rows["mean"]).abs(), rows["scale"])
+    return {**squared_errors(rows), "n_scaled": scaled.notna(), "scaled": scaled}
 
 
 def _distribution_terms(rows: pd.DataFrame) -> dict[str, pd.Series]:
@@ -132,11 +142,3 @@ def _distribution_terms(rows: pd.DataFrame) -> dict[str, pd.Series]:
         "rps": rows["rps"],
         "rps_reference": rows["rps_reference"],
     }
-
-
-def _summed(terms: pd.DataFrame) -> pd.DataFrame:
-    return TOTALS.conform(terms.groupby(KEY, as_index=False).sum())
-
-
-def _ratio(numerator: pd.Series, denominator: pd.Series) -> pd.Series:
-    return numerator / denominator.where(denominator > 0)

@@ -4,11 +4,11 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from musim.arrays import Floats
 from musim.columns.base import SERIES_KEY
 from musim.columns.scores import SCORES
 from musim.distribution import Distribution
 from musim.verification.accuracy import error_terms, point_measures
+from musim.verification.terciles import observed_tercile, ranked_probability_scores
 
 
 def score(forecasts: pd.DataFrame, actuals: pd.DataFrame) -> pd.DataFrame:
@@ -20,10 +20,8 @@ def score(forecasts: pd.DataFrame, actuals: pd.DataFrame) -> pd.DataFrame:
     actual, stored = rows["actual"].to_numpy(dtype=np.float64), Distribution.stored(rows)
     if "published" not in rows:  # `musim.forecast` gives one model per series
         rows["published"] = True
-    rps, rps_reference = _ranked_probability_scores(rows, actual)
-    return SCORES.conform(
-        rows.assign(pit=stored.pit(actual), crps=stored.crps(actual), rps=rps, rps_reference=rps_reference)
-    )
+    terciles = ranked_probability_scores(rows, observed_tercile(rows))
+    return SCORES.conform(rows.assign(pit=stored.pit(actual), crps=stored.crps(actual), **terciles))
 
 
 def error_measures(actual: npt.ArrayLike, forecast: npt.ArrayLike) -> dict[str, float]:
@@ -33,16 +31,3 @@ def error_measures(actual: npt.ArrayLike, forecast: npt.ArrayLike) -> dict[str, 
     terms = error_terms(actuals[both], forecasts[both])
     sums = pd.DataFrame({name: [term.sum()] for name, term in terms.items()})
     return {name: values.to_numpy()[0].item() for name, values in point_measures(sums).items()}
-
-
-def _ranked_probability_scores(rows: pd.DataFrame, actual: Floats) -> tuple[Floats, Floats]:
-    """The ranked probability score of the forecast's terciles, and that of a third each. Lower is better.
-
-    It is Σ (cumulative probability - cumulative outcome)². Where a third of past years were rainless, "a third each" is
-    not the climate, and beating it would be no skill. Such months get no score.
-    """
-    low, high = rows["tercile_low"].to_numpy(), rows["tercile_high"].to_numpy()
-    scored = np.isfinite(actual) & (low < high) & (low != 0) & rows["p_below"].notna().to_numpy()
-    below, above = np.where(scored, actual < low, np.nan), np.where(scored, actual > high, np.nan)
-    own = (rows["p_below"].to_numpy() - below) ** 2 + (rows["p_above"].to_numpy() - above) ** 2
-    return own, (1 / 3 - below) ** 2 + (1 / 3 - above) ** 2
