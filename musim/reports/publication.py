@@ -1,12 +1,21 @@
 """Everything that one origin's feeds and bulletin are made from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from musim.climate.analysis import analyse
+from musim.climate.dependable_flow import dependable_flow
+from musim.climate.spi import forecast_spi
+from musim.columns.class_scores import ACCURACY_CLASSES, CLASS_TABLE
+from musim.columns.climate import DRY_SPELLS
+from musim.columns.observations import INDICES
+from musim.columns.outlook_scores import ACCURACY_OUTLOOKS, RELIABILITY, SEASONAL_SKILL
+from musim.settings.bulletin import BulletinSettings
 from musim.translations import Language
 from musim.variables import Variables
 
@@ -18,7 +27,8 @@ class Publication:
     `forecasts`, `outlooks` and `fits` hold the newest revision of this origin, with the further columns `kind`
     and `run`; `forecasts` holds every model. `observations` is `CHECKED`. `track_record` is `SCORES` for the
     published forecasts at lead 1. `inputs` has `arrival`, `file` and `checksum` for each input file. `stations`
-    lists every station, with its id as the name where it has no other.
+    lists every station, with its id as the name where it has no other. `arrivals` is what `musim inputs` shows.
+    `boundaries` and `template` are the files that `bulletin` names. `today` is the project's date at the run.
     """
 
     origin: str
@@ -42,3 +52,40 @@ class Publication:
     track_record: pd.DataFrame
     alerts: pd.DataFrame
     drift: pd.DataFrame
+    accuracy_outlooks: pd.DataFrame = field(default_factory=ACCURACY_OUTLOOKS.empty)
+    seasonal_skill: pd.DataFrame = field(default_factory=SEASONAL_SKILL.empty)
+    reliability: pd.DataFrame = field(default_factory=RELIABILITY.empty)
+    accuracy_classes: pd.DataFrame = field(default_factory=ACCURACY_CLASSES.empty)
+    class_table: pd.DataFrame = field(default_factory=CLASS_TABLE.empty)
+    dry_spells: pd.DataFrame = field(default_factory=DRY_SPELLS.empty)
+    indices: pd.DataFrame = field(default_factory=INDICES.empty)
+    arrivals: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["number"]))
+    bulletin: BulletinSettings = field(default_factory=BulletinSettings)
+    boundaries: bytes | None = None
+    template: bytes | None = None
+    today: date | None = None
+
+    @property
+    def current_month(self) -> str:
+        """The month of publication. A forecast for an earlier one comes after its month has passed."""
+        return f"{self.today or self.created:%Y-%m}"
+
+    @cached_property
+    def published(self) -> pd.DataFrame:
+        """Each series' published forecasts, without the other models'."""
+        return self.forecasts[self.forecasts["published"]]
+
+    @cached_property
+    def analysis(self) -> pd.DataFrame:
+        """`ANALYSIS`: the last 12 months against each station's record."""
+        return analyse(self.observations, self.origin, self.variables, self.dry_spells)
+
+    @cached_property
+    def spi_forecasts(self) -> pd.DataFrame:
+        """`SPI_FORECASTS`: the drought index that the published rain forecasts imply."""
+        return forecast_spi(self.observations, self.published, self.outlooks)
+
+    @cached_property
+    def dependable_flow(self) -> pd.DataFrame:
+        """`DEPENDABLE_FLOW` of each river."""
+        return dependable_flow(self.observations, self.origin)

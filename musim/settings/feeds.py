@@ -6,12 +6,13 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from musim.settings.base import Section
+from musim.settings.base import InvalidValue, Section
 from musim.settings.secrets import EnvironmentName, names_a_secret
 from musim.translations import Language
+from musim.translations.text import Text
 
 TableFormat = Literal["csv", "json", "parquet"]
-Format = Literal["csv", "json", "parquet", "xlsx", "geojson", "pi-xml", "report"]
+Format = Literal["csv", "json", "parquet", "xlsx", "geojson", "pi-xml", "report", "docx", "maps"]
 
 
 class FeedSettings(Section):
@@ -20,14 +21,14 @@ class FeedSettings(Section):
     `detail_formats` picks from `formats` for the long tables of detail; without it the project's size does.
     """
 
-    formats: tuple[Format, ...] = ("csv", "json", "parquet", "xlsx", "geojson", "report")
+    formats: tuple[Format, ...] = ("csv", "json", "parquet", "xlsx", "geojson", "report", "docx", "maps")
     detail_formats: tuple[TableFormat, ...] | None = None
 
     @field_validator("formats")
     @classmethod
     def _keeps_csv(cls, formats: tuple[Format, ...]) -> tuple[Format, ...]:
         if "csv" not in formats:
-            raise ValueError('the project\'s own feed always has "csv"; add it, or use a destination')
+            raise InvalidValue(Text("feeds.keeps_csv"))
         return formats
 
 
@@ -50,16 +51,16 @@ class Destination(Section):
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
         if (self.url is None) == (self.url_env is None):
-            raise ValueError("give either url or url_env")
+            raise InvalidValue(Text("feeds.one_url"))
         if self.delimiter == self.decimal:
-            raise ValueError('a decimal comma needs another delimiter; add delimiter = ";"')
+            raise InvalidValue(Text("feeds.decimal_comma"))
         return self
 
     @field_validator("url")
     @classmethod
     def _url_holds_no_secret(cls, url: str | None) -> str | None:
         if url and re.search(r"://([^/]*:.*@|.*\?)", url):
-            raise ValueError("a URL with a password or a query belongs in an environment variable; name it in url_env")
+            raise InvalidValue(Text("feeds.secret_url"))
         return url
 
     @field_validator("options")
@@ -67,7 +68,7 @@ class Destination(Section):
     def _options_hold_no_secret(cls, options: dict[str, Any]) -> dict[str, Any]:
         for key in _keys(options):
             if names_a_secret(key):
-                raise ValueError(f"'{key}' belongs in an environment variable; name that variable in options_env")
+                raise InvalidValue(Text("feeds.secret_option", key=key))
         return options
 
 
