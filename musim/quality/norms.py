@@ -11,7 +11,7 @@ from musim.quality.series_arrays import Readings, group_quantile
 # The first four are judgements.
 FEWEST_VALUES = 12  # Without these a series has no spread.
 FEWEST_YEARS = 4  # Values without which a calendar month has no median of its own.
-WIDEST_MONTH = 5.0  # Times the series' spread that a distance can count in its month's, so that a slip hides none.
+LONGEST_DISTANCE = 5.0  # The most that a distance counts in a spread, in upper quartiles, so that a slip hides none.
 SPARE_VALUES = 6  # Added to the count in the spread's floor, so that one slip in a flat series still stands out.
 NORMAL_75 = 1.1503  # Three quarters of a normal distribution lie within this many standard deviations.
 
@@ -51,8 +51,9 @@ def seasonal_norm(readings: Readings) -> Norm:
     centre, behind = _centre(readings, season, stations)
     distance = np.abs(readings.level - centre)
     overall = group_quantile(distance, station, 0.75, stations)[station]
-    floor = readings.station_sum(distance) / (readings.station_sum(distance > 0) + SPARE_VALUES)
-    known = np.minimum(distance, WIDEST_MONTH * np.maximum(overall, floor)) * (behind < readings.count)
+    capped = np.minimum(distance, np.where(overall > 0, LONGEST_DISTANCE * overall, np.inf))
+    floor = readings.station_sum(capped) / (readings.station_sum(distance > 0) + SPARE_VALUES)
+    known = capped * (behind < readings.count)
     monthly = np.nan_to_num(group_quantile(known, season, 0.75, 12 * stations)).reshape(-1, 12)
     around = (np.roll(monthly, 1, axis=1) + 2 * monthly + np.roll(monthly, -1, axis=1)).ravel() / 4
     # A median of few values is itself uncertain, and lies closer to them than to the next.

@@ -10,9 +10,8 @@ from musim.quality.norms import Norm
 from musim.quality.series_arrays import Readings
 
 FAR = 4.5  # Spreads from which a value is an outlier. The wet dry seasons of La Niña reach 4 in BMKG's records.
-VERY_FAR = 6.0  # The same for doubting a value that is no amount; a judgement.
 RECORD_SKIPS = 120  # The record passes over one more extreme for each this many values, as that may be a slip too.
-FEWEST_FOR_A_RECORD, FEWEST_FOR_A_RANGE = 3, 8  # Values; judgements.
+FEWEST_FOR_A_RECORD, FEWEST_FOR_A_RANGE = 4, 8  # Values; judgements.
 HEAVY_RAIN = 200.0  # mm in a month. A dry season can bring less, however rare that is; a judgement.
 
 
@@ -20,7 +19,7 @@ HEAVY_RAIN = 200.0  # mm in a month. A dry season can bring less, however rare t
 class Reach:
     """How far a true value can go. Each kind of variable has its own measure."""
 
-    degrees: float  # A temperature, from its median.
+    degrees: float  # A temperature, from its median, or beyond the record if there is no spread.
     times: float  # An amount, as a multiple of the record high or a fraction of the record low.
     ranges: float  # Anything else, beyond the record, in widths of the record's range.
     rain: float  # The mm that rain must pass, as well as twice its record.
@@ -28,12 +27,12 @@ class Reach:
 
 # Judgements, checked on the records of docs/quality.md. A series of under a year may not have met its seasons yet.
 REACH: dict[Frequency, Reach] = {
-    "year": Reach(degrees=2, times=4, ranges=4, rain=2000),
-    "month": Reach(degrees=2, times=3, ranges=1, rain=1000),
+    "year": Reach(degrees=2.5, times=4, ranges=4, rain=2000),
+    "month": Reach(degrees=2.5, times=3, ranges=1, rain=1000),
     "day": Reach(degrees=10, times=8, ranges=3, rain=500),
 }
 FIRST_YEAR_REACH: dict[Frequency, Reach] = {
-    "month": Reach(degrees=8, times=30, ranges=8, rain=1000),
+    "month": Reach(degrees=6, times=30, ranges=8, rain=1000),
     "day": Reach(degrees=12, times=50, ranges=10, rain=500),
 }
 _YEAR = {"month": 12, "day": 365}
@@ -57,7 +56,7 @@ def beyond_belief(norm: Norm) -> Mask:
     found = _out_of_reach(norm, REACH[frequency])
     if (first_year := readings.count < _YEAR.get(frequency, 0)).any():
         found = np.where(first_year, _out_of_reach(norm, FIRST_YEAR_REACH[frequency]), found)
-    near = norm.distance <= (FAR if readings.variable.is_amount else VERY_FAR)
+    near = norm.distance <= FAR
     found &= ~near & (readings.count >= FEWEST_FOR_A_RECORD)
     if readings.variable.name == "rainfall":  # Its record says little: one season's is another's everyday.
         found |= outliers(norm) & (np.maximum(readings.value, norm.usual) >= HEAVY_RAIN)
@@ -66,15 +65,17 @@ def beyond_belief(norm: Norm) -> Mask:
 
 def _out_of_reach(norm: Norm, reach: Reach) -> Mask:
     readings, value, variable = norm.readings, norm.readings.value, norm.readings.variable
-    if variable.unit == "°C":
-        return np.asarray(np.abs(value - norm.centre) >= reach.degrees)
     low, high = _record(readings)
+    beyond = np.maximum(value - high, low - value)
+    if variable.unit == "°C":
+        # Two slips can move a month's median, which must not put its true values in doubt.
+        off = np.minimum(np.abs(value - norm.centre), 2 * np.abs(value - readings.quantile(0.5)))
+        return np.asarray(np.where(np.isnan(norm.spread), beyond, off) >= reach.degrees)
     if variable.name == "rainfall":
         return np.asarray((value > np.maximum(2 * high, reach.rain)) | _a_year_too_dry(readings, low, reach))
     if variable.is_amount:
         # Amounts truly collapse more often than they soar. A record of zeros says nothing of what a catch can be.
         return np.asarray(((value > reach.times * high) & (high > 0)) | (value < low / (2 * reach.times)))
-    beyond = np.maximum(value - high, low - value)
     return np.asarray((beyond > reach.ranges * (high - low)) & (readings.count >= FEWEST_FOR_A_RANGE))
 
 

@@ -53,6 +53,13 @@ class Readings:
         counts = np.bincount(self.station)
         return (np.cumsum(counts) - counts)[self.station]
 
+    @cached_property
+    def extra_decimals(self) -> Floats:
+        """How many more decimals each value has than is usual at its station. Among whole numbers, 2210 has -1."""
+        written = sum(np.abs(each - np.rint(each)) > 1e-6 for each in (self.value / 10, self.value, self.value * 10))
+        usual = self.station_sum(np.asarray(written)) / np.maximum(self.station_sum(self.value != 0), 1)
+        return np.asarray(written - np.rint(usual))
+
     def ranked(self, rank: Integers) -> Floats:
         """For each reading, its station's value of that rank, where the lowest has rank 0."""
         return self._ascending[self.first + np.clip(rank, 0, self.count - 1)]

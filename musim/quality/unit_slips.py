@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from musim.arrays import Floats, Mask
+from musim.arrays import Floats, Integers, Mask
 from musim.quality.norms import Norm
 from musim.quality.outliers import FAR, HEAVY_RAIN
 from musim.quality.series_arrays import group_sum, number_runs
@@ -14,9 +14,12 @@ NEAR = 2.5  # Spreads within which a converted value is ordinary; a judgement.
 TENFOLD = 5.0  # Times its median from which an amount looks ten times too large: half of ten.
 WET_MONTH = 50.0  # mm. Ten times a drier month's median is still an ordinary month's rain.
 DELUGE = 1500.0  # mm in a month. An Indonesian gauge does not see four such months in a year.
-# How much better a tenth of a record rain must fit its season, as the fall in its squared distance. Chosen on BMKG's
-# network, where this catches 97 in 100 planted slips and doubts one true value in 2,000.
+# The `evidence` from which a record rain is taken for ten times the truth. Chosen on BMKG's network, where all but a
+# few true records stay under it (see docs/quality.md).
 BETTER_AS_A_TENTH = 5.0
+# What it counts for, on the same scale, that a value has one decimal too few or too many. One true value in ten ends in
+# a zero, and 2·ln(10) is 4.6.
+TELLTALE_DIGIT = 4.0
 # Where a converted value must land to explain an impossible one; a judgement for the tropics.
 EVERYDAY: dict[str, Range] = {"°C": (10, 40), "%": (10, 100)}
 
@@ -47,6 +50,20 @@ _BY_UNIT = {
 def conversions(variable: Variable) -> tuple[Conversion, ...]:
     """The conversions that would undo the usual slips in this variable."""
     return _BY_UNIT.get(variable.unit, _DECIMAL_POINT)
+
+
+def evidence(norm: Norm, convert: Conversion, rows: Integers) -> Floats:
+    """How much better those readings fit their season when converted: the fall in their squared distances.
+
+    That is twice the log of a likelihood ratio. Rain's decimals count too, since another unit changes how many it has.
+    """
+    readings = norm.readings
+    fall = norm.distance[rows] ** 2 - norm.distance_of(convert(readings.value[rows]), rows) ** 2
+    fall = np.nan_to_num(fall)
+    if readings.variable.name != "rainfall":
+        return fall
+    telltale = (readings.extra_decimals[rows] * (convert.factor - 1) > 0) & ~readings.is_nil[rows]
+    return np.asarray(fall + TELLTALE_DIGIT * telltale)
 
 
 def has_storms(norm: Norm) -> bool:
@@ -83,7 +100,7 @@ def tenfold_records(norm: Norm) -> Mask:
     if not _is_monthly_rain(norm):
         return found
     rows = np.flatnonzero((value >= HEAVY_RAIN) & (value > norm.usual))
-    found[rows] = norm.distance[rows] ** 2 - norm.distance_of(value[rows] / 10, rows) ** 2 > BETTER_AS_A_TENTH
+    found[rows] = evidence(norm, Conversion(0.1), rows) > BETTER_AS_A_TENTH
     record = np.zeros(readings.station.max(initial=0) + 1)
     np.maximum.at(record, readings.station, np.where(found, 0, value))
     return found & (value > record[readings.station])

@@ -5,15 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from musim.arrays import Integers, Mask
+from musim.arrays import Floats, Integers, Mask
 from musim.quality.norms import Norm
+from musim.quality.outliers import FAR
 from musim.quality.series_arrays import TIME_SPAN, group_sum
-from musim.quality.unit_slips import NEAR, TENFOLD, Conversion, conversions, has_storms
+from musim.quality.unit_slips import TENFOLD, Conversion, conversions, evidence, has_storms
 
-# These were chosen on BMKG's network, so that the droughts of 2015 and 2019 pass (see docs/quality.md).
-TELLING = 2.5  # Spreads by which a slip must move a usual value for that reading to count. Dry months do not.
-AGREEING = 0.8  # The share of the readings that count which must look slipped.
-LEAST_EVIDENCE = 36.0  # The least fall in their summed squared distances: four readings from 3 spreads to none.
+# These were chosen on BMKG's and the Citarum's gauges, so that their droughts and La Niñas pass (see docs/quality.md).
+TELLING = 1.5  # Spreads by which a slip must move a usual value for that reading to have a vote. Dry months have none.
+BEYOND_A_WET_MONTH = 1.5  # Times the station's upper quartile that a value must pass to look too large.
+AGREEING = 0.8  # The share of the votes that must be for the slip.
+EVIDENCE_EACH = 2.5  # The least `evidence` for each vote, and in all:
+EVIDENCE_OF_MANY, EVIDENCE_OF_FEW = 12.0, 36.0  # a drought can mimic a slip at one station for months, but rarely at
+MANY_STATIONS = 4  # this many at once without a zero.
 
 
 def in_another_unit(norm: Norm, file: Integers) -> Mask:
@@ -28,14 +32,15 @@ def in_another_unit(norm: Norm, file: Integers) -> Mask:
         return found
     for convert in conversions(readings.variable):
         counts, slipped = _votes(norm, convert)
-        rows = np.flatnonzero(slipped)
-        gain = np.zeros(len(file))
-        gain[rows] = norm.distance[rows] ** 2 - norm.distance_of(convert(readings.value[rows]), rows) ** 2
-        for part in _parts(norm, file) if len(rows) > 1 else ():
-            own = np.flatnonzero(np.isin(part, _shared(part[rows])))
-            groups = pd.factorize(part[own])[0].astype(np.int64)
-            agreeing = group_sum(slipped[own], groups) >= AGREEING * group_sum(counts[own], groups)
-            found[own] |= agreeing & (group_sum(gain[own], groups) >= LEAST_EVIDENCE)
+        for part in _parts(norm, file) if slipped.sum() > 1 else ():
+            rows = np.flatnonzero(np.isin(part, _shared(part[slipped])))
+            groups = pd.factorize(part[rows])[0].astype(np.int64)
+            votes, total = group_sum(counts[rows], groups), group_sum(evidence(norm, convert, rows), groups)
+            enough = np.where(
+                _stations(readings.station[rows], groups) >= MANY_STATIONS, EVIDENCE_OF_MANY, EVIDENCE_OF_FEW
+            )
+            agreeing = group_sum(slipped[rows], groups) >= AGREEING * votes
+            found[rows] |= agreeing & (total >= np.maximum(enough, EVIDENCE_EACH * votes))
     return found & ~readings.is_nil
 
 
@@ -46,12 +51,15 @@ def _votes(norm: Norm, convert: Conversion) -> tuple[Mask, Mask]:
     """
     readings, usual, everywhere = norm.readings, norm.usual, slice(None)
     counts = norm.distance_of(usual / convert.factor + convert.zero, everywhere) > TELLING
-    rows = np.flatnonzero(counts & (norm.distance > TELLING / 2) & ~readings.is_nil)
-    value, slipped = readings.value[rows], np.zeros(len(counts), dtype=bool)
-    slipped[rows] = norm.distance_of(convert(value), rows) < np.minimum(NEAR, norm.distance[rows])
+    looks_slipped = norm.distance_of(convert(readings.value), everywhere) < np.minimum(FAR, norm.distance + 1)
+    looks_slipped &= norm.distance > TELLING / 2
     if readings.variable.is_amount:
-        slipped[rows] &= np.maximum(value, usual[rows]) > TENFOLD * np.minimum(value, usual[rows])
-    return counts, slipped
+        looks_slipped &= np.maximum(readings.value, usual) > TENFOLD * np.minimum(readings.value, usual)
+        if convert.factor < 1:  # La Niña can bring a dry month ten times its usual rain, but no more than a wet one's.
+            wet = readings.quantile(0.75)
+            counts &= usual / convert.factor > 2 * BEYOND_A_WET_MONTH * wet
+            looks_slipped &= readings.value > BEYOND_A_WET_MONTH * wet
+    return counts, counts & looks_slipped & ~readings.is_nil
 
 
 def _parts(norm: Norm, file: Integers) -> Iterator[Integers]:
@@ -60,6 +68,11 @@ def _parts(norm: Norm, file: Integers) -> Iterator[Integers]:
     yield file
     yield file * TIME_SPAN + readings.time
     yield (file * (readings.station.max() + 1) + readings.station) * TIME_SPAN + readings.month // 12
+
+
+def _stations(station: Integers, groups: Integers) -> Floats:
+    """For each reading, how many stations its group has."""
+    return group_sum(~pd.DataFrame({"station": station, "group": groups}).duplicated().to_numpy(), groups)
 
 
 def _shared(parts: Integers) -> Integers:

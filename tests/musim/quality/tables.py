@@ -29,9 +29,13 @@ def rain(years=10, seed=1):
     return np.round(np.random.default_rng(seed).gamma(shape, usual / shape))
 
 
+def catches(years=10, seed=1):
+    return np.round(np.random.default_rng(seed).lognormal(0, 0.3, 12 * years) * np.tile(MONSOON + 100, years) * 200)
+
+
 def flagged(*tables, variables=None):
-    """Only the flagged rows, as {(variable, period): words}."""
-    checked = flag_values(pd.concat(tables, ignore_index=True), variables or Variables())
+    """Only the flagged rows, with nothing held, as {(variable, period): words}."""
+    checked = flag_values(pd.concat(tables, ignore_index=True), variables or Variables(), keep_suspect=True)
     return {(row.variable, row.period): set(row.flag.split(";")) for row in checked.itertuples() if row.flag}
 
 

@@ -8,7 +8,7 @@ from musim.errors import InputError
 from musim.quality.checks import flag_values
 from musim.quality.decisions import DECISIONS, read_decisions, review, unapplied
 from musim.variables import Variables
-from tests.musim.quality.tables import changed, table, temperatures
+from tests.musim.quality.tables import catches, changed, rain, table, temperatures
 
 HEADING = "station,variable,period,decision,value,reason\n"
 VARIABLES = Variables()
@@ -30,11 +30,38 @@ def spiked():
 
 def test_each_decision(spiked):
     before = spiked.copy()
-    assert outcome(spiked, "A,temp_mean,2002-02,accept") == (33.04, "missing_days;outlier", True)
+    assert outcome(spiked, "A,temp_mean,2002-02,accept") == (33.04, "missing_days;outlier;held", False)
     assert outcome(spiked, "A,temp_mean,2002-01,accept") == (33.04, "missing_days;accepted", True)
     assert outcome(spiked, "A,temp_mean,2002-01,reject") == (33.04, "missing_days;rejected", False)
     assert outcome(spiked, "A,temp_mean,2002-01,correct,27.2,typo") == (27.2, "corrected", True)
     pd.testing.assert_frame_equal(spiked, before)
+
+
+@pytest.mark.parametrize("name", ["curah hujan", "Curah Hujan", "RR", "Rainfall"])
+def test_a_variable_is_known_by_any_of_its_names(name):
+    monthly = table(changed(rain(), 24, 3650), "rainfall")
+    assert outcome(monthly, f"A,{name},2002-01,accept") == (3650, "accepted", True)
+    assert unapplied(monthly, decisions(f"A,{name},2002-01,accept"), VARIABLES) == []
+
+
+def test_two_names_of_one_value_must_agree(spiked):
+    agreeing = decisions("A,tavg,2002-01,correct,27", "A,temp_mean,2002-01,correct,27")
+    assert review(spiked, agreeing, VARIABLES)["value"][24] == 27
+    rivals = decisions("A,tavg,2002-01,accept", "A,temp_mean,2002-01,reject")
+    assert ["another line" in warning for warning in unapplied(spiked, rivals, VARIABLES)] == [True, True]
+    assert not review(spiked, rivals, VARIABLES)["usable"][24]
+
+
+def test_a_correction_is_believed_unless_it_is_a_unit_slip_itself(spiked):
+    assert outcome(spiked, "A,temp_mean,2002-01,correct,32.5") == (32.5, "corrected;outlier", True)
+    assert outcome(spiked, "A,temp_mean,2002-01,correct,2.72") == (2.72, "corrected;unit_slip;outlier;held", False)
+
+
+def test_an_accepted_shift_releases_what_looked_like_another_unit():
+    monthly = table(catches() * np.r_[np.ones(116), np.full(4, 1000)], "fish_landings")
+    assert review(monthly, decisions(), VARIABLES)["usable"].sum() == 116
+    shifted = review(monthly, decisions(), VARIABLES, shifts={("A", "fish_landings"): "2009-09"})
+    assert shifted["usable"].all()
 
 
 def test_a_correction_is_checked_too(spiked):
@@ -64,6 +91,7 @@ def test_a_decision_that_names_its_value_lapses_when_the_value_changes(spiked):
     ("line", "why"),
     [
         ("123,rainfall,2000-01,reject", "no such series"),
+        ("00123,rainfal,2000-01,accept", "no variable 'rainfal'. Write 'rainfall'"),
         ("00123,rainfall,2000-04,correct,5", "outside the series' record"),
         ("00123,rainfall,2000-03,accept", "has no value"),
         ("00123,rainfall,2000-02,accept", "cannot be -4"),
