@@ -4,7 +4,9 @@ import json
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
+from musim.translations.text import Text
 from storage.errors import damage
 
 RUNS = "runs"
@@ -27,9 +29,17 @@ class Part:
     whole: bool = False
     counts: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
 
-    def may_hold(self, where: Mapping[str, Collection[str]]) -> bool:
-        """Whether the file has rows with any of those values, in each of those index columns."""
-        return all(not self.counts[column].keys().isdisjoint(values) for column, values in where.items())
+    def may_hold(self, where: Mapping[str, Collection[Any]]) -> bool:
+        """Whether the file has rows with any of those values, in each of those columns that is indexed."""
+        return all(not own.keys().isdisjoint(where[column]) for column, own in self.counts.items() if column in where)
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """The files that a run wrote and, by run and name, the earlier ones that it gave up as damaged."""
+
+    parts: list[Part] = field(default_factory=list)
+    given_up: list[tuple[int, str]] = field(default_factory=list)
 
 
 def run_folder(root: Path, run: int) -> Path:
@@ -42,17 +52,25 @@ def last_run(root: Path) -> int:
     return max((int(folder.name) for folder in (root / RUNS).glob("[0-9]*") if folder.name.isdecimal()), default=0)
 
 
-def manifest_bytes(parts: list[Part]) -> bytes:
-    """The manifest of a run that wrote those parts."""
-    return json.dumps({"parts": [asdict(part) for part in parts]}, separators=(",", ":")).encode()
+def manifest_bytes(manifest: Manifest) -> bytes:
+    """A manifest as it is stored."""
+    return json.dumps(asdict(manifest), separators=(",", ":")).encode()
 
 
-def read_manifest(root: Path, run: int) -> list[Part]:
-    """The parts that a run wrote. Raises StoreError if its manifest is damaged."""
+def read_manifest(root: Path, run: int) -> Manifest:
+    """A run's manifest. Raises StoreError if it is damaged."""
     path = run_folder(root, run) / MANIFEST
     try:
-        return [Part(**entry) for entry in json.loads(path.read_bytes())["parts"]]
+        content = json.loads(path.read_bytes())
+        given_up = [(number, file) for number, file in content.get("given_up", [])]
+        return Manifest([Part(**entry) for entry in content["parts"]], given_up)
     except FileNotFoundError as error:
-        raise damage(path, "it is missing") from error
-    except (ValueError, KeyError, TypeError) as error:
-        raise damage(path, "it is not a whole manifest") from error
+        raise damage(path, Text("store.missing")) from error
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise damage(path, Text("store.broken_manifest")) from error
+
+
+def standing_parts(manifests: Collection[Manifest]) -> list[Part]:
+    """Every part of those runs that `musim repair` has not given up."""
+    given_up = {entry for manifest in manifests for entry in manifest.given_up}
+    return [part for manifest in manifests for part in manifest.parts if (part.run, part.file) not in given_up]

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from musim.errors import MusimError
+from musim.translations.text import Text
 
 
 class StoreError(MusimError):
@@ -13,6 +14,10 @@ class StoreBusyError(StoreError):
     """Another process is writing."""
 
 
+class NewerFormatError(StoreError):
+    """A newer Musim wrote the store."""
+
+
 def damage(path: Path, cause: str) -> StoreError:
     """The fault of a stored file that is not as it was written."""
-    return StoreError(str(path), cause, "Run `musim verify` to list all damage, and restore it from a backup")
+    return StoreError(str(path), cause, Text("store.restore_or_repair"))

@@ -3,12 +3,15 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from storage.catalog import Part, last_run, read_manifest, run_folder
+from musim.disk import checksum
+from musim.translations.text import Text
+from storage.catalog import Part, last_run, read_manifest, run_folder, standing_parts
 from storage.errors import StoreError, damage
 from storage.tables import Stored
 from storage.versions import FORMAT, format_of
@@ -22,26 +25,31 @@ class Store:
 
     def __init__(self, root: Path) -> None:
         if format_of(root) < FORMAT:
-            raise StoreError(str(root), "the store has an older format", "Run `musim run` once, which migrates it")
+            raise StoreError.of(str(root), "store.older_format")
         self.root = root
         self.last_run = last_run(root)
         self._parts: dict[str, list[Part]] = defaultdict(list)
-        for run in range(1, self.last_run + 1):
-            for part in read_manifest(root, run):
-                self._parts[part.table].append(part)
+        for part in standing_parts([read_manifest(root, run) for run in range(1, self.last_run + 1)]):
+            self._parts[part.table].append(part)
 
     def parts(self, stored: Stored) -> list[Part]:
         """The files that make up a table's present state, oldest first."""
         parts = self._parts[stored.name]
         return parts[max((i for i, part in enumerate(parts) if part.whole), default=0) :]
 
-    def read(self, stored: Stored, only: str | None = None, /, **where: Collection[str]) -> pd.DataFrame:
-        """A table's present rows, or those with the given values in its index columns.
+    def read(self, stored: Stored, only: str | None = None, /, **where: Collection[Any]) -> pd.DataFrame:
+        """A table's present rows, or those with the given values in some columns. Index columns spare opening files.
 
         In a table with no key, `only` may name a column that must be true.
         """
-        parts = [part for part in self.parts(stored) if part.may_hold(where)]
-        if not parts:
+        return self.read_from(stored, self.parts(stored), only, **where)
+
+    def read_from(
+        self, stored: Stored, parts: Iterable[Part], only: str | None = None, /, **where: Collection[Any]
+    ) -> pd.DataFrame:
+        """The same as `read`, from only those of the table's files."""
+        parts = [part for part in parts if part.may_hold(where)]
+        if not parts or not all(map(len, where.values())):
             return stored.table.empty()
         pieces = (self._read_part(part, only, where) for part in parts)
         rows = stored.table.conform(pa.concat_tables(pieces, promote_options="default").to_pandas())
@@ -62,11 +70,23 @@ class Store:
         counts = self.counts(stored, column)
         return portions({value: counts[value] for value in values})
 
+    def kept(self, sha256: str) -> bytes | None:
+        """An input file as it came, by its checksum; None if `musim repair` has had to give it up."""
+        part = next((part for part in self._parts[""] if part.sha256 == sha256), None)
+        if part is None:
+            return None
+        path = self.path_of(part)
+        if not path.is_file():
+            raise damage(path, Text("store.missing"))
+        if checksum(data := path.read_bytes()) != sha256:
+            raise damage(path, Text("store.altered"))
+        return data
+
     def path_of(self, part: Part) -> Path:
         """Where a part's file is."""
         return run_folder(self.root, part.run) / part.file
 
-    def _read_part(self, part: Part, only: str | None, where: Mapping[str, Collection[str]]) -> pa.Table:
+    def _read_part(self, part: Part, only: str | None, where: Mapping[str, Collection[Any]]) -> pa.Table:
         path = self.path_of(part)
         # The range lets Parquet skip row groups; the list then picks the rows.
         filters: list[tuple[str, str, object]] = [
@@ -78,10 +98,12 @@ class Store:
             filters.append((only, "==", True))
         try:
             if (size := path.stat().st_size) != part.size:
-                raise damage(path, f"it has {size} bytes, and was written with {part.size}")
+                raise damage(path, Text("store.wrong_size", size=size, written=part.size))
             return pq.read_table(path, filters=filters or None, partitioning=None, page_checksum_verification=True)
+        except FileNotFoundError as error:
+            raise damage(path, Text("store.missing")) from error
         except (OSError, pa.ArrowInvalid) as error:
-            raise damage(path, f"it cannot be read ({error})") from error
+            raise damage(path, Text("store.unreadable", reason=str(error))) from error
 
 
 def portions(sizes: Mapping[str, int]) -> Iterator[list[str]]:

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from musim.disk import write_whole
+from musim.translations.text import Text
 from storage.catalog import last_run
-from storage.errors import StoreError, damage
+from storage.errors import NewerFormatError, damage
 
 FORMAT = 1
 FORMAT_FILE = "format.json"
@@ -23,12 +24,11 @@ def format_of(root: Path) -> int:
     try:
         version = int(json.loads(path.read_bytes())["format"])
     except (FileNotFoundError, ValueError, KeyError, TypeError) as error:
-        raise damage(path, "it is missing or names no format") from error
+        raise damage(path, Text("store.no_format")) from error
     if version > FORMAT:
-        cause = f"a newer Musim wrote this store, in format {version}, and this one reads up to format {FORMAT}"
-        raise StoreError(str(root), cause, "Upgrade Musim")
+        raise NewerFormatError.of(str(root), "store.newer_format", version=version, known=FORMAT)
     if version < min(MIGRATIONS, default=FORMAT):
-        raise damage(path, f"no release has written format {version}")
+        raise damage(path, Text("store.unknown_format", version=version))
     return version
 
 
@@ -36,10 +36,11 @@ def bring_up_to_date(root: Path) -> None:
     """Stamp a new store, or migrate an older one. The caller holds the lock."""
     for version in range(format_of(root), FORMAT):
         MIGRATIONS[version](root)
-        _stamp(root, version + 1)
+        stamp(root, version + 1)
     if not (root / FORMAT_FILE).exists():
-        _stamp(root, FORMAT)
+        stamp(root, FORMAT)
 
 
-def _stamp(root: Path, version: int) -> None:
+def stamp(root: Path, version: int) -> None:
+    """Write down the store's format."""
     write_whole(root / FORMAT_FILE, json.dumps({"format": version}).encode())

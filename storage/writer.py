@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,9 +11,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
-from musim.disk import checksum, checksum_of, replacing, write_whole
+from musim.disk import checksum, checksum_of, rename, replacing, write_whole
 from storage import tables
-from storage.catalog import MANIFEST, Part, manifest_bytes, run_folder
+from storage.catalog import MANIFEST, Manifest, Part, manifest_bytes, run_folder
 from storage.errors import StoreBusyError
 from storage.store import Store
 from storage.tables import Stored
@@ -34,6 +33,7 @@ class Writer(Store):
         super().__init__(root)
         self._staging = root / STAGING
         self._staged: list[Part] = []
+        self._given_up: list[Part] = []
 
     @property
     def run(self) -> int:
@@ -68,17 +68,24 @@ class Writer(Store):
             self._note(Part(self.run, f"files/{name}", len(data), name))
         return name
 
+    def give_up(self, part: Part) -> None:
+        """Read the store without a damaged file, and for good once something is committed."""
+        self._parts[part.table].remove(part)
+        self._given_up.append(part)
+
     def commit(self) -> None:
         """Make all that is staged appear at once, as the next run."""
         if not self._staged:
             return
         self._compact()
-        write_whole(self._staging / MANIFEST, manifest_bytes(self._staged))
+        write_whole(
+            self._staging / MANIFEST, manifest_bytes(Manifest(self._staged, [(p.run, p.file) for p in self._given_up]))
+        )
         target = run_folder(self.root, self.run)
         target.parent.mkdir(exist_ok=True)
         _sync_folder(self._staging)
-        _rename(self._staging, target)
-        self.last_run, self._staged = self.run, []
+        rename(self._staging, target)
+        self.last_run, self._staged, self._given_up = self.run, [], []
         _sync_folder(target.parent)
 
     def discard(self) -> None:
@@ -128,19 +135,24 @@ def new_rows(stored: Stored, rows: pd.DataFrame, before: pd.DataFrame) -> pd.Dat
 
 
 @contextmanager
-def writing(root: Path) -> Iterator[Writer]:
-    """Open the store's one writer, under a lock.
-
-    The system releases the lock however the process ends, and what is uncommitted is dropped.
-    """
+def locked(root: Path) -> Iterator[None]:
+    """Hold the store's lock, which the system releases however the process ends."""
     root.mkdir(parents=True, exist_ok=True)
     lock = FileLock(root / ".lock", thread_local=False)
     try:
         lock.acquire(timeout=0)
     except Timeout as error:
-        remedy = "Wait until it has finished, then try again"
-        raise StoreBusyError(str(root), "another Musim run is writing to this store", remedy) from error
+        raise StoreBusyError.of(str(root), "store.busy") from error
     try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def writing(root: Path) -> Iterator[Writer]:
+    """Open the store's one writer, under the lock. What is left uncommitted is dropped."""
+    with locked(root):
         bring_up_to_date(root)
         writer = Writer(root)
         writer.discard()
@@ -148,23 +160,6 @@ def writing(root: Path) -> Iterator[Writer]:
             yield writer
         finally:
             writer.discard()
-    finally:
-        lock.release()
-
-
-def _rename(source: Path, target: Path) -> None:
-    """Rename a folder, trying again for a few seconds.
-
-    Windows refuses to rename a folder while a virus scanner is looking at a new file in it.
-    """
-    for pause in (0.2, 0.5, 1, 2, 4):
-        try:
-            source.rename(target)
-        except PermissionError:
-            time.sleep(pause)
-        else:
-            return
-    source.rename(target)
 
 
 def _sync_folder(folder: Path) -> None:

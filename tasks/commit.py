@@ -1,7 +1,7 @@
 """Commit: everything that the stages have staged appears in the store at once."""
 
 from storage import queries
-from storage.accuracy import settle
+from storage.accuracy import archive_totals
 from tasks.context.prefect_task import stage
 from tasks.context.run import Run
 
@@ -17,7 +17,7 @@ def commit(run: Run, command: str, origin: str) -> None:
     moved = command == "run" and origin != queries.live_origin(run.store)
     if run.store.has_changes or moved or run.has_new_settings():
         if command != "backfill":
-            settle(run.store, origin)
+            archive_totals(run.store, origin)
         run.commit(command, origin)
 
 
@@ -31,6 +31,6 @@ def commit_arrivals(run: Run) -> None:
 def close_backfill(run: Run) -> str:
     """Add up the old scores once, not after every origin. Returns the origin whose feed shows the new record."""
     origin = queries.published_origin(run.store)
-    settle(run.store, origin)
+    archive_totals(run.store, origin)
     run.store.commit()
     return origin

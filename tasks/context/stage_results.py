@@ -5,13 +5,20 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from musim.alerts.alert import Finding
+
 
 class Ingested(NamedTuple):
-    """The checked monthly values, and why each refused file and failed source gave less than it should."""
+    """The checked monthly values, and what is wrong with the inputs now.
+
+    `refused` and `failed_sources` say why each file and source gave less than it should. `findings` are the arrivals
+    and stations that call for an alert.
+    """
 
     checked: pd.DataFrame
     refused: Mapping[str, str]
     failed_sources: Mapping[str, str]
+    findings: tuple[Finding, ...] = ()
 
 
 class Refitted(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from musim.quality.decisions import read_decisions, review, unapplied
-from musim.readers.stations import read_stations
+from musim.readers.register import read_register
 from storage import queries, tables
 from tasks.context.prefect_task import retried_stage, stage
 from tasks.context.run import Run
@@ -67,7 +67,7 @@ def _take_register(run: Run, listing: Listing, refusals: Refusals) -> None:
         file = f"inbox/{listing.register}"
         with refusals.catching(file):
             data = read_file(run.project.root / file, file)
-            run.store.replace(tables.STATION_LIST, read_stations(data, file))
+            run.store.replace(tables.STATION_LIST, read_register(data, file))
             run.store.keep(data)
 
 

@@ -1,0 +1,45 @@
+"""The stored observations, at the resolution they came in.
+
+Every row that was ever read is in `observations` or in `repeats`. The rows that decide a month are also always in
+`observations`, so a monthly run reads only that table, and a workbook that is sent again costs only what is new in it.
+"""
+
+from collections.abc import Collection
+
+import pandas as pd
+
+from musim.columns.base import SERIES_KEY
+from storage import tables
+from storage.arrivals import Arrival, Arrivals
+from storage.store import Store
+
+OBSERVATION = [*SERIES_KEY, "resolution", "start"]
+ROW = [*OBSERVATION, "arrival"]
+_BOTH = (tables.OBSERVATIONS, tables.REPEATS)
+
+
+def current(store: Store, arrivals: Arrivals, periods: Collection[str], **where: Collection[str]) -> pd.DataFrame:
+    """The rows that decide those months, with stations as the files spell them."""
+    rows = arrivals.standing_rows(store.read(tables.OBSERVATIONS, period=periods, **where))
+    rebuilt = store.read(tables.REBUILT).set_index("period")["run"]
+    return rows[~(rows["run"] < rows["period"].map(rebuilt).astype(float))] if len(rebuilt) else rows
+
+
+def ever_given(store: Store, arrivals: Arrivals, periods: Collection[str]) -> pd.DataFrame:
+    """Every row of those months from the arrivals that stand, whether or not it decides anything."""
+    rows = pd.concat([arrivals.standing_rows(store.read(table, period=periods)) for table in _BOTH])
+    return rows.drop_duplicates(ROW, ignore_index=True)
+
+
+def given_by(store: Store, arrival: Arrival) -> pd.DataFrame:
+    """The rows that were last read from one arrival."""
+    pieces = []
+    for table in _BOTH:
+        parts = [part for part in store.parts(table) if arrival.read_in in (0, part.run)]
+        pieces.append(store.read_from(table, parts, arrival=[arrival.arrival]))
+    return pd.concat(pieces).drop_duplicates(OBSERVATION, ignore_index=True)
+
+
+def rows_by_month(store: Store) -> dict[str, int]:
+    """How many rows have been written for each month."""
+    return dict(store.counts(tables.OBSERVATIONS, "period") + store.counts(tables.REPEATS, "period"))
