@@ -38,6 +38,7 @@ def command(
     """Forecast each series in the files, with 80% and 95% limits."""
     from musim.forecasting.api import forecast_tables
     from musim.forecasting.views import check_view
+    from musim.splitting import split_series
     from musim_cli.common.output import check_out, emit
 
     check_out(out)
@@ -47,17 +48,14 @@ def command(
 
         check_plot(plot)
     loaded = inputs.load()
-    views = forecast_tables(
+    every = split_series(
         loaded.table,
-        horizon,
-        origin,
-        model,
-        index,
+        variables=loaded.variables,
+        origin=origin,
         frequency=loaded.frequency,
         season=int(season) if season and season.isdecimal() else season,  # type: ignore[arg-type]
-        variables=loaded.variables,
-        show=show,
     )
+    views = forecast_tables(every, horizon, model, show, index, loaded.stations)
     table = views.table(show)
     emit(table if out or show == "fits" else _for_screen(table), out)
     if plot:

@@ -1,31 +1,27 @@
 """`musim.forecast`: a user's table in, a table of forecasts out."""
 
-import warnings
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from os import PathLike
-from pathlib import Path
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from musim.columns.observations import INDICES
-from musim.errors import InputError, MusimWarning, SettingError
+from musim.errors import InputError, SettingError
+from musim.forecasting.arguments import Source, Sources, given_indices, given_stations
 from musim.forecasting.batch import ALWAYS_FITTED, tabulate
-from musim.forecasting.fitting import SeriesFits, fit_with_fallback
+from musim.forecasting.fitting import fit_with_fallback
 from musim.forecasting.outlooks import OUTLOOK_MONTHS
+from musim.forecasting.remarks import reported, warn, warn_of_early_ends
 from musim.forecasting.views import Views, check_view
-from musim.models.auto.indices import INDEX_NAMES, Indices
+from musim.models.auto.neighbours import positions_of
+from musim.models.auto.pooling import with_neighbours
 from musim.models.spec import parse_model, spec_text
 from musim.periods import Frequency
-from musim.readers.indices import read_index
 from musim.series import Series
 from musim.splitting import Season, split_series
+from musim.translations.text import Text
 from musim.variables import Variables
 
-IndexSource = pd.DataFrame | str | PathLike[str]
-LONGEST_HORIZON = {"year": 120, "month": 120, "day": 366}
-NAMED_SERIES = 3
+LONGEST_HORIZON = {"year": 120, "month": 120, "day": 366}  # A judgement: studies go ten years ahead.
 
 
 def forecast(
@@ -33,12 +29,13 @@ def forecast(
     horizon: int = 12,
     origin: str | None = None,
     model: str = "auto",
-    indices: IndexSource | Sequence[IndexSource] | None = None,
+    indices: Sources | None = None,
     *,
     frequency: Frequency | None = None,
     season: Season | None = None,
     variables: Variables | None = None,
     show: str = "forecasts",
+    stations: Source | None = None,
 ) -> pd.DataFrame:
     """Forecast every series in a table, with limits and probabilities.
 
@@ -57,6 +54,8 @@ def forecast(
         variables: The built-in variables together with any of your own.
         show: Which table to return: `forecasts` (a row per series and lead), `members` (the same for every model),
             `outlooks` (three months at a time) or `fits` (parameters, and why a model failed).
+        stations: A `stations.csv`, or a table like it. Rain stations learn from their neighbours, which are found by
+            latitude and longitude where those are given and otherwise by correlation. A `closed` one is not forecast.
 
     Returns:
         The table that `show` names. docs/columns.md describes its columns.
@@ -75,79 +74,43 @@ def forecast(
     0  2024-01     1  310.0   mm
     1  2024-02     2  280.0   mm
     """
-    return forecast_tables(table, horizon, origin, model, indices, frequency, season, variables, show).table(show)
+    every = split_series(table, variables=variables, origin=origin, frequency=frequency, season=season)
+    return forecast_tables(every, horizon, model, show, indices, given_stations(stations)).table(show)
 
 
 def forecast_tables(
-    table: pd.DataFrame,
-    horizon: int,
-    origin: str | None,
-    model: str,
-    indices: IndexSource | Sequence[IndexSource] | None,
-    frequency: Frequency | None,
-    season: Season | None,
-    variables: Variables | None,
-    show: str,
+    every: Sequence[Series], horizon: int, model: str, show: str, indices: Sources | None, stations: pd.DataFrame
 ) -> Views:
     """Fit what the table named by `show` needs. The published forecasts are always among it."""
-    check_view(show)
-    wanted, known = spec_text(parse_model(model)), Indices.of(_read_indices(indices))
-    every = split_series(table, variables=variables, origin=origin, frequency=frequency, season=season)
     _check_request(every, horizon, show)
+    wanted, known = spec_text(parse_model(model)), given_indices(indices)
     if known.records and wanted != "auto":
-        warnings.warn(f"Only auto uses the climate indices; {wanted} does not.", MusimWarning, stacklevel=3)
+        warn(Text("refit.indices_unused", model=wanted))
+    every = _still_open(with_neighbours(every, known, positions_of(stations)), stations)
+    warn_of_early_ends(every)
     also = ALWAYS_FITTED if show in ("members", "fits") else ()
-    result = tabulate(_reported(fit_with_fallback(series, wanted, horizon, known, also) for series in every))
-    return Views(result, every)
-
-
-def _read_indices(sources: IndexSource | Sequence[IndexSource] | None) -> pd.DataFrame | None:
-    listed = [sources] if isinstance(sources, pd.DataFrame | str | PathLike) else sources or []
-    return pd.concat([_index_table(source) for source in listed]) if listed else None
-
-
-def _index_table(source: IndexSource) -> pd.DataFrame:
-    if isinstance(source, pd.DataFrame):
-        if not set(INDICES.names) <= set(source.columns):
-            raise InputError("indices", "a column is missing", f"Give the columns {', '.join(INDICES.names)}")
-        rows = INDICES.conform(source)
-        months = rows["period"].str.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])")
-        if len(wrong := rows[~rows["index"].isin(INDEX_NAMES) | ~months]):
-            cause = f"the row '{wrong['index'].iloc[0]}, {wrong['period'].iloc[0]}' is not a known index and a month"
-            raise InputError("indices", cause, f"Name the index {' or '.join(INDEX_NAMES)}, and a month like 2024-03")
-        return rows
-    path = Path(source)
-    try:
-        return read_index(path.read_bytes(), path.name)
-    except OSError as error:
-        raise InputError(str(path), f"it cannot be opened ({error.strerror})", "Check the index file's path") from error
+    return Views(tabulate(reported(fit_with_fallback(series, wanted, horizon, known, also) for series in every)), every)
 
 
 def _check_request(every: Sequence[Series], horizon: int, show: str) -> None:
+    check_view(show)
     if not every:
-        raise InputError("The table", "it holds no value up to the origin", "Give observations, or a later origin")
+        raise InputError.of(Text("refit.the_table"), "refit.nothing_to_origin")
     longest = LONGEST_HORIZON[every[0].frequency]
     if not isinstance(horizon, int | np.integer) or not 1 <= horizon <= longest:
-        raise SettingError("--horizon", f"{horizon} is out of range", f"Give a whole number from 1 to {longest}")
+        raise SettingError.of("--horizon", "refit.horizon", horizon=str(horizon), longest=longest)
     if show == "outlooks" and (horizon < OUTLOOK_MONTHS or every[0].frequency != "month"):
-        raise SettingError("--show", "an outlook covers three months", "Use monthly values and a horizon of 3 or more")
+        raise SettingError.of("--show", "refit.no_outlook")
 
 
-def _reported(all_fits: Iterable[SeriesFits]) -> Iterator[SeriesFits]:
-    """Pass the fits on, then warn once of each thing assumed or left out, or raise if nothing is of use."""
-    places: dict[str, list[str]] = defaultdict(list)
-    count = published = 0
-    for fitted in all_fits:
-        count, published = count + 1, published + bool(fitted.published)
-        refusal = [f"Not forecast: {fitted.refusal.cause}"] if fitted.refusal else []
-        for note in refusal or fitted.notes(fitted.published):
-            places[note].append(fitted.series.place)
-        yield fitted
-    fault = fitted.refusal or (fitted.failures.get(fitted.wanted) if fitted.wanted != "auto" else None)
-    if count == 1 and fault:
-        raise fault
-    for note, named in places.items():
-        everywhere = len(named) == count > NAMED_SERIES
-        warnings.warn(f"{'Every series' if everywhere else ', '.join(named)}: {note}.", MusimWarning, stacklevel=4)
-    if not published and fault:
-        raise fault
+def _still_open(every: Sequence[Series], stations: pd.DataFrame) -> list[Series]:
+    """The series whose station had not closed by the latest origin."""
+    latest = str(max(series.origin for series in every).asfreq("M"))
+    closing = stations.reindex(columns=["station", "closed"]).astype("str").fillna("")
+    closed = set(closing.loc[closing["closed"].between("0", latest), "station"]) & {each.station for each in every}
+    kept = [series for series in every if series.station not in closed]
+    if not kept:
+        raise InputError.of("stations.csv", "refit.all_closed")
+    if closed:
+        warn(Text("refit.closed", stations=", ".join(sorted(closed))))
+    return kept

@@ -10,6 +10,7 @@ from musim.columns.forecasts import FITS_STORED_ONLY, published_outlooks
 from musim.errors import SettingError, suggest
 from musim.forecasting.batch import Refit
 from musim.series import Series
+from musim.translations.text import Text
 
 VIEWS = ("forecasts", "outlooks", "members", "fits")
 LEADING = "station name variable origin period first_period last_period lead model mean lo80 hi80 lo95 hi95 unit"
@@ -18,7 +19,7 @@ LEADING = "station name variable origin period first_period last_period lead mod
 def check_view(show: str) -> None:
     """Refuse a name that is not one of `VIEWS`."""
     if show not in VIEWS:
-        raise SettingError("--show", f"there is no table '{show}'", suggest(show, VIEWS))
+        raise SettingError("--show", Text("refit.no_such_table", name=show), suggest(show, VIEWS))
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ import pandas as pd
 from musim import __version__
 from musim.errors import MusimError, SettingError
 from musim.forecasting import Job, Refit
+from musim.translations.text import Text
 from tasks.refit.fitter import refit_on_this_machine
 
 PATIENCE = 60  # Seconds to wait for the cluster to have a worker. A judgement.
@@ -32,7 +33,7 @@ class ClusterWorkers:
             except TimeoutError:
                 self._await_a_worker()
             except (CancelledError, OSError) as error:
-                raise _unavailable(self._address, "the Dask scheduler went away") from error
+                raise _unavailable(self._address, Text("refit.dask_gone")) from error
             else:
                 return result
 
@@ -44,7 +45,7 @@ class ClusterWorkers:
         try:
             self._client.wait_for_workers(1, timeout=PATIENCE)
         except TimeoutError as error:
-            raise _unavailable(self._address, f"the Dask cluster has had no worker for {PATIENCE} s") from error
+            raise _unavailable(self._address, Text("refit.dask_empty", seconds=PATIENCE)) from error
 
 
 @contextmanager
@@ -53,22 +54,20 @@ def cluster_workers(address: str, timeout: float) -> Iterator[ClusterWorkers]:
     try:
         from prefect_dask import DaskTaskRunner
     except ImportError as error:
-        remedy = 'Install the extra with `pip install ".[dask]"` in Musim\'s folder, or remove the setting'
-        raise SettingError("compute.dask_address", "prefect-dask is not installed", remedy) from error
+        raise SettingError.of("compute.dask_address", "refit.dask_missing") from error
     with DaskTaskRunner(address=address) as runner:
         try:
             client = runner.client
         except (OSError, ValueError) as error:
-            raise _unavailable(address, "no Dask scheduler answers there") from error
+            raise _unavailable(address, Text("refit.dask_silent")) from error
         yield ClusterWorkers(client, address, timeout)
 
 
 def _refit(version: str, jobs: Sequence[Job], indices: pd.DataFrame, horizon: int, timeout: float) -> Refit:
     if version != __version__:
-        cause = f"a Dask worker has Musim {__version__}, and the run has {version}"
-        raise MusimError("compute.dask_address", cause, "Install the same version everywhere")
+        raise MusimError.of("compute.dask_address", "refit.dask_version", theirs=__version__, ours=version)
     return refit_on_this_machine(jobs, indices, horizon, timeout)
 
 
 def _unavailable(address: str, cause: str) -> MusimError:
-    return MusimError(address, cause, "Start the cluster, or remove dask_address from [compute] to fit on this machine")
+    return MusimError(address, cause, Text("refit.dask_remedy"))

@@ -12,6 +12,7 @@ from musim.forecasting import Job, Refit, refit, warm_up
 from musim.forecasting.batch import LostFit, tabulate
 from musim.forecasting.fitting import fit_with_fallback
 from musim.models.auto.indices import Indices
+from musim.translations.text import Text, dumps
 from tasks.context.child_process import Child, ChildLostError, StoppedError
 
 MOST_LOST = 3  # More lost fits than this in one batch point to the machine, and end the run. A judgement.
@@ -47,8 +48,8 @@ class Fitter:
                 results.append(self._ready().call(self._fitting, [job], indices, horizon, timeout=self._timeout))
             except ChildLostError as error:
                 if (lost := lost + 1) > MOST_LOST:
-                    raise _broken(f"one fit after another was lost ({job.series.place}: {error})") from error
-                results.append(_stand_in(job, horizon, str(error)))
+                    raise MusimError.of("refit", "refit.many_lost", series=job.series.place, cause=error.args[0]) from error
+                results.append(_stand_in(job, horizon, error.args[0]))
         return joined(results)
 
     def _ready(self) -> Child:
@@ -61,7 +62,7 @@ class Fitter:
             try:
                 self._child.call(warm_up, timeout=COMPILE_TIMEOUT)
             except ChildLostError as error:
-                raise _broken(f"a worker could not start: {error}") from error
+                raise MusimError.of("refit", "refit.no_worker", cause=error.args[0]) from error
         return self._child
 
 
@@ -81,13 +82,9 @@ def _stand_in(job: Job, horizon: int, cause: str) -> Refit:
     baseline = tabulate([fit_with_fallback(series, "climatology", horizon, Indices.of(None))])
     row = {"station": series.station, "variable": series.variable.name, "origin": str(series.origin)}
     failure = pd.DataFrame([{**row, "model": job.model, "published": False, "status": "failed"}])
-    lost = LostFit(series.station, series.variable.name, f"The fit was lost: {cause}")
-    fits = pd.concat([baseline.fits, failure.assign(note=lost.note, failure="lost")])
+    lost = LostFit(series.station, series.variable.name, Text("refit.lost", cause=cause))
+    fits = pd.concat([baseline.fits, failure.assign(note=lost.note, note_text=dumps(lost.note), failure="lost")])
     return replace(baseline, fits=FITS.conform(fits), lost=(lost,))
-
-
-def _broken(cause: str) -> MusimError:
-    return MusimError("refit", cause, "Check the machine's free memory, and `workers` and `fit_timeout` in [compute]")
 
 
 _per_thread = threading.local()

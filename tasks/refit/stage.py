@@ -11,12 +11,14 @@ from prefect.utilities.annotations import quote
 
 from musim.columns.base import SERIES_KEY
 from musim.forecasting import Job, Refit
+from musim.translations.text import Text
 from storage import queries, tables
 from tasks.context.prefect_task import retried_stage, stage
 from tasks.context.progress_bar import progress_bar
 from tasks.context.run import Run
 from tasks.context.stage_results import NOTHING_REFITTED, Refitted
 from tasks.refit.fitter import joined
+from tasks.refit.known import Known
 from tasks.refit.plan import Planned, plan_backfill, plan_run
 from tasks.refit.workers import Workers
 
@@ -28,14 +30,13 @@ BATCH_SIZES = (12, 100)  # The fewest and the most series in a batch.
 @stage
 def refit(run: Run, workers: Workers, checked: pd.DataFrame, origin: str, *, backfill: bool = False) -> Refitted:
     """Stage a new revision of each series that needs one."""
-    indices = run.store.read(tables.INDICES).drop(columns="run")
-    indices = indices[indices["period"] <= origin].sort_values(["index", "period"], ignore_index=True)
+    known = Known.at(run, checked, origin)
     newest = queries.revisions(run.store, origin, prefer_issued=backfill)
-    plans = (plan_backfill if backfill else plan_run)(checked, origin, run.settings, indices, newest)
+    plans = (plan_backfill if backfill else plan_run)(known, newest)
     if not plans:
         return NOTHING_REFITTED
     revises = origin in run.store.counts(tables.FORECASTS, "origin")
-    result = _fit_all(workers, origin, [plan.job for plan in plans], indices, run.settings.horizon)
+    result = _fit_all(workers, origin, [plan.job for plan in plans], known.indices, run.settings.horizon)
     _stage(run, origin, plans, result)
     run.summary.refitted += len(plans)
     run.summary.replayed += backfill
@@ -58,7 +59,7 @@ def in_batches(jobs: Sequence[Job], workers: int) -> list[Sequence[Job]]:
 def _fit_all(workers: Workers, origin: str, jobs: list[Job], indices: pd.DataFrame, horizon: int) -> Refit:
     batches = in_batches(jobs, workers.count)
     runner: ThreadPoolTaskRunner[Any] = ThreadPoolTaskRunner(max_workers=workers.count)
-    with runner, progress_bar(f"Refitting {origin}", len(jobs)) as advance:
+    with runner, progress_bar(Text("refit.progress", origin=origin), len(jobs)) as advance:
         calls = [
             {"workers": workers, "jobs": quote(batch), "indices": indices, "horizon": horizon} for batch in batches
         ]
@@ -76,7 +77,7 @@ def _fit_all(workers: Workers, origin: str, jobs: list[Job], indices: pd.DataFra
 
 def _stage(run: Run, origin: str, plans: list[Planned], result: Refit) -> None:
     for fit in result.lost:
-        run.summary.problems.append(f"{fit.station} {fit.variable}: {fit.note}. The next run tries it again.")
+        run.summary.problems.append(Text("refit.tried_again", station=fit.station, variable=fit.variable, note=fit.note))
     revisions = pd.DataFrame(
         [(p.job.series.station, p.job.series.variable.name, p.kind, p.job.model, p.checksum) for p in plans],
         columns=[*SERIES_KEY, "kind", "model", "checksum"],

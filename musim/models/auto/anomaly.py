@@ -6,10 +6,11 @@ import numpy as np
 
 from musim.arrays import Floats, Integers
 from musim.models.auto.backtest import Method
-from musim.models.auto.index_forecast import IndexStates
+from musim.models.auto.borrowing import borrowed_mean, standardised
+from musim.models.auto.index_forecast import IndexStates, index_states, regressors
 from musim.models.auto.indices import Indices
 from musim.models.auto.regression import Forecasts, later, ridge_by_lead, smoothed, targets
-from musim.models.auto.smoothed_climatology import PERIODS_PER_YEAR, SmoothedClimatology, smoothed_climatology
+from musim.models.auto.smoothed_climatology import PERIODS_PER_YEAR, Cycle, smoothed_climatology
 from musim.series import Series
 
 # All these constants were chosen on the records that docs/forecast.md lists.
@@ -17,56 +18,58 @@ ALPHAS = (0.9, 0.25, 0.08)  # The smoothing weights that give the last month's, 
 # The prior for each smoothed anomaly's coefficient at lead 1, and the factor by which it falls with each lead.
 PERSISTENCE, DECAY = np.array([0.15, 0.3, 0.25]), np.array([0.5, 0.8, 0.98])
 PENALTY = 30.0  # How many months of data that prior is worth at lead 1.
-# The ridge penalties of an index's effect all year, and of its cosine and sine over the year.
-INDEX_PENALTIES = np.array([12.0, 60.0, 60.0])
-LARGEST_ANOMALY = 3.5  # In spreads. A larger one counts as this, so that one value cannot carry the regressions.
+# How many times more firmly a station's response is drawn toward its neighbours' than a lone station's toward none.
+# Chosen on the records that docs/neighbours.md lists; 10 does as well.
+TRUST_IN_NEIGHBOURS = 4.0
 
 
 def method(series: Series, indices: Indices) -> tuple[Method, list[str]]:
     """The anomaly model for this series, with the indices that it may use, and notes on what was assumed of them."""
-    usable, notes = indices.beside(series)
-    return partial(forecasts, oscillation=IndexStates.of(usable, len(series.values)) if usable else None), notes
+    states = index_states(indices, *series.months) if series.frequency == "month" else None
+    return partial(forecasts, indices=states), indices.notes(series)
 
 
 def forecasts(
-    series: Series, known: int, origins: Integers, horizon: int, oscillation: IndexStates | None = None
+    series: Series, known: int, origins: Integers, horizon: int, indices: IndexStates | None = None
 ) -> Forecasts:
     """Forecasts from each origin, with coefficients from the first `known` periods alone."""
-    climatology = smoothed_climatology(series.head(known))
+    head = series.head(known)
+    climatology = smoothed_climatology(head)
     time, ahead = np.arange(len(series.values) + horizon), targets(origins, horizon)
-    mean, spread = climatology.mean(time), climatology.spread(time)
-    anomalies = (series.values - mean[:-horizon]) / spread[:-horizon]
-    anomalies = np.clip(anomalies, -LARGEST_ANOMALY, LARGEST_ANOMALY)
+    mean, spread = borrowed_mean(head, climatology, time), climatology.spread(time)
+    anomalies = standardised(series.values, mean[:-horizon], spread[:-horizon])
     parameters = {"trend_per_decade": climatology.slope * 10 * PERIODS_PER_YEAR[series.frequency]}
-    expected = np.zeros(ahead.shape)
-    if oscillation:
-        effects, centre = _index_effects(anomalies[:known], climatology, oscillation)
-        by_time = _seasons(climatology, time) @ effects.T
-        anomalies = anomalies - np.sum((oscillation.at(time[:-horizon]) - centre) * by_time[:-horizon], axis=1)
-        expected = np.sum((oscillation.ahead(known, origins, horizon) - centre) * by_time[ahead], axis=2)
-        parameters |= dict(zip(oscillation.names, effects[:, 0].tolist(), strict=True))
-    expected += _persistence(anomalies, known, origins, horizon)
-    return Forecasts(mean[ahead] + spread[ahead] * expected, parameters)
+    effects = {}
+    if indices:
+        seasons = season_terms(climatology.cycle, time)
+        prior = head.borrowed.response(head.months[1]) if head.borrowed else None
+        response, centre = _response(anomalies[:known], seasons, indices, prior)
+        by_time = seasons @ response.T
+        anomalies = anomalies - np.sum((indices.at(time[:-horizon]) - centre) * by_time[:-horizon], axis=1)
+        by_part = (indices.ahead(known, origins, horizon) - centre) * (by_time * spread[:, None])[ahead]
+        effects = {index: by_part @ own for index, own in indices.parts.items()}
+        parameters |= dict(zip(indices.names, response[:, 0].tolist(), strict=True))
+    means = mean[ahead] + spread[ahead] * _persistence(anomalies, known, origins, horizon) + sum(effects.values())
+    return Forecasts(means, parameters, effects)
 
 
-def _seasons(climatology: SmoothedClimatology, time: Integers) -> Floats:
-    return np.column_stack([np.ones(len(time)), climatology.cycle.waves(time, 2) * (climatology.cycle.slots > 2)])
+def season_terms(cycle: Cycle, time: Integers) -> Floats:
+    """For each time: 1, and the cosine and sine of the season."""
+    return np.column_stack([np.ones(len(time)), cycle.waves(time, 2) * (cycle.slots > 2)])
 
 
-def _index_effects(
-    anomalies: Floats, climatology: SmoothedClimatology, oscillation: IndexStates
-) -> tuple[Floats, Floats]:
+def _response(anomalies: Floats, seasons: Floats, indices: IndexStates, prior: Floats | None) -> tuple[Floats, Floats]:
     """Regress anomalies on the same month's state; also give the mean state, which the climatology already holds.
 
     One regression serves all leads, because the state is forecast from the indices' own much longer record.
     """
     time = np.flatnonzero(np.isfinite(anomalies))
-    states = oscillation.at(time)
+    states = indices.at(time)
     centre = states.mean(axis=0)
-    design = ((states - centre)[:, :, None] * _seasons(climatology, time)[:, None, :]).reshape(len(time), -1)
-    ridge = np.diag(np.outer(oscillation.penalties, INDEX_PENALTIES).ravel())
-    effects = np.linalg.solve(design.T @ design + ridge, design.T @ anomalies[time])
-    return effects.reshape(len(centre), -1), centre
+    design = regressors(states - centre, seasons[time])
+    penalties = indices.penalties * (1.0 if prior is None else TRUST_IN_NEIGHBOURS)
+    moments = design.T @ anomalies[time] + (0.0 if prior is None else penalties * prior)
+    return np.linalg.solve(design.T @ design + np.diag(penalties), moments).reshape(len(centre), -1), centre
 
 
 def _persistence(anomalies: Floats, known: int, origins: Integers, horizon: int) -> Floats:

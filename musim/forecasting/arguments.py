@@ -1,0 +1,54 @@
+"""Reading what `musim.forecast` is given beside the observations: each thing as a file or as a table."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from musim.columns.observations import INDICES
+from musim.errors import InputError, system_reason
+from musim.models.auto.indices import INDEX_NAMES, Indices
+from musim.readers.indices import read_index
+from musim.readers.stations import read_stations
+
+Source = pd.DataFrame | str | PathLike[str]
+Sources = Source | Sequence[Source]
+
+
+def given_indices(sources: Sources | None) -> Indices:
+    """The climate indices. Where two sources give the same month, the later counts."""
+    tables = [_index_table(source) for source in _listed(sources)]
+    return Indices.of(pd.concat(tables) if tables else None)
+
+
+def given_stations(source: Source | None) -> pd.DataFrame:
+    """The stations' register. A table is read as a file would be, so that it gets the same checks."""
+    if source is None or (isinstance(source, pd.DataFrame) and source.empty):
+        return read_stations(b"station\n", "stations")
+    if isinstance(source, pd.DataFrame):
+        return read_stations(source.to_csv(index=False).encode(), "stations")
+    return read_stations(_content(Path(source)), str(source))
+
+
+def _listed(sources: Sources | None) -> Sequence[Source]:
+    return [sources] if isinstance(sources, pd.DataFrame | str | PathLike) else sources or []
+
+
+def _index_table(source: Source) -> pd.DataFrame:
+    if not isinstance(source, pd.DataFrame):
+        return read_index(_content(Path(source)), Path(source).name)
+    if not set(INDICES.names) <= set(source.columns):
+        raise InputError.of("indices", "refit.index_columns", columns=", ".join(INDICES.names))
+    rows = INDICES.conform(source)
+    months = rows["period"].str.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])")
+    if len(wrong := rows[~rows["index"].isin(INDEX_NAMES) | ~months]):
+        raise InputError.of("indices", "refit.index_row", index=wrong["index"].iloc[0], period=wrong["period"].iloc[0])
+    return rows
+
+
+def _content(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError.of(str(path), "refit.cannot_open", reason=system_reason(error)) from error
