@@ -10,7 +10,7 @@ from musim.forecasting.arguments import Source, Sources, given_indices, given_st
 from musim.forecasting.batch import ALWAYS_FITTED, tabulate
 from musim.forecasting.fitting import fit_with_fallback
 from musim.forecasting.outlooks import OUTLOOK_MONTHS
-from musim.forecasting.remarks import reported, warn, warn_of_early_ends
+from musim.forecasting.remarks import reported, warn
 from musim.forecasting.views import Views, check_view
 from musim.models.auto.neighbours import positions_of
 from musim.models.auto.pooling import with_neighbours
@@ -87,7 +87,6 @@ def forecast_tables(
     if known.records and wanted != "auto":
         warn(Text("refit.indices_unused", model=wanted))
     every = _still_open(with_neighbours(every, known, positions_of(stations)), stations)
-    warn_of_early_ends(every)
     also = ALWAYS_FITTED if show in ("members", "fits") else ()
     return Views(tabulate(reported(fit_with_fallback(series, wanted, horizon, known, also) for series in every)), every)
 

@@ -13,11 +13,11 @@ NAMED_SERIES = 3  # A remark that holds for every series names them if they are 
 
 
 def warn(message: str) -> None:
-    """Warn the caller of `musim.forecast`."""
-    warnings.warn(MusimWarning(message), stacklevel=4)
+    """Give a `MusimWarning` that stays translatable."""
+    warnings.warn(MusimWarning(message), stacklevel=2)
 
 
-def warn_of_early_ends(every: Sequence[Series]) -> None:
+def _warn_of_early_ends(every: Sequence[Series]) -> None:
     """Warn of series that ended long before the rest: forecast from their own ends, they tell of periods long past."""
     latest = max(series.origin for series in every)
     early = [series for series in every if (latest - series.origin).n > SILENT_PERIODS[series.frequency]]
@@ -29,9 +29,10 @@ def warn_of_early_ends(every: Sequence[Series]) -> None:
 def reported(all_fits: Iterable[SeriesFits]) -> Iterator[SeriesFits]:
     """Pass the fits on, then warn once of each thing assumed or left out, or raise if nothing is of use."""
     places: dict[str, list[str]] = defaultdict(list)
-    count = published = 0
+    count, published = 0, []
     for fitted in all_fits:
-        count, published = count + 1, published + bool(fitted.published)
+        count += 1
+        published += [fitted.series] if fitted.published else []
         for note in _remarks(fitted):
             places[note].append(fitted.series.place)
         yield fitted
@@ -43,6 +44,7 @@ def reported(all_fits: Iterable[SeriesFits]) -> Iterator[SeriesFits]:
         warn(Text("refit.remark", series=series, note=note))
     if not published and fault:
         raise fault
+    _warn_of_early_ends(published)
 
 
 def _remarks(fitted: SeriesFits) -> list[str]:

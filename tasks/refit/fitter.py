@@ -48,8 +48,8 @@ class Fitter:
                 results.append(self._ready().call(self._fitting, [job], indices, horizon, timeout=self._timeout))
             except ChildLostError as error:
                 if (lost := lost + 1) > MOST_LOST:
-                    raise MusimError.of("refit", "refit.many_lost", series=job.series.place, cause=error.args[0]) from error
-                results.append(_stand_in(job, horizon, error.args[0]))
+                    raise MusimError.of("refit", "refit.many_lost", series=job.series.place, cause=error) from error
+                results.append(_stand_in(job, horizon, error.text))
         return joined(results)
 
     def _ready(self) -> Child:
@@ -62,7 +62,7 @@ class Fitter:
             try:
                 self._child.call(warm_up, timeout=COMPILE_TIMEOUT)
             except ChildLostError as error:
-                raise MusimError.of("refit", "refit.no_worker", cause=error.args[0]) from error
+                raise MusimError.of("refit", "refit.no_worker", cause=error) from error
         return self._child
 
 

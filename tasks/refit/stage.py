@@ -77,7 +77,9 @@ def _fit_all(workers: Workers, origin: str, jobs: list[Job], indices: pd.DataFra
 
 def _stage(run: Run, origin: str, plans: list[Planned], result: Refit) -> None:
     for fit in result.lost:
-        run.summary.problems.append(Text("refit.tried_again", station=fit.station, variable=fit.variable, note=fit.note))
+        run.summary.problems.append(
+            Text("refit.tried_again", station=fit.station, variable=fit.variable, note=fit.note)
+        )
     revisions = pd.DataFrame(
         [(p.job.series.station, p.job.series.variable.name, p.kind, p.job.model, p.checksum) for p in plans],
         columns=[*SERIES_KEY, "kind", "model", "checksum"],

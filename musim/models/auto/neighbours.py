@@ -80,6 +80,7 @@ def _by_correlation(filled: Floats, seen: Floats, rows: list[int]) -> Floats:
     """Weights by correlation, which is the anomalies' mean product, as they have a spread of 1."""
     return np.asarray(filled[rows] @ filled.T / (seen[rows] @ seen.T + SHRINKING_MONTHS) / FULL_CORRELATION)
 
+
 def _heaviest(weights: Floats, own: int | None) -> Neighbours:
     """The heaviest others. Weights are rounded, as their last digits depend on which stations shared the block."""
     if own is not None:
