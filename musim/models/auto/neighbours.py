@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from musim.arrays import Floats, Integers
+from musim.geography import EARTH_RADIUS_KM
 
 Positions = Mapping[str, tuple[float, float]]
 
-EARTH_RADIUS_KM = 6371.0
 # The next three were tried on the records that docs/neighbours.md lists, where half or twice each does about as well.
 REACH_KM = 600.0  # A neighbour's weight falls by a factor of e over this distance.
 MOST_NEIGHBOURS = 20
@@ -71,7 +71,7 @@ def _on_sphere(names: Sequence[str], positions: Positions) -> Floats:
 
 
 def _by_distance(these: Floats, others: Floats) -> Floats:
-    """Weights by distance. The chord stands for the arc, which within reach is at most 0.4% longer."""
+    """Weights by distance. The chord is far quicker than the arc, and within reach at most 0.4% shorter."""
     chords = np.sqrt(np.maximum(2 - 2 * these @ others.T, 0.0))
     return np.asarray(np.exp(-EARTH_RADIUS_KM * chords / REACH_KM))
 

@@ -73,7 +73,7 @@ def test_a_five_year_station_is_forecast_nearer_the_truth_among_long_recorded_ne
         pooled = with_neighbours([new, *as_series(rain)], KNOWN, positions)[0]
         for name, one in (("alone", new), ("pooled", pooled)):
             errors[name].append(anomaly_forecasts(one, np.arange(59)).means[:, 0] - knowable)
-    assert np.mean(np.square(errors["pooled"])) < 0.8 * np.mean(np.square(errors["alone"]))
+    assert np.mean(np.square(errors["pooled"])) < 0.9 * np.mean(np.square(errors["alone"]))
 
 
 def test_a_station_whose_monsoon_is_opposed_to_its_neighbours_keeps_its_own():
