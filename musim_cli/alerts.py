@@ -8,15 +8,12 @@ from typing import Annotated, Any, Literal
 import typer
 
 from musim.errors import SettingError
+from musim.translations.text import Text, join, terminal_language
+from musim_cli.common.console import show
 from musim_cli.common.project import HERE, JsonOption, ProjectOption
 
 Action = Literal["list", "acknowledge", "mute", "unmute", "accept", "test"]
-DONE = {
-    "acknowledge": "is acknowledged, and stays open",
-    "mute": "is muted: nothing more is sent about it",
-    "unmute": "is no longer muted",
-    "accept": "is accepted as a known change, and resolved",
-}
+DONE = {"acknowledge": "acknowledged", "mute": "muted", "unmute": "unmuted", "accept": "accepted"}
 
 
 def command(
@@ -27,9 +24,10 @@ def command(
     project: ProjectOption = HERE,
 ) -> None:
     """List, acknowledge, mute or accept alerts, or test the channels."""
-    if (alert is None) == (action in DONE):
-        cause = "it needs an alert's id" if alert is None else "it takes no id"
-        raise SettingError(f"musim alerts {action}", cause, "See the ids with `musim alerts`")
+    if alert is None and action in DONE:
+        raise SettingError.of(f"musim alerts {action}", "alert_commands.needs_id")
+    if alert is not None and action not in DONE:
+        raise SettingError.of(f"musim alerts {action}", "alert_commands.takes_no_id")
     if alert is not None:
         _change(project, action, alert)
     elif action == "test":
@@ -39,27 +37,27 @@ def command(
 
 
 def _list(folder: Path, everything: bool, as_json: bool) -> None:
-    from storage import queries, tables
-    from storage.store import Store
-    from tasks.admin.status import spoken
+    from tasks.admin.alerts import list_alerts
     from tasks.context.project import Project
 
     project = Project.at(folder)
-    store = Store(project.store)
-    alerts = store.read(tables.ALERTS).drop(columns="run") if everything else queries.open_alerts(store)
-    rows = spoken(project, store, alerts).to_dict("records")
+    rows = list_alerts(project, project.settings.language if as_json else terminal_language(), everything=everything)
     if as_json:
         print(json.dumps([{**row, "details": json.loads(row["details"] or "{}")} for row in rows], indent=2))
+    elif rows:
+        show(join("\n\n", map(_entry, rows)))
     else:
-        print("\n\n".join(map(_entry, rows)) or ("There are no alerts." if everything else "No alert is open."))
+        show(Text("alert_commands.none_at_all") if everything else Text("alert_commands.none_open"))
 
 
-def _entry(row: dict[Any, Any]) -> str:
-    state = f"{row['opened']} to {row['resolved']}" if row["resolved"] else f"open since {row['opened']}"
-    marks = [mark for mark in ("acknowledged", "muted", "hindcast") if row[mark]]
-    follows = [f"follows {row['related']}"] if row["related"] else []
-    head = "  ".join([row["id"], row["kind"], row["severity"], state, *marks, *follows])
-    return f"{head}\n{textwrap.fill(row['message'], 110, initial_indent='  ', subsequent_indent='  ')}"
+def _entry(row: dict[Any, Any]) -> Text:
+    months = {"opened": row["opened"], "resolved": row["resolved"]}
+    state = Text("alert_commands.from_to", **months) if row["resolved"] else Text("alert_commands.open_since", **months)
+    marks = [Text(f"alert_commands.mark_{mark}") for mark in ("acknowledged", "muted", "hindcast") if row[mark]]
+    follows = [Text("alert_commands.follows", id=row["related"])] if row["related"] else []
+    head = join("  ", [row["id"], row["kind"], Text(f"alert_commands.{row['severity']}"), state, *marks, *follows])
+    lines = textwrap.wrap(row["message"], 108, break_long_words=False, break_on_hyphens=False)
+    return join("\n  ", [head, *lines])
 
 
 def _change(folder: Path, action: str, alert: str) -> None:
@@ -67,7 +65,7 @@ def _change(folder: Path, action: str, alert: str) -> None:
     from tasks.context.project import Project
 
     change_alert(Project.at(folder), action, alert)
-    print(f"Alert {alert} {DONE[action]}. The feeds show it after the next run.")
+    show(Text(f"alert_commands.{DONE[action]}", id=alert))
 
 
 def _test(folder: Path) -> None:
@@ -76,8 +74,12 @@ def _test(folder: Path) -> None:
 
     settings = Project.at(folder).settings
     if not settings.channels:
-        raise SettingError("musim.toml", "it has no [[channels]]", "Add one, as docs/delivery.md shows")
+        raise SettingError.of("musim.toml", "alert_commands.no_channels")
     errors = try_channels(settings.channels, settings.title, settings.language)
     for name, error in errors.items():
-        print(f"{name}: {f'failed: {error}' if error else 'sent'}")
+        show(
+            Text("alert_commands.failed", channel=name, cause=error)
+            if error
+            else Text("alert_commands.sent", channel=name)
+        )
     raise typer.Exit(1 if any(errors.values()) else 0)

@@ -1,12 +1,11 @@
-"""Monitor: bring the alerts up to date, and put the news of them in the outbox."""
+"""Monitor: bring the alerts up to date, and put each channel's news of them in the outbox."""
 
 import pandas as pd
 
 from musim.alerts import monitor as monitors
-from musim.alerts.actions import to_notify
 from musim.columns.base import SERIES_KEY
 from musim.periods import add_months
-from musim.quality.decisions import review
+from musim.quality.checks import as_known_at
 from storage import queries, tables
 from tasks.context.prefect_task import stage
 from tasks.context.run import Run
@@ -19,24 +18,18 @@ from tasks.notify.outbox import enqueue
 def monitor(run: Run, ingested: Ingested, origin: str, *, hindcast: bool = False) -> None:
     """Stage the alerts and their messages. A hindcast sees what was known at its origin, and sends nothing."""
     store, settings = run.store, run.settings
-    known = ingested._replace(checked=_as_known_at(run, origin)) if hindcast else ingested
-    evidence = _evidence(run, known, origin)
-    before = store.read(tables.ALERTS).drop(columns="run")
-    found = monitors.monitor(evidence, before, settings.alerts, hindcast=hindcast)
+    if hindcast:
+        known = as_known_at(ingested.checked, origin, run.variables, keep_suspect=settings.quality.keep_suspect)
+        ingested = ingested._replace(checked=known)
+    evidence = _evidence(run, ingested, origin)
+    found = monitors.monitor(evidence, store.read(tables.ALERTS), settings.alerts, hindcast=hindcast)
     store.replace(tables.ALERTS, found.alerts)
     paths = store.read(tables.DRIFT)
     live = set(found.alerts.loc[~found.alerts["hindcast"], "id"]) if hindcast else set()
     store.replace(tables.DRIFT, pd.concat([paths[paths["id"].isin(live)], found.drift[~found.drift["id"].isin(live)]]))
     if not hindcast:
         run.summary.notes += found.notes
-        enqueue(store, _messages(run, to_notify(before, found.alerts), evidence))
-
-
-def _as_known_at(run: Run, origin: str) -> pd.DataFrame:
-    """The observations up to that origin, checked again because later months sway what counts as an outlier."""
-    monthly, decisions = queries.monthly(run.store), run.store.read(tables.DECISIONS).drop(columns="run")
-    past = monthly[monthly["period"] <= origin].reset_index(drop=True)
-    return review(past, decisions[decisions["period"] <= origin], run.variables)
+        enqueue(store, _messages(run, found.alerts, evidence))
 
 
 def _evidence(run: Run, ingested: Ingested, origin: str) -> monitors.Evidence:
@@ -56,12 +49,15 @@ def _evidence(run: Run, ingested: Ingested, origin: str) -> monitors.Evidence:
         wanted_models=revisions[[*SERIES_KEY, "model"]],
         refused=ingested.refused,
         failed_sources=ingested.failed_sources,
+        findings=ingested.findings,
+        live_origin=queries.live_origin(store),
     )
 
 
-def _messages(run: Run, news: pd.DataFrame, evidence: monitors.Evidence) -> pd.DataFrame:
+def _messages(run: Run, alerts: pd.DataFrame, evidence: monitors.Evidence) -> pd.DataFrame:
     return compose(
-        news,
+        alerts,
+        run.store.read(tables.OUTBOX),
         run.settings.channels,
         origin=evidence.origin,
         title=run.settings.title,
@@ -69,4 +65,5 @@ def _messages(run: Run, news: pd.DataFrame, evidence: monitors.Evidence) -> pd.D
         stations=evidence.stations,
         language=run.settings.language,
         run=run.store.run,
+        last_origin=evidence.live_origin,
     )

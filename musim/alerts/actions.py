@@ -1,14 +1,16 @@
-"""What an operator does with alerts, and which of them are news."""
+"""What an operator does with alerts."""
 
 import pandas as pd
 
 from musim.alerts.alert import Alert, from_table, to_table
-from musim.alerts.wording import ending, message
+from musim.alerts.wording import describe, message
 from musim.errors import SettingError
+from musim.translations.text import Text
+from musim.variables import Variables
 
-__all__ = ["accept", "acknowledge", "message", "mute", "to_notify", "unmute"]
+__all__ = ["accept", "acknowledge", "message", "mute", "unmute"]
 
-ACCEPTABLE = ("level_shift", "accuracy_drift", "stale")
+ACCEPTABLE = ("level_shift", "accuracy_drift", "stale", "history_changed", "new_station", "suspect_file")
 
 
 def acknowledge(alerts: pd.DataFrame, id: str) -> pd.DataFrame:
@@ -29,35 +31,23 @@ def unmute(alerts: pd.DataFrame, id: str) -> pd.DataFrame:
     return _set_muted(alerts, id, False)
 
 
-def accept(alerts: pd.DataFrame, id: str, origin: str) -> pd.DataFrame:
-    """Resolve a known change and the alerts that follow it: the new level is the baseline, or the silence is meant."""
+def accept(alerts: pd.DataFrame, id: str, origin: str, variables: Variables | None = None) -> pd.DataFrame:
+    """Resolve an alert, and those that follow it, as known and meant. `musim.alerts.accepted` says what follows."""
     rows = from_table(alerts)
     chosen = _find(rows, id)
     _check_acceptable(chosen)
     for alert in _with_followers(rows, chosen):
         if alert.is_open and alert.kind in ACCEPTABLE:
-            alert.fault, alert.acknowledged = alert.fault.ended("accepted"), True
-            alert.resolve(origin)
-            alert.message = f"{alert.message} {ending(alert.fault, 'en')}"
+            alert.resolve(origin, "accepted")
+            alert.acknowledged, alert.message = True, describe(alert, "en", variables or Variables())
     return to_table(rows)
-
-
-def to_notify(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
-    """The alerts that have opened or resolved, leaving out hindcast, muted and following ones.
-
-    A backfill's alert that a live run takes over counts as opened, because nobody has been told of it.
-    """
-    told = before.loc[~before["hindcast"] & (before["state"] == "open"), "id"]
-    changed = (after["state"] == "open") != after["id"].isin(told)
-    news: pd.DataFrame = after[changed & ~after["hindcast"] & ~after["muted"] & (after["related"] == "")]
-    return news.reset_index(drop=True)
 
 
 def _find(rows: list[Alert], id: str) -> Alert:
     for alert in rows:
         if alert.id == id.strip().lower():
             return alert
-    raise SettingError(f"Alert '{id}'", "there is no alert with this id", "Run 'musim alerts --all' to see the ids")
+    raise SettingError.of(Text("alert_commands.alert", id=id), "alert_commands.unknown_id")
 
 
 def _with_followers(rows: list[Alert], leader: Alert) -> list[Alert]:
@@ -66,18 +56,18 @@ def _with_followers(rows: list[Alert], leader: Alert) -> list[Alert]:
 
 def _set_muted(alerts: pd.DataFrame, id: str, muted: bool) -> pd.DataFrame:
     rows = from_table(alerts)
-    topics = {alert.topic for alert in _with_followers(rows, _find(rows, id))}
+    topics = {alert.topic.for_muting for alert in _with_followers(rows, _find(rows, id))}
     for alert in rows:
-        if alert.topic in topics:
+        if alert.topic.for_muting in topics:
             alert.muted = muted
     return to_table(rows)
 
 
 def _check_acceptable(alert: Alert) -> None:
-    place = f"Alert '{alert.id}'"
-    if alert.kind == "suspect_value":
-        raise SettingError(place, "it is about one value", "Accept, reject or correct that value in decisions.csv")
-    if alert.kind not in ACCEPTABLE:
-        raise SettingError(place, f"a {alert.kind} alert has no baseline to accept", "Acknowledge or mute it instead")
+    place = Text("alert_commands.alert", id=alert.id)
     if not alert.is_open:
-        raise SettingError(place, f"it was resolved at {alert.resolved}", "Run 'musim alerts' to see the open ones")
+        raise SettingError.of(place, "alert_commands.already_resolved", origin=alert.resolved)
+    if alert.kind == "suspect_value":
+        raise SettingError.of(place, "alert_commands.about_a_value")
+    if alert.kind not in ACCEPTABLE:
+        raise SettingError.of(place, "alert_commands.not_acceptable", kind=alert.kind)

@@ -3,16 +3,23 @@
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self, get_args
 
 import pandas as pd
 
 from musim.columns.alerts import ALERTS
 
 Details = Mapping[str, Any]
-# Back at the baseline; accepted by an operator; so old that it is the baseline; no longer seen in the data.
-Ending = Literal["recovered", "accepted", "settled", "vanished"]
-_FLAGGED_ENDINGS: tuple[Ending, ...] = ("accepted", "settled", "vanished")
+Ending = Literal[
+    "recovered",  # back at the baseline
+    "accepted",  # a known change, says an operator
+    "settled",  # so old that it is the baseline
+    "vanished",  # no longer seen in the data
+    "withdrawn",  # its series has left the project
+    "closed",  # its station is closed in the register
+    "superseded",  # a backfill's, of months that live runs have since passed
+]
+_FLAGGED_ENDINGS: tuple[Ending, ...] = tuple(ending for ending in get_args(Ending) if ending != "recovered")
 
 
 class Topic(NamedTuple):
@@ -23,14 +30,20 @@ class Topic(NamedTuple):
     variable: str = ""
     subject: str = ""
 
+    @property
+    def for_muting(self) -> "Topic":
+        """The topic that muting covers: a series' suspect values are muted together, whatever their month."""
+        return self._replace(subject="") if self.kind == "suspect_value" else self
+
 
 @dataclass(frozen=True)
 class Fault:
     """What the monitors remember of a fault from run to run. It is stored among the alert's `details`.
 
     It lasts from `since` to `until`, the first month after a recovery. A drift has the `test` that found it, a
-    `direction` of 1 or -1, a `score` in standard errors, and a baseline that starts at `baseline_from`. A regional
-    event or an outage lists its `stations`.
+    `direction` of 1 or -1, a `score` in standard errors, and a baseline that starts at `baseline_from`. If later
+    months have moved its start, `first_since` is the first estimate. A regional event or an outage lists its
+    `stations`, a suspect value the months that are `held`, and a fault in a file its `arrival`.
     """
 
     since: str = ""
@@ -40,7 +53,10 @@ class Fault:
     direction: int = 0
     score: float | None = None
     baseline_from: str = ""
+    first_since: str = ""
     stations: tuple[str, ...] = ()
+    held: tuple[str, ...] = ()
+    arrival: int = 0
 
     @classmethod
     def split_from(cls, stored: Details) -> tuple[Self, Details]:
@@ -48,7 +64,7 @@ class Fault:
         rest = dict(stored)
         flagged = [ending for ending in _FLAGGED_ENDINGS if rest.pop(ending, False)]
         known = {each.name: rest.pop(each.name) for each in fields(cls) if each.name in rest}
-        known["stations"] = tuple(known.get("stations", ()))
+        known |= {name: tuple(value) for name, value in known.items() if isinstance(value, list)}
         return cls(**known, ending="recovered" if "until" in known else next(iter(flagged), None)), rest
 
     def as_details(self) -> Details:
@@ -130,9 +146,11 @@ class Alert:
         """Whether an operator resolved it as a known change."""
         return self.fault.ending == "accepted"
 
-    def resolve(self, origin: str) -> None:
+    def resolve(self, origin: str, ending: Ending | None = None) -> None:
         """Mark it resolved at this origin, or at its own if that is later."""
         self.state, self.resolved = "resolved", max(origin, self.opened)
+        if ending:
+            self.fault = self.fault.ended(ending)
 
     def as_finding(self, ending: Ending | None = None) -> Finding:
         """The finding that keeps this alert as it is or, given an `ending`, resolves it."""

@@ -1,11 +1,12 @@
 """What the monitors look at."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
 import pandas as pd
 
+from musim.alerts.alert import Finding
 from musim.columns.forecasts import FITS, FORECASTS, OUTLOOKS
 from musim.columns.observations import STATIONS
 from musim.columns.scores import SCORES
@@ -18,7 +19,9 @@ class Evidence:
 
     `observations` is `CHECKED`, the whole record. `track_record` is `SCORES` of the published forecasts at lead 1,
     one per series and month. `forecasts`, `outlooks` and `fits` are this origin's. `wanted_models` has station,
-    variable and model. `refused` and `failed_sources` give the message for each file and source that is at fault now.
+    variable and model. `refused` and `failed_sources` give the `Text` of each file and source that is at fault now,
+    and `findings` what else the ingest stage found. `guidance` is other people's monthly forecasts, as `FORECASTS`.
+    `live_origin` is that of the last monthly run, if there has been one.
     """
 
     origin: str
@@ -33,3 +36,6 @@ class Evidence:
     wanted_models: pd.DataFrame = field(default_factory=FITS.empty)
     refused: Mapping[str, str] = field(default_factory=dict)
     failed_sources: Mapping[str, str] = field(default_factory=dict)
+    findings: Sequence[Finding] = ()
+    guidance: pd.DataFrame = field(default_factory=FORECASTS.empty)
+    live_origin: str = ""

@@ -8,21 +8,25 @@ import pandas as pd
 
 from musim.alerts.alert import Alert, Finding, Topic, figure
 from musim.alerts.evidence import Evidence
+from musim.climate.spi import forecast_spi
 from musim.columns.base import SERIES_KEY
 from musim.columns.forecasts import published_outlooks
 from musim.distribution import Distribution
-from musim.settings.alerts import OutlookRule
+from musim.periods import add_months
+from musim.settings.alerts import SPI3, OutlookRule
+from musim.translations.text import Text, as_data, loads
 
 
 def fallbacks(evidence: Evidence, alerts: Sequence[Alert]) -> Iterator[Finding]:
     """Find the series whose chosen model failed. One that was not fitted at this origin keeps the alert it has."""
     fits, wanted = (_rows(table, *SERIES_KEY, "model") for table in (evidence.fits, evidence.wanted_models))
-    outcomes, chosen = _rows(evidence.fits, "status", "published", "note"), set(wanted)
-    used = {fit[:2]: fit[2] for fit, (_, published, _) in zip(fits, outcomes, strict=True) if published}
-    for (station, variable, model), (status, _, note) in zip(fits, outcomes, strict=True):
-        if status == "failed" and (station, variable, model) in chosen:
-            details = {"wanted": model, "used": used.get((station, variable), ""), "reason": note}
-            yield Finding(Topic("model_fallback", station, variable), "warning", details)
+    outcomes, chosen = evidence.fits.to_dict("records"), set(wanted)
+    used = {fit[:2]: fit[2] for fit, outcome in zip(fits, outcomes, strict=True) if outcome["published"]}
+    for (station, variable, model), outcome in zip(fits, outcomes, strict=True):
+        if outcome["status"] in ("failed", "defect") and (station, variable, model) in chosen:
+            reason = loads(outcome.get("note_text", "")) or outcome["note"]
+            details = {"wanted": model, "used": used.get((station, variable), ""), "reason": outcome["note"]}
+            yield Finding(Topic("model_fallback", station, variable), "warning", {**details, "text": as_data(reason)})
     tried = {fit[:2] for fit in fits}
     for alert in alerts:
         if alert.kind == "model_fallback" and alert.is_open and (alert.station, alert.variable) not in tried:
@@ -37,6 +41,7 @@ def outlooks(evidence: Evidence, rule: OutlookRule) -> Iterator[Finding]:
     met = rows[rows["chance"] >= rule.chance].sort_values(["chance", "lead"], ascending=[False, True])
     for row in met.drop_duplicates("station").to_dict("records"):
         details = {
+            **({"index": SPI3} if rule.variable == SPI3 else {}),
             "side": rule.side,
             "limit": rule.limit,
             "rule_chance": rule.chance,
@@ -44,7 +49,7 @@ def outlooks(evidence: Evidence, rule: OutlookRule) -> Iterator[Finding]:
             "last": row["last_period"],
             **{name: figure(row[name]) for name in ("chance", "mean", "normal") if np.isfinite(row[name])},
         }
-        yield Finding(Topic("outlook", row["station"], rule.variable, rule.label), rule.severity, details)
+        yield Finding(Topic("outlook", row["station"], row["variable"], rule.label), rule.severity, details)
 
 
 def idle_rule(evidence: Evidence, rule: OutlookRule) -> Iterator[str]:
@@ -53,16 +58,24 @@ def idle_rule(evidence: Evidence, rule: OutlookRule) -> Iterator[str]:
         return
     covered = set(_covered(evidence, rule)["station"])
     if lacking := [station for station in rule.stations if station not in covered]:
-        yield f"Outlook rule '{rule.label}' has no {rule.variable} forecast to check for {', '.join(lacking)}"
+        yield Text("alerts.idle_at_stations", rule=rule.label, variable=rule.variable, stations=", ".join(lacking))
     elif not covered:
-        yield f"Outlook rule '{rule.label}' has no {rule.variable} forecast to check"
+        yield Text("alerts.idle_rule", rule=rule.label, variable=rule.variable)
 
 
 def _covered(evidence: Evidence, rule: OutlookRule) -> pd.DataFrame:
-    rows = published_outlooks(evidence.outlooks) if rule.months == 3 else evidence.forecasts
-    rows = rows[(rows["variable"] == rule.variable) & (rows["lead"] <= rule.within)]
-    if rule.months == 1:
-        rows = rows.assign(first_period=rows["period"], last_period=rows["period"])[rows["published"]]
+    """The published forecasts that a rule is about, each with its `first_period` and `last_period`."""
+    forecasts, outlooks = evidence.forecasts[evidence.forecasts["published"]], published_outlooks(evidence.outlooks)
+    if rule.variable == SPI3:
+        rows = forecast_spi(evidence.observations, forecasts, outlooks)
+        first = [add_months(period, -2) for period in rows["period"]]
+        rows = rows.assign(first_period=first, last_period=rows["period"], mean=rows[SPI3], normal=np.nan)
+    elif rule.months == 3:
+        rows = outlooks[outlooks["variable"] == rule.variable]
+    else:
+        rows = forecasts.assign(first_period=forecasts["period"], last_period=forecasts["period"])
+        rows = rows[rows["variable"] == rule.variable]
+    rows = rows[rows["lead"] <= rule.within]
     return rows[rows["station"].isin(rule.stations)] if rule.stations else rows
 
 

@@ -21,6 +21,12 @@ def last_ended_month(today: date) -> int:
     return today.year * 12 + today.month - 2
 
 
+def closed_stations(stations: pd.DataFrame, now: int) -> set[str]:
+    """The stations that the register gives as closed by month number `now`."""
+    closed = zip(stations["station"], stations.get("closed", [""] * len(stations)), strict=True)
+    return {station for station, month in closed if month and month_number(month) <= now}
+
+
 def stale_project(latest: pd.DataFrame, now: int, stale_months: int) -> Iterator[Finding]:
     """Find whether the whole project is behind the calendar.
 

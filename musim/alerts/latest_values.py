@@ -1,14 +1,10 @@
-"""Each series' latest value, and whether it passed quality control."""
-
-from collections.abc import Iterator
+"""Each series' latest value, and how long a silence is unusual for it."""
 
 import numpy as np
 import pandas as pd
 
-from musim.alerts.alert import Fault, Finding, Topic, figure
 from musim.arrays import Integers
 from musim.periods import month_numbers
-from musim.quality.checks import SUSPECT_FLAGS
 
 # How far back a series' usual gaps are looked for, and the silence that is unusual for any series. Judgements.
 HABIT_MONTHS, LONGEST_USUAL_GAP = 60, 12
@@ -20,27 +16,23 @@ def latest_values(observations: pd.DataFrame, until: int) -> pd.DataFrame:
     `unusual_gap` is the length of silence that is unusual for the series: longer than its second longest gap in
     the five years before. A station that often pauses is not reported each time that it does.
     """
-    month = month_numbers(observations["period"])
-    rows = np.flatnonzero(observations["value"].notna().to_numpy() & (month <= until))
+    rows, month, last = in_time_order(observations, until)
     if not len(rows):
         return observations.iloc[:0].assign(month=0, unusual_gap=0)
+    return observations.iloc[rows[last]].assign(month=month[last], unusual_gap=_unusual_gap(month, last))
+
+
+def in_time_order(observations: pd.DataFrame, until: int) -> tuple[Integers, Integers, Integers]:
+    """The positions of the rows with a value up to month number `until`, their months, and where each series ends.
+
+    They run series by series, each in the order of time.
+    """
+    month = month_numbers(observations["period"])
+    rows = np.flatnonzero(observations["value"].notna().to_numpy() & (month <= until))
     stations, (variables, names) = pd.factorize(observations["station"])[0], pd.factorize(observations["variable"])
     series = (stations * len(names) + variables)[rows]
     order = np.lexsort((month[rows], series))
-    rows, series = rows[order], series[order]
-    last = np.flatnonzero(np.append(series[1:] != series[:-1], True))
-    return observations.iloc[rows[last]].assign(month=month[rows[last]], unusual_gap=_unusual_gap(month[rows], last))
-
-
-def suspect_values(latest: pd.DataFrame, since: int) -> Iterator[Finding]:
-    """The latest values that are flagged, from month number `since` on."""
-    flagged = (latest["flag"].to_numpy() != "") & (latest["month"].to_numpy() >= since)
-    for row in latest[flagged].to_dict("records") if flagged.any() else ():
-        if flags := sorted(SUSPECT_FLAGS.intersection(row["flag"].split(";"))):
-            value = figure(row["value"]) if np.isfinite(row["value"]) else None
-            details = {"value": value, "flags": flags, "used": bool(row["usable"])}
-            topic = Topic("suspect_value", row["station"], row["variable"])
-            yield Finding(topic, "warning", details, Fault(since=row["period"]))
+    return rows[order], month[rows[order]], np.flatnonzero(np.diff(series[order], append=-1))
 
 
 def _unusual_gap(month: Integers, last: Integers) -> Integers:

@@ -6,28 +6,34 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from musim.alerts import forecast_checks, lateness
-from musim.alerts.alert import Alert, Finding, Topic, from_table, to_table
+from musim.alerts.alert import Alert, Ending, Finding, Topic, from_table, to_table
 from musim.alerts.drift import monitors as drift
 from musim.alerts.drift.panel import panels
 from musim.alerts.drift.regional import regional_findings
 from musim.alerts.drift.watch import Watch, path, station_findings
 from musim.alerts.evidence import Evidence
-from musim.alerts.latest_values import latest_values, suspect_values
-from musim.alerts.lifecycle import reconcile, rewound
+from musim.alerts.inputs import input_finding
+from musim.alerts.latest_values import latest_values
+from musim.alerts.lifecycle import reconcile, resumed, rewound, supersede
 from musim.alerts.related import link
+from musim.alerts.suspect_values import Stretch, lasting_held_rows, suspect_stretches, suspect_values
 from musim.alerts.wording import describe
+from musim.arrays import Mask
 from musim.columns.alerts import DRIFT
+from musim.columns.base import SERIES_KEY
 from musim.periods import month_number
 from musim.settings.alerts import AlertSettings
+from musim.translations.text import Text
 
 __all__ = ["Evidence", "Monitored", "monitor"]
 
 # How many years of observations and of scores the monitors read: enough for a baseline, and bounded for speed.
 OBSERVED_YEARS, SCORED_YEARS = 25, 7
 NEEDS = {
-    "level_shift": f"{drift.MIN_HISTORY} observed months before the last {drift.HELD_OUT_MONTHS}",
-    "accuracy_drift": f"{drift.MIN_SCORED} scored forecasts, which 'musim backfill' can supply",
+    "level_shift": Text("alerts.needs_observations", months=drift.MIN_HISTORY, last=drift.HELD_OUT_MONTHS),
+    "accuracy_drift": Text("alerts.needs_scores", count=drift.MIN_SCORED),
 }
+SERIES_NAMED = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,23 +55,37 @@ class _Drift:
 def monitor(evidence: Evidence, alerts: pd.DataFrame, settings: AlertSettings, *, hindcast: bool = False) -> Monitored:
     """Bring the alerts up to this origin. Called again with its own output and the same evidence, it changes nothing.
 
-    With `hindcast` it sees nothing after the origin, marks the alerts that it opens, and alters no live ones.
+    With `hindcast` it sees nothing after the origin, marks the alerts that it opens, and alters no live ones. Once
+    there have been live runs, it also leaves none of its own open.
     """
-    before = from_table(alerts)
-    drifting = _drift(evidence, rewound(before, evidence.origin, hindcast=hindcast), settings)
-    findings = [*drifting.findings.values(), *_other_findings(evidence, before, settings, hindcast)]
-    after = reconcile(before, findings, evidence.origin, hindcast=hindcast)
+    stored, origin = from_table(alerts), evidence.origin
+    live_origin = max([evidence.live_origin, *(alert.opened for alert in stored if not alert.hindcast)])
+    if hindcast and live_origin and origin >= live_origin:
+        return Monitored(alerts, DRIFT.empty(), [])
+    before = resumed(stored, origin) if hindcast else stored
+    now = month_number(origin) if hindcast else max(month_number(origin), lateness.last_ended_month(evidence.today))
+    stretches = suspect_stretches(evidence.observations, now)
+    drifting = _drift(evidence, stretches, rewound(before, origin, hindcast=hindcast), settings)
+    findings = [*drifting.findings.values(), *_other_findings(evidence, stretches, before, settings, now, hindcast)]
+    if not hindcast:
+        findings = _without_departed(evidence, [*findings, *_input_findings(evidence)], before, now)
+    after = reconcile(before, findings, origin, hindcast=hindcast)
     link(before, after, findings, evidence.variables, hindcast)
-    _write_messages(evidence, before, after)
+    if hindcast and live_origin:
+        supersede(after, origin)
+    _write_messages(evidence, stored, after)
     paths = [drifting.paths[a.topic].assign(id=a.id) for a in after if a.is_open and a.topic in drifting.paths]
     notes = [_too_little_history(kind, series) for kind, series in drifting.unwatched.items() if series]
     notes += [note for rule in settings.outlook for note in forecast_checks.idle_rule(evidence, rule)]
     return Monitored(to_table(after), DRIFT.conform(pd.concat(paths)) if paths else DRIFT.empty(), notes)
 
 
-def _drift(evidence: Evidence, remembered: Sequence[Alert], settings: AlertSettings) -> _Drift:
-    result = _Drift()
-    for watch, alerts in _watches(evidence, [alert for alert in remembered if alert.kind in NEEDS], settings):
+def _drift(
+    evidence: Evidence, stretches: Sequence[Stretch], remembered: Sequence[Alert], settings: AlertSettings
+) -> _Drift:
+    result, watched = _Drift(), evidence.observations["usable"].to_numpy(copy=True)
+    watched[lasting_held_rows(stretches)] = True
+    for watch, alerts in _watches(evidence, watched, [alert for alert in remembered if alert.kind in NEEDS], settings):
         own = [alert for alert in alerts if alert.kind == watch.kind]
         for finding in station_findings(watch, [alert for alert in own if alert.is_open]):
             if result.findings.setdefault(finding.topic, finding) is finding:
@@ -79,11 +99,11 @@ def _drift(evidence: Evidence, remembered: Sequence[Alert], settings: AlertSetti
 
 
 def _watches(
-    evidence: Evidence, remembered: Sequence[Alert], settings: AlertSettings
+    evidence: Evidence, watched: Mask, remembered: Sequence[Alert], settings: AlertSettings
 ) -> Iterator[tuple[Watch, list[Alert]]]:
     """Each watch with the alerts of its variable; one variable at a time, to bound the memory."""
     observed, scored, origin = evidence.observations, evidence.track_record, evidence.origin
-    for panel in panels(observed, ["value"], observed["usable"].to_numpy(), origin, OBSERVED_YEARS, evidence.variables):
+    for panel in panels(observed, ["value"], watched, origin, OBSERVED_YEARS, evidence.variables):
         alerts = [alert for alert in remembered if alert.variable == panel.variable.name]
         yield drift.level_watch(panel, evidence.stations, alerts, settings), alerts
     known = scored["actual"].notna().to_numpy()
@@ -93,20 +113,51 @@ def _watches(
 
 
 def _other_findings(
-    evidence: Evidence, alerts: Sequence[Alert], settings: AlertSettings, hindcast: bool
+    evidence: Evidence,
+    stretches: Sequence[Stretch],
+    alerts: Sequence[Alert],
+    settings: AlertSettings,
+    now: int,
+    hindcast: bool,
 ) -> Iterator[Finding]:
-    origin = month_number(evidence.origin)
-    now = origin if hindcast else max(origin, lateness.last_ended_month(evidence.today))
+    """`now` is the number of the last month that could have been reported."""
     latest = latest_values(evidence.observations, now)
+    latest = latest[~latest["station"].isin(lateness.closed_stations(evidence.stations, now))]
+    own = [alert for alert in alerts if alert.hindcast or not hindcast]
     yield from lateness.stale_series(latest, evidence.origin, settings.stale_months, alerts)
-    yield from suspect_values(latest, origin - settings.stale_months + 1)
+    yield from suspect_values(
+        evidence.observations, stretches, own, month_number(evidence.origin), settings.stale_months
+    )
     yield from forecast_checks.fallbacks(evidence, [alert for alert in alerts if alert.hindcast == hindcast])
     for rule in settings.outlook:
         yield from forecast_checks.outlooks(evidence, rule)
     if not hindcast:
         yield from lateness.stale_project(latest, now, settings.stale_months)
-        for kind, faults in (("refused_file", evidence.refused), ("source_failed", evidence.failed_sources)):
-            yield from (Finding(Topic(kind, subject=name), "warning", {"reason": why}) for name, why in faults.items())
+
+
+def _input_findings(evidence: Evidence) -> Iterator[Finding]:
+    for kind, faults in (("refused_file", evidence.refused), ("source_failed", evidence.failed_sources)):
+        yield from (input_finding(kind, reason, subject=name) for name, reason in faults.items())
+    yield from evidence.findings
+
+
+def _without_departed(evidence: Evidence, findings: list[Finding], alerts: Sequence[Alert], now: int) -> list[Finding]:
+    """The findings, with an ending in place of each about a withdrawn series or a closed station.
+
+    A closed station's suspect values still need a decision, because they stay in its record.
+    """
+    closed = lateness.closed_stations(evidence.stations, now)
+    present = set(evidence.observations[SERIES_KEY].drop_duplicates().itertuples(index=False, name=None))
+
+    def ending(topic: Topic) -> Ending | None:
+        if not (topic.station and topic.variable):
+            return None
+        if (topic.station, topic.variable) not in present:
+            return "withdrawn"
+        return "closed" if topic.station in closed and topic.kind != "suspect_value" else None
+
+    ended = [alert.as_finding(how) for alert in alerts if alert.is_open and (how := ending(alert.topic))]
+    return [*(finding for finding in findings if not ending(finding.topic)), *ended]
 
 
 def _write_messages(evidence: Evidence, before: Sequence[Alert], after: Sequence[Alert]) -> None:
@@ -117,5 +168,7 @@ def _write_messages(evidence: Evidence, before: Sequence[Alert], after: Sequence
 
 
 def _too_little_history(kind: str, series: list[str]) -> str:
-    named = ", ".join(series[:5]) + (f" and {len(series) - 5:,} more" if len(series) > 5 else "")
-    return f"Too little history to watch for {kind} in {named}: it takes {NEEDS[kind]}"
+    named = ", ".join(series[:SERIES_NAMED])
+    if len(series) > SERIES_NAMED:
+        named = Text("common.and_more", shown=named, count=len(series) - SERIES_NAMED)
+    return Text("alerts.too_little_history", kind=kind, series=named, needs=NEEDS[kind])

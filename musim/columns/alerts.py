@@ -17,7 +17,7 @@ ALERTS = Table(
         Column("opened", "string", "The origin at which it opened"),
         Column("resolved", "string", "The origin at which it resolved; empty while it is open"),
         Column("message", "string", "What happened and what to check"),
-        Column("subject", "string", "The file, source, rule or region that it is about, if any"),
+        Column("subject", "string", "The file, source, rule, region or month that it is about, if any"),
         Column("related", "string", "The id of the alert that reports the same fault, if this one only follows it"),
         Column("acknowledged", "boolean", "Whether an operator has seen it"),
         Column("muted", "boolean", "Whether an operator has silenced it"),

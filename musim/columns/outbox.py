@@ -12,5 +12,7 @@ OUTBOX = Table(
         Column("attempts", "integer", "How many runs have tried to send it"),
         Column("error", "string", "Why the last attempt failed; empty once it is sent"),
         Column("payload", "string", "The message, as a JSON object"),
+        Column("told", "string", "Each of its alerts' id, severity, state and origin, as JSON, even if cut for size"),
+        Column("error_text", "string", "`error` with its key and values, for either language"),
     ),
 )

@@ -4,14 +4,19 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, FiniteFloat, model_validator
 
-from musim.settings.base import Section
+from musim.settings.base import InvalidValue, Section
 from musim.severity import Severity
+from musim.translations.text import Text
 
+SPI3 = "spi3"
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
 
 class OutlookRule(Section):
-    """`[[alerts.outlook]]`: a `chance` of a value `below` or `above` a limit, starting `within` some months."""
+    """`[[alerts.outlook]]`: a `chance` of a value `below` or `above` a limit, starting `within` some months.
+
+    The `variable` may also be `spi3`, the drought index of the three months that end in each forecast month.
+    """
 
     name: str = ""
     variable: str = "rainfall"
@@ -26,7 +31,9 @@ class OutlookRule(Section):
     @model_validator(mode="after")
     def _one_limit(self) -> Self:
         if (self.below is None) == (self.above is None):
-            raise ValueError("give either 'below' or 'above'; for both, write two rules")
+            raise InvalidValue(Text("alert_commands.one_limit"))
+        if self.variable == SPI3 and self.months != 1:
+            raise InvalidValue(Text("alert_commands.spi_months"))
         return self
 
     @property
@@ -61,5 +68,5 @@ class AlertSettings(Section):
         labels = [rule.label for rule in self.outlook]
         for label in labels:
             if labels.count(label) > 1:
-                raise ValueError(f"two outlook rules are both '{label}'; give each its own 'name'")
+                raise InvalidValue(Text("alert_commands.same_rule", label=label))
         return self

@@ -4,10 +4,11 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from musim.settings.base import Section
+from musim.settings.base import InvalidValue, Section
 from musim.settings.secrets import EnvironmentName
 from musim.severity import Severity
 from musim.translations import Language
+from musim.translations.text import Text
 
 AlertKind = Literal[
     "accuracy_drift",
@@ -18,6 +19,9 @@ AlertKind = Literal[
     "source_failed",
     "model_fallback",
     "outlook",
+    "history_changed",
+    "new_station",
+    "suspect_file",
 ]
 
 
@@ -41,9 +45,9 @@ class Channel(Section):
     @model_validator(mode="after")
     def _suits_its_kind(self) -> Self:
         if self.kind == "webhook" and self.secret_env is None:
-            raise ValueError("a webhook is signed, so it needs secret_env")
+            raise InvalidValue(Text("delivery.needs_secret"))
         if self.kind == "webhook" and self.max_size is not None and self.max_size < 2000:
-            raise ValueError("a webhook needs a max_size of at least 2000")
+            raise InvalidValue(Text("delivery.too_small"))
         if self.kind == "apprise" and self.secret_env is not None:
-            raise ValueError('only a webhook has a secret_env; add kind = "webhook" or remove it')
+            raise InvalidValue(Text("delivery.needs_no_secret"))
         return self

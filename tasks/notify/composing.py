@@ -1,17 +1,20 @@
-"""Which alerts go to which channel, as one message each."""
+"""One message for each channel that has news, and what the outbox says each channel has been told."""
 
 import json
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
 import pandas as pd
 
-from musim.alerts import wording
+from musim.alerts.alert import from_table
+from musim.alerts.news import News, Told, news_for
+from musim.alerts.wording import describe
 from musim.columns.outbox import OUTBOX
 from musim.settings.channels import Channel
-from musim.severity import SEVERITY_RANK
 from musim.translations import Language, month_name, translate
+from musim.translations.text import say
 from musim.variables import Variables
 from tasks.notify.message import Message, stable_id
 
@@ -21,6 +24,7 @@ _FACTS = ["id", "kind", "severity", "state", "station", "variable", "subject", "
 
 def compose(
     alerts: pd.DataFrame,
+    outbox: pd.DataFrame,
     channels: Sequence[Channel],
     *,
     origin: str,
@@ -29,36 +33,36 @@ def compose(
     stations: pd.DataFrame,
     language: Language = "id",
     run: int = 0,
+    last_origin: str = "",
 ) -> pd.DataFrame:
-    """One pending message for each channel that has something to hear.
+    """One pending message for each channel that has not yet heard all that it should of the `ALERTS` table.
 
-    `language` serves the channels that set none. `run` tells apart the messages of an alert that opens, resolves and
-    opens again at one origin, which are otherwise the same.
+    `outbox` holds every earlier message. `language` serves the channels that set none. `run` tells apart the
+    messages of an alert that opens, resolves and opens again at one origin, which are otherwise the same.
+    `last_origin` is the last run's: an alert that resolved before it is old news.
     """
-    names = dict(zip(stations["station"], stations["name"], strict=True))
-    messages = []
+    names, rows = dict(zip(stations["station"], stations["name"], strict=True)), []
+    known = from_table(alerts) if channels else []
     for channel in channels:
-        routed = _most_urgent_first(alerts[_is_routed(alerts, channel)])
-        if routed.empty:
-            continue
-        spoken = channel.language or language
-        message = Message(
-            id=stable_id(channel.name, title, origin, run, routed[[*_FACTS, "details"]].to_numpy().tolist()),
-            event="alerts",
-            project=title,
-            language=spoken,
-            subject=_subject(routed, title, origin, spoken),
-            origin=origin,
-            alerts=[_entry(row, names.get(row["station"], ""), spoken, variables) for row in routed.to_dict("records")],
-        )
-        messages.append((channel, message))
-    return _pending(messages)
+        if news := news_for(channel, known, _told(outbox, channel), min(last_origin or origin, origin)):
+            spoken, told = channel.language or language, [item.as_told(origin) for item in news]
+            message = Message(
+                id=stable_id(channel.name, title, run, told),
+                event="alerts",
+                project=title,
+                language=spoken,
+                subject=_subject(news, title, origin, spoken),
+                origin=origin,
+                alerts=[_entry(item, names.get(item.alert.station, ""), spoken, variables) for item in news],
+            )
+            rows.append(_row(channel, message, told))
+    return OUTBOX.conform(pd.DataFrame(rows))
 
 
 def compose_failure(
     text: str, channels: Sequence[Channel], *, title: str, today: date, language: Language = "id"
 ) -> pd.DataFrame:
-    """A message that a run failed. One cause has one id for a day, however often the run is tried."""
+    """A message that a run failed, whose cause is a `Text`. One cause has one id for a day, however often it recurs."""
 
     def message(channel: Channel) -> Message:
         spoken = channel.language or language
@@ -68,52 +72,47 @@ def compose_failure(
             project=title,
             language=spoken,
             subject=translate("delivery", "failure_subject", spoken, title=title, date=today.isoformat()),
-            text=translate("delivery", "failure_text", spoken, cause=text),
+            text=translate("delivery", "failure_text", spoken, cause=say(text, spoken)),
         )
 
-    return _pending([(channel, message(channel)) for channel in channels if channel.failures])
+    return OUTBOX.conform(pd.DataFrame([_row(each, message(each), []) for each in channels if each.failures]))
 
 
-def _is_routed(alerts: pd.DataFrame, channel: Channel) -> "pd.Series[bool]":
-    """Which alerts pass the channel's filters. One with no station or variable concerns them all."""
-    routed = alerts["severity"].map(SEVERITY_RANK) >= SEVERITY_RANK[channel.min_severity]
-    if channel.kinds:
-        routed &= alerts["kind"].isin(channel.kinds)
-    for column, wanted in (("station", channel.stations), ("variable", channel.variables)):
-        if wanted:
-            routed &= alerts[column].isin([*wanted, ""])
-    return routed if channel.resolved else routed & (alerts["state"] == "open")
+def _told(outbox: pd.DataFrame, channel: Channel) -> Iterator[Told]:
+    """What a channel has been sent, or is waiting to be. A message from before the `told` column says so itself."""
+    own = outbox[(outbox["channel"] == channel.name) & (outbox["state"] != "dropped")]
+    for told, payload in zip(own["told"], own["payload"], strict=True):
+        if told:
+            yield from (Told(*item) for item in json.loads(told))
+        else:
+            message = Message(**json.loads(payload))
+            yield from (Told(a["id"], a["severity"], a["state"], message.origin) for a in message.alerts)
 
 
-def _most_urgent_first(alerts: pd.DataFrame) -> pd.DataFrame:
-    ranked = alerts.assign(calm=-alerts["severity"].map(SEVERITY_RANK).astype(int), over=alerts["state"] == "resolved")
-    return ranked.sort_values(["over", "calm", "station", "variable", "id"])
-
-
-def _subject(alerts: pd.DataFrame, title: str, origin: str, language: Language) -> str:
-    opened = int((alerts["state"] == "open").sum())
-    counts = {"opened_one" if opened == 1 else "opened_many": opened, "resolved_count": len(alerts) - opened}
-    words = ", ".join(translate("delivery", key, language, count=count) for key, count in counts.items() if count)
+def _subject(news: Sequence[News], title: str, origin: str, language: Language) -> str:
+    counts = Counter(item.change for item in news)
+    words = ", ".join(
+        translate("delivery", f"{change}_{'one' if counts[change] == 1 else 'many'}", language, count=counts[change])
+        for change in ("opened", "graver", "resolved")
+        if counts[change]
+    )
     return translate("delivery", "subject", language, title=title, month=month_name(origin, language), counts=words)
 
 
-def _entry(row: dict[Any, Any], name: str, language: Language, variables: Variables) -> dict[str, Any]:
+def _entry(news: News, name: str, language: Language, variables: Variables) -> dict[str, Any]:
+    row = news.alert.as_row()
     return {
         **{fact: row[fact] for fact in _FACTS},
         "name": name,
-        "message": wording.message(row, language, variables, name),
-        "details": json.loads(row["details"] or "{}", parse_constant=lambda _: None),
+        "change": news.change,
+        "earlier": list(dict.fromkeys(item.alert for item in news.earlier)),
+        "message": describe(news.alert, language, variables, name),
+        "details": json.loads(row["details"]),
     }
 
 
-def _pending(messages: Sequence[tuple[Channel, Message]]) -> pd.DataFrame:
-    rows = [
-        {"id": message.id, "channel": channel.name, "payload": message.within_bytes(_payload_bytes(channel)).as_json()}
-        for channel, message in messages
-    ]
-    return OUTBOX.conform(pd.DataFrame(rows).assign(state="pending", attempts=0))
-
-
-def _payload_bytes(channel: Channel) -> int:
-    """The size limit of a stored message. An Apprise service's own is known only from its URL, when sending."""
-    return channel.max_size if channel.kind == "webhook" and channel.max_size else PAYLOAD_BYTES
+def _row(channel: Channel, message: Message, told: Sequence[Told]) -> dict[str, object]:
+    """An outbox row. An Apprise service's own size limit is known only from its URL, so it is applied on sending."""
+    limit = channel.max_size if channel.kind == "webhook" and channel.max_size else PAYLOAD_BYTES
+    stored = {"payload": message.within_bytes(limit).as_json(), "told": json.dumps(told)}
+    return {"id": message.id, "channel": channel.name, "state": "pending", "attempts": 0, **stored}

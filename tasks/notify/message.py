@@ -10,6 +10,7 @@ from musim.disk import checksum
 from musim.translations import Language, translate
 
 Fits = Callable[[str], bool]
+LONGEST_WORD = 20  # A cut gives up at most this many characters so as not to fall inside a word.
 
 
 class NotSent(Exception):
@@ -21,7 +22,7 @@ class NotSent(Exception):
 
     def __init__(self, cause: str, *, retry_after: float | None = None, refused: bool = False) -> None:
         super().__init__(cause)
-        self.retry_after, self.refused = retry_after, refused
+        self.cause, self.retry_after, self.refused = cause, retry_after, refused
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,8 @@ class Message:
 
     def _line(self, alert: dict[str, Any]) -> str:
         label = translate("delivery", "resolved" if alert["state"] == "resolved" else alert["severity"], self.language)
+        if alert.get("change") == "graver":
+            label = translate("delivery", "graver_label", self.language, severity=label)
         return f"{label}: {' '.join(alert['message'].split())} ({alert['id']})"
 
 
@@ -80,6 +83,9 @@ def _most(total: int, fits: Callable[[int], bool]) -> int:
 
 
 def _shortened(text: str, fits: Fits) -> str:
+    """The text, or as many of its words as fit before an ellipsis."""
     if not text or fits(text):
         return text
-    return text[: _most(len(text), lambda length: fits(text[:length] + "..."))] + "..."
+    start = text[: _most(len(text), lambda length: fits(text[:length] + " ..."))]
+    words = start.rpartition(" ")[0]
+    return (words if words and len(words) > len(start) - LONGEST_WORD else start) + " ..."

@@ -5,6 +5,7 @@ import warnings
 import pandas as pd
 
 from musim.errors import MusimError, MusimWarning
+from musim.translations.text import Text, loads
 from storage import tables
 from storage.writer import Writer, writing
 from tasks.context.project import Project
@@ -44,12 +45,12 @@ def announce_failure(project: Project, text: str) -> None:
     except (MusimError, OSError):
         problems = _unsent(send_messages(message, settings.channels))
     for problem in problems:
-        warnings.warn(problem, MusimWarning, stacklevel=1)
+        warnings.warn(MusimWarning(problem), stacklevel=1)
 
 
 def _unsent(messages: pd.DataFrame) -> list[str]:
     pending = messages[messages["state"] == "pending"].drop_duplicates("channel", keep="last")
     return [
-        f"Undelivered to channel '{channel}', and kept for the next run: {error}"
-        for channel, error in zip(pending["channel"], pending["error"], strict=True)
+        Text("delivery.not_sent", channel=row["channel"], cause=loads(row["error_text"]) or row["error"])
+        for row in pending.to_dict("records")
     ]

@@ -11,6 +11,7 @@ from musim.columns.outbox import OUTBOX
 from musim.errors import MusimError
 from musim.settings.channels import Channel
 from musim.translations import Language, translate
+from musim.translations.text import Text, dumps
 from tasks.notify import services, webhook
 from tasks.notify.message import Message, NotSent, stable_id
 
@@ -31,13 +32,17 @@ def send_messages(pending: pd.DataFrame, channels: Sequence[Channel]) -> pd.Data
         if row["state"] != "pending":
             continue
         if name not in by_name:
-            row.update({"state": "dropped", "error": "musim.toml no longer has this channel"})
+            row.update({"state": "dropped", **_error(Text("delivery.channel_removed"))})
             continue
         fault = out_of_reach.get(name) or _send_with_retries(row["payload"], by_name[name])
         if fault and not fault.refused:
             out_of_reach[name] = fault
         row.update(
-            {"state": "pending" if fault else "sent", "attempts": row["attempts"] + 1, "error": str(fault or "")}
+            {
+                "state": "pending" if fault else "sent",
+                "attempts": row["attempts"] + 1,
+                **_error(fault.cause if fault else ""),
+            }
         )
     return OUTBOX.conform(pd.DataFrame(rows))
 
@@ -47,7 +52,11 @@ def try_channels(channels: Sequence[Channel], title: str, language: Language = "
     faults = {
         channel.name: _send(_test(title, channel.language or language).as_json(), channel) for channel in channels
     }
-    return {name: str(fault) if fault else None for name, fault in faults.items()}
+    return {name: fault.cause if fault else None for name, fault in faults.items()}
+
+
+def _error(cause: str) -> dict[str, str]:
+    return {"error": str(cause), "error_text": dumps(cause)}
 
 
 def _test(title: str, language: Language) -> Message:
@@ -77,5 +86,5 @@ def _send(payload: str, channel: Channel) -> NotSent | None:
         return NotSent(error.cause)
     except Exception as error:  # noqa: BLE001
         # Only the type is passed on: the text of a library's exception may quote the URL.
-        return NotSent(f"sending ended in an unexpected {type(error).__name__}", refused=True)
+        return NotSent(Text("delivery.unexpected", error=type(error).__name__), refused=True)
     return None

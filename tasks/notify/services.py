@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from musim.settings.channels import Channel
+from musim.translations.text import Text
 from tasks.context.secrecy import from_environment, withheld_logs
 from tasks.notify.message import Message, NotSent
 
@@ -19,13 +20,20 @@ def send(message: Message, channel: Channel) -> None:
 
     url = from_environment(channel.url_env, channel.name)
     with withheld_logs() as log:
-        service = apprise.Apprise.instantiate(url)
+        service = apprise.Apprise.instantiate(url, asset=_asset())
         if service is None:
-            raise NotSent(f"{channel.url_env} does not hold a URL that Apprise understands")
+            raise NotSent(Text("delivery.not_apprise", name=channel.url_env))
         service.socket_connect_timeout = service.socket_read_timeout = channel.timeout
         subject, body = _fitted(message, service, channel.max_size)
         if not apprise.Apprise(service).notify(body, subject, _notify_type(message), body_format="text"):
             raise _diagnosis("\n".join(log), str(service.service_name))
+
+
+def _asset() -> Any:
+    """Apprise's settings, without its own limit of 60 s on a message, so that the channel's `timeout` alone decides."""
+    from apprise import AppriseAsset
+
+    return AppriseAsset(service_timeout=0)
 
 
 def _fitted(message: Message, service: Any, max_size: int | None) -> tuple[str, str]:
@@ -43,6 +51,9 @@ def _fitted(message: Message, service: Any, max_size: int | None) -> tuple[str, 
     if service.title_maxlen > 0:
         subject = _tail(subject, service.title_maxlen)
     body = message.as_text(lambda text: size(text) <= limit)
+    if service.service_name == "WhatsApp" and service.template:
+        # A template's parameter may hold no line break, and Apprise would put one after the subject.
+        return "", " ".join(f"{subject} | {body}".split())
     # Apprise silently drops the lines beyond a service's count, as on a pager or a desktop.
     return subject, body.replace("\n", " ") if service.body_max_line_count else body
 
@@ -63,7 +74,7 @@ def _diagnosis(log: str, service: str) -> NotSent:
     """Why Apprise failed. It says so only in its log, from which nothing but a status code is taken."""
     status = re.search(r"error=([1-5]\d\d)\b", log)
     if status is None:
-        return NotSent(f"{service} did not take the message; check the address, the login and the network")
+        return NotSent(Text("delivery.not_taken", service=service))
     if status[1] == "429":
-        return NotSent(f"{service} is busy (HTTP 429)", retry_after=PAUSE)
-    return NotSent(f"{service} answered HTTP {status[1]}", refused=True)
+        return NotSent(Text("delivery.busy", service=service, status=429), retry_after=PAUSE)
+    return NotSent(Text("delivery.answered", service=service, status=status[1]), refused=True)

@@ -17,6 +17,7 @@ from musim.alerts.drift.watch import Watch
 from musim.arrays import Floats, Integers, Mask
 from musim.periods import add_months
 from musim.settings.alerts import AlertSettings
+from musim.severity import Severity
 from musim.variables import Variable
 
 # The latest months, which never enter a baseline, so that a fault under a year old cannot hide in it.
@@ -27,6 +28,9 @@ MIN_HISTORY, MIN_SCORED = 24, 12
 BASELINE_MONTHS, AMOUNT_BASELINE_MONTHS = 108, 180
 # The smallest step worth a visit, unless `min_shift` says otherwise. Judgements.
 MIN_SHIFT_BY_UNIT = {"°C": 0.6, "%": 3.0}
+# A step is critical from this many times the smallest one worth a visit: 1.5 °C. An amount is critical once it is
+# halved or doubled, or twice that where no neighbour can rule out a drought or a flood. Judgements.
+CRITICAL_SHIFTS, CRITICAL_FACTOR, CRITICAL_FACTOR_ALONE = 2.5, 2.0, 4.0
 # What multiplies the threshold for a fall in an amount, since a faulty gauge nearly always catches too little.
 # Chosen on the simulated networks of benchmarks/drift.py.
 FALL_IN_AMOUNT = 0.84
@@ -80,6 +84,7 @@ def level_watch(panel: Panel, places: pd.DataFrame, alerts: Sequence[Alert], set
         thresholds=(settings.shift_threshold * (FALL_IN_AMOUNT if amount else 1), settings.shift_threshold),
         min_size=_min_departure(panel, own, settings),
         matters=partial(_is_large, panel.variable, settings),
+        severity=partial(_harm, panel.variable, settings),
     )
 
 
@@ -137,6 +142,22 @@ def _is_large(variable: Variable, settings: AlertSettings, direction: int, detai
     return bool(size >= _min_shift(variable, settings))
 
 
+def _harm(variable: Variable, settings: AlertSettings, details: Details) -> Severity:
+    """Grade a station's step by its size, less what its neighbours share of it.
+
+    One that has shrunk under the smallest worth a visit is only information. With no such size known, none is critical.
+    """
+    theirs, least = details.get("neighbour_change", 0), _min_shift(variable, settings)
+    if variable.is_amount:
+        own = max(details["observed"], 1e-12) / max(details["expected"], 1e-12)
+        factor = min(max(ratio, 1 / ratio) for ratio in (own, own / max(1 + theirs, 1e-12)))
+        is_critical = factor >= (CRITICAL_FACTOR if details["neighbours"] else CRITICAL_FACTOR_ALONE)
+    else:
+        size = min(abs(details["size"]), abs(details["size"] - theirs))
+        is_critical = bool(least) and size >= CRITICAL_SHIFTS * least
+    return "info" if abs(details["size"]) < least else "critical" if is_critical else "warning"
+
+
 def _is_worse(variable: Variable, settings: AlertSettings, direction: int, details: Details) -> bool:
     """Whether errors have doubled, for half a year, and to a size that anyone would mind."""
     least = max(2 * details["mae_before"], details["mae_before"] + _min_shift(variable, settings))
@@ -172,7 +193,7 @@ def _memory(panel: Panel, alerts: Sequence[Alert], kind: str) -> Memory:
             continue
         row, start = panel.rows[alert.station], panel.column(alert.since)
         if alert.is_open:
-            memory.under_alert[row, start:] |= alert.kind == kind
+            memory.under_alert[row, panel.column(alert.fault.first_since or alert.since) :] |= alert.kind == kind
         elif alert.accepted or (alert.fault.ending == "settled" and kind in (alert.kind, "accuracy_drift")):
             restart = start if kind == "level_shift" else panel.column(alert.resolved)
             memory.first[row] = min(max(memory.first[row], restart), panel.shape[1] - 1)

@@ -20,6 +20,8 @@ RECENT_MONTHS = 30
 MIN_BEFORE, MIN_AFTER = 8, 3
 # The score at which an old step starts a new baseline, and how many such steps are looked for.
 OLD_STEP_SCORE, OLD_STEPS = 3.0, 3
+# How many months later than first thought a step may turn out to have begun.
+REFINED_MONTHS = 8
 # The log likelihood ratio at which a fault has ended: odds of 55 to 1.
 RECOVERY_EVIDENCE = 4.0
 
@@ -88,6 +90,21 @@ def recent_steps(sums: Sums, first: Integers, min_size: Floats) -> tuple[Integer
             break
         first = np.where(settled, old, first)
     return first, _best_start(sums, first, end, max(recent, 0), MIN_BEFORE)
+
+
+def refined_start(sums: Sums, row: int, first: int, start: int, direction: int) -> int:
+    """The likeliest start of a row's step in that direction, near the `start` at which it was first found.
+
+    A step is often found along with a few months of weather before it, which understate its size.
+    """
+    stop = min(start + 2 * REFINED_MONTHS, sums.width)
+    starts = np.arange(min(start + REFINED_MONTHS, stop - 1), max(start - REFINED_MONTHS // 2, first) - 1, -1)
+    _, weight_before, total_before = sums.totals(row, first, starts)
+    months, weight_after, total_after = sums.totals(row, starts, stop)
+    size = direction * (divide(total_after, weight_after) - divide(total_before, weight_before))
+    fit = np.nan_to_num(size * np.sqrt(divide(weight_before * weight_after, weight_before + weight_after)))
+    fit[months < MIN_AFTER] = 0
+    return int(starts[fit.argmax()]) if fit.max(initial=0) > 0 else start
 
 
 def caution(months: Floats) -> Floats:

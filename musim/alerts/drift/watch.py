@@ -11,9 +11,10 @@ from musim.alerts.alert import Alert, Details, Fault, Finding, Topic, figure
 from musim.alerts.drift.departures import Departures
 from musim.alerts.drift.neighbours import NOBODY
 from musim.alerts.drift.panel import Panel, mean, median
-from musim.alerts.drift.steps import MIN_AFTER, MIN_BEFORE, Sums, caution, recent_steps, recovery
+from musim.alerts.drift.steps import MIN_AFTER, MIN_BEFORE, Sums, caution, recent_steps, recovery, refined_start
 from musim.arrays import Floats, Integers, Mask
 from musim.periods import month_number
+from musim.severity import Severity
 
 # Judgements, all three. An open alert whose score falls under this, half the usual threshold, has vanished.
 VANISHED_SCORE = 1.5
@@ -31,6 +32,7 @@ class Watch:
     looked for in. `first` is the earliest column of each baseline. Only `eligible` rows can open an alert. The
     thresholds are for a fall and a rise. `expected(row, first, start)` gives a row's expected values, and `matters`
     says from a step's direction and its numbers, in the variable's own unit, whether it is worth an alert.
+    `severity` grades a station's finding by the same numbers.
     """
 
     kind: str
@@ -47,6 +49,7 @@ class Watch:
     thresholds: tuple[float, float]
     min_size: Floats
     matters: Callable[[int, Details], bool]
+    severity: Callable[[Details], Severity] = lambda _: "warning"
 
     @cached_property
     def own_sums(self) -> Sums:
@@ -191,19 +194,25 @@ def _finding(watch: Watch, step: Step) -> Finding:
         change = float(median(theirs))
         details["neighbour_change"] = figure((1 + change) ** 3 - 1 if watch.panel.variable.is_amount else change)
         details["partly_shared"] = step.direction * change >= abs(own_change(watch, step)) / 4
-    confirmed = watch.test == "level" and len(theirs) > 1 and not details["partly_shared"]
     topic = Topic(watch.kind, watch.panel.stations[step.row], watch.panel.variable.name)
     fault = replace(fault_of(watch, step), score=figure(float(np.nan_to_num(score))))
-    return Finding(topic, "critical" if confirmed else "warning", details, fault)
+    return Finding(topic, watch.severity(details), details, fault)
 
 
 def _follow_up(watch: Watch, alert: Alert) -> Finding:
     """An open alert's finding now. Nobody can accept a change during a backfill, so there an old one settles."""
-    step = step_of(watch, alert.station, alert.fault)
-    contrast = watch.tested_sums.contrast(step.row, step.first, step.start, watch.tested_sums.width)
-    if (end := recovery(watch.tested_sums, step.row, step.first, step.start, watch.min_size[step.row])) is not None:
-        fault = replace(fault_of(watch, step), score=alert.fault.score).ended("recovered", watch.panel.period(end))
+    sums, first_since = watch.tested_sums, alert.fault.first_since or alert.since
+    step = step_of(watch, alert.station, replace(alert.fault, since=first_since))
+    step = replace(step, start=refined_start(sums, step.row, step.first, step.start, step.direction))
+    fault = fault_of(watch, step)
+    fault = replace(fault, first_since=first_since if fault.since != first_since else "")
+    contrast = sums.contrast(step.row, step.first, step.start, sums.width)
+    if (end := recovery(sums, step.row, step.first, step.start, watch.min_size[step.row])) is not None:
+        fault = replace(fault, score=alert.fault.score).ended("recovered", watch.panel.period(end))
         return Finding(alert.topic, alert.severity, {**alert.details, **measure(watch, step, end)}, fault)
     if contrast.months_after == 0 or step.direction * contrast.score < VANISHED_SCORE:
         return alert.as_finding("vanished")
-    return alert.as_finding("settled") if alert.hindcast and has_settled(watch, alert) else _finding(watch, step)
+    if alert.hindcast and has_settled(watch, alert):
+        return alert.as_finding("settled")
+    finding = _finding(watch, step)
+    return replace(finding, fault=replace(fault, score=finding.fault.score))

@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
-from musim.alerts.actions import to_notify
+from musim.alerts.alert import from_table, to_table
 from musim.alerts.monitor import Evidence, monitor
+from musim.alerts.news import news_for
 from musim.columns.alerts import ALERTS
 from musim.columns.forecasts import FORECASTS, QUANTILES
 from musim.columns.observations import CHECKED
 from musim.periods import add_months, months_between
+from musim.quality.checks import flag_values
 from musim.settings.alerts import AlertSettings
+from musim.settings.channels import Channel
 from musim.variables import Variables
 from musim.verification.scores import score
 
@@ -64,12 +67,33 @@ def run(rows, origin, alerts=None, *, settings=None, hindcast=False, today=None,
     )
 
 
-def monthly(rows, first, last, alerts=None, every=1, **options):
-    """The alerts after a run each month, and all that was sent on the way."""
-    alerts, sent = ALERTS.empty() if alerts is None else alerts, []
+class Listener:
+    """A channel, and all that it has heard."""
+
+    def __init__(self, **filters):
+        self.channel, self.told, self.heard = Channel(name="test", url_env="URL", **filters), [], []
+
+    def hears(self, alerts, origin=""):
+        """The alerts that are news to it now."""
+        news = news_for(self.channel, from_table(alerts), self.told, origin)
+        self.told += [item.as_told(origin) for item in news]
+        self.heard += [(item.change, item.alert.kind, item.alert.severity) for item in news]
+        return to_table(item.alert for item in news)
+
+
+def monthly(rows, first, last, alerts=None, every=1, listeners=(), checked=False, **options):
+    """The alerts after a run each month, and all that was sent on the way to a channel with no filters.
+
+    That channel has already heard of `alerts`. With `checked`, each month's rows go through quality control.
+    """
+    alerts, sent, listener = ALERTS.empty() if alerts is None else alerts, [], Listener()
+    listener.hears(alerts)
     for origin in months_between(first, last)[::every]:
-        before, alerts = alerts, run(rows, origin, alerts, **options).alerts
-        sent.append(to_notify(before, alerts))
+        known = flag_values(rows[rows["period"] <= origin], Variables()) if checked else rows
+        alerts = run(known, origin, alerts, **options).alerts
+        sent.append(listener.hears(alerts, origin))
+        for other in listeners:
+            other.hears(alerts, origin)
     return alerts, pd.concat(sent, ignore_index=True)
 
 

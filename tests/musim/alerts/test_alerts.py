@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
-from musim.alerts.actions import accept, acknowledge, message, mute, to_notify, unmute
+from musim.alerts.actions import accept, acknowledge, mute, unmute
 from musim.alerts.monitor import Evidence, monitor
+from musim.alerts.wording import message
 from musim.columns.alerts import ALERTS
 from musim.columns.forecasts import FITS, OUTLOOKS
 from musim.columns.observations import CHECKED
@@ -17,7 +18,7 @@ from musim.quality.checks import SUSPECT_FLAGS
 from musim.settings.alerts import AlertSettings
 from musim.translations import texts
 from musim.variables import Variables
-from tests.musim.alerts.network import changed, monthly, network, normal_forecasts, only, run, series
+from tests.musim.alerts.network import Listener, changed, monthly, network, normal_forecasts, only, run, series
 
 YOUNG = series(first="2024-01")
 
@@ -73,7 +74,7 @@ def test_a_station_that_often_pauses_is_late_only_after_longer_than_usual():
 def test_many_stations_that_stop_together_are_one_message_though_the_origin_stands_still():
     rows = silent(network("ABCDEFG", first="2024-01"), "ABCDEF", "2024-07")
     alerts = monitor(Evidence("2024-06", date(2025, 1, 5), Variables(), rows), ALERTS.empty(), AlertSettings()).alerts
-    assert len(alerts) == 7 and only(to_notify(ALERTS.empty(), alerts))["count"] == 6
+    assert len(alerts) == 7 and only(Listener().hears(alerts))["count"] == 6
 
 
 def test_a_station_that_stays_silent_after_an_outage_is_still_listed_on_its_own():
@@ -95,7 +96,7 @@ def test_a_suspect_value_that_becomes_a_shift_is_not_announced_as_resolved():
     rows = changed(series(), "2024-03", add=4)
     rows = rows.assign(flag=rows["flag"].mask(rows["period"].between("2024-03", "2024-07"), "outlier"))
     alerts, sent = monthly(rows, "2024-03", "2024-09")
-    assert only(sent)["state"] == "open"
+    assert sent[["kind", "state"]].to_numpy().tolist() == [["suspect_value", "open"], ["level_shift", "open"]]
     assert only(alerts[(alerts["state"] == "open") & (alerts["related"] == "")])["kind"] == "level_shift"
 
 
@@ -106,7 +107,7 @@ def test_an_input_fault_resolves_when_it_is_gone_and_is_a_new_alert_when_it_retu
     assert only(opened)["kind"] == kind and "data {1}.csv" in only(opened)["message"]
     pd.testing.assert_frame_equal(run(CHECKED.empty(), "2024-12", opened, **fault).alerts, opened)
     resolved = run(YOUNG, "2024-11", opened).alerts
-    assert only(to_notify(opened, resolved))["resolved"] == "2024-12"
+    assert only(resolved)["resolved"] == "2024-12"
     again = run(YOUNG, "2024-12", resolved, **fault).alerts
     assert again["state"].tolist() == ["resolved", "open"] and again["id"].is_unique
 
@@ -129,11 +130,17 @@ def test_only_the_loss_of_the_chosen_model_is_a_fallback():
     assert only(run(YOUNG, "2024-12", alerts, **fits("arima")).alerts)["state"] == "resolved"
 
 
-def outlook(means, **rule):
+def outlook(means, rain=None, **rule):
     ahead = series("A", "rainfall", "2025-01", "2025-04")
     forecasts = normal_forecasts(ahead, pd.Series(means, dtype=float), 20).assign(lead=[1, 2, 3, 4])
     seasons = OUTLOOKS.conform(forecasts[:1].assign(first_period="2025-01", last_period="2025-03"))
-    return run(YOUNG, "2024-12", forecasts=forecasts, outlooks=seasons, settings=AlertSettings(outlook=[rule]))
+    return run(
+        series("A", "rainfall") if rain is None else rain,
+        "2024-12",
+        forecasts=forecasts,
+        outlooks=seasons,
+        settings=AlertSettings(outlook=[rule]),
+    )
 
 
 def test_an_outlook_rule_names_the_likeliest_month_within_its_reach():
@@ -141,6 +148,15 @@ def test_an_outlook_rule_names_the_likeliest_month_within_its_reach():
     assert (alert["first"], alert["chance"]) == ("2025-03", pytest.approx(0.8413, abs=1e-4))
     assert "under 100 mm in March 2025 is 84%" in alert["message"]
     assert outlook([200, 96, 200, 10], below=100, chance=0.6).alerts.empty
+
+
+def test_an_outlook_rule_on_the_drought_index():
+    rule = {"variable": "spi3", "below": -1.5, "within": 1}
+    assert outlook([380, 340, 290, 190], **rule).alerts.empty
+    rain = changed(series("A", "rainfall"), "2024-11", times=0.5)
+    alert = only(outlook([100, 340, 290, 190], rain, **rule).alerts)
+    assert (alert["variable"], alert["first"], alert["last"]) == ("rainfall", "2024-11", "2025-01")
+    assert "peluang SPI-3 di bawah -1,5 pada November 2024 sampai Januari 2025" in message(alert, "id", Variables())
 
 
 def test_an_outlook_rule_on_three_month_totals():
@@ -204,12 +220,12 @@ def test_a_backfill_sends_nothing_and_a_live_run_tells_of_what_still_lasts():
 
 def test_a_backfill_after_a_live_run_leaves_its_alert_alone_and_adds_no_open_one():
     live = run(SHIFTED, "2024-12", refused={"a.csv": "no"}).alerts
-    alerts, sent = monthly(SHIFTED, "2023-06", "2024-12", live, every=6, hindcast=True)
+    alerts, sent = monthly(SHIFTED, "2023-10", "2023-12", live, hindcast=True)
     pd.testing.assert_frame_equal(alerts[:2], live)
     backfilled = only(alerts[2:])
     assert (backfilled["opened"], backfilled["resolved"], backfilled["related"]) == (
+        "2023-10",
         "2023-12",
-        "2024-12",
         live["id"][0],
     )
     assert sent.empty
@@ -225,7 +241,7 @@ def test_a_backfill_s_old_shift_has_settled_by_the_live_run():
 def test_running_an_earlier_origin_neither_resolves_nor_repeats_a_later_alert():
     live = run(SHIFTED, "2024-12").alerts
     for origin in ("2022-12", "2024-06"):
-        alerts, sent = monthly(SHIFTED, origin, origin, live)
+        alerts, sent = monthly(SHIFTED, origin, origin, live, hindcast=True)
         assert sent.empty and only(alerts[alerts["state"] == "open"])["id"] == only(live)["id"]
 
 

@@ -62,6 +62,15 @@ def test_a_shift_that_settled_years_ago_is_the_baseline(start, variable, fault):
     assert run(changed(series(variable=variable), start, **fault), "2024-12").alerts.empty
 
 
+def test_a_start_that_was_put_too_early_is_corrected_by_later_months():
+    rows = changed(network("ABCD", seed=3), "2024-01", add=2)
+    early = run(rows, "2024-01").alerts
+    later = run(rows, "2024-04", early).alerts
+    assert only(early)["since"] < only(later)["since"] == "2024-01"
+    assert (only(early)["severity"], only(later)["severity"]) == ("warning", "critical")
+    pd.testing.assert_frame_equal(run(rows, "2024-04", later).alerts, later)
+
+
 def test_an_old_shift_does_not_hide_a_new_one():
     rows = changed(changed(series(), "2020-06", add=3), "2024-02", add=-1.2)
     alert = only(run(rows, "2024-12").alerts)

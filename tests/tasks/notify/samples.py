@@ -1,5 +1,6 @@
 import json
 
+from musim.columns.outbox import OUTBOX
 from musim.settings.channels import Channel
 from musim.variables import Variables
 from tasks.notify import compose
@@ -14,9 +15,14 @@ def changed(channel, **changes):
     return Channel(**{**channel.model_dump(), **changes})
 
 
-def outbox(*channels, rows=None, **changes):
+def outbox(*channels, rows=None, earlier=None, **changes):
     facts = {"origin": ORIGIN, "title": "Balai Uji", "variables": Variables(), "stations": PLACES, **changes}
-    return compose(alerts(*([alert("a1", station="123")] if rows is None else rows)), channels, **facts)
+    return compose(
+        alerts(*([alert("a1", station="123")] if rows is None else rows)),
+        OUTBOX.empty() if earlier is None else earlier,
+        channels,
+        **facts,
+    )
 
 
 def payload(rows):

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 
 from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
+from standardwebhooks import WebhookVerificationError
 
 SECRET = "Hush9Rahasia"
 
@@ -18,6 +19,10 @@ class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         body = self.rfile.read(int(self.headers["content-length"]))
         answer = self.server.answers.pop(0) if self.server.answers else 200
+        try:
+            self.server.verify(self.headers, body)
+        except WebhookVerificationError:
+            answer = 401
         self.server.requests.append(SimpleNamespace(path=self.path, headers=self.headers, body=body, answer=answer))
         if answer == "slow":
             self.server.closing.wait(5)
@@ -36,9 +41,13 @@ class _Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def http_server():
-    """Gives its `answers` in turn (a status, a status with headers, or "slow") and then 200; keeps the `requests`."""
+    """Gives its `answers` in turn (a status, a status with headers, or "slow") and then 200; keeps the `requests`.
+
+    It answers 401 where its `verify(headers, body)` refuses.
+    """
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.answers, server.requests, server.closing = [], [], threading.Event()
+        server.verify = lambda *_: None
         server.address = f"127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
+from musim.errors import InputError
 from musim.settings.channels import Channel
 from tasks.notify import compose_failure
 from tasks.notify.message import Message
@@ -20,6 +21,10 @@ NEWS = [
 ]
 
 
+def told_of_the_one_that_is_over(*channels):
+    return outbox(*channels, rows=[alert("over", severity="critical")])
+
+
 @pytest.mark.parametrize(
     ("routing", "ids"),
     [
@@ -32,7 +37,36 @@ NEWS = [
     ],
 )
 def test_a_channel_gets_one_message_of_its_alerts_the_most_urgent_first(routing, ids):
-    assert [entry["id"] for entry in payload(outbox(changed(HOOK, **routing), rows=NEWS))["alerts"]] == ids.split()
+    channel = changed(HOOK, **routing)
+    message = payload(outbox(channel, rows=NEWS, earlier=told_of_the_one_that_is_over(channel)))
+    assert [entry["id"] for entry in message["alerts"]] == ids.split()
+
+
+def test_what_is_in_the_outbox_is_not_told_again_even_if_it_was_cut_or_is_still_waiting():
+    small = changed(HOOK, max_size=3000)
+    earlier = outbox(small, rows=many(50))
+    assert outbox(small, CHAT, rows=many(50), earlier=earlier, run=2)["channel"].tolist() == ["chat"]
+
+
+def test_messages_from_before_the_told_column_count_and_the_fault_that_they_missed_is_told():
+    suspect = alert("value", kind="suspect_value", details="")
+    released = outbox(HOOK, rows=[suspect, alert("late", station="123")]).assign(told="", state="sent")
+    shift = alert("shift", kind="level_shift", severity="critical", related="value", details="")
+    message = payload(
+        outbox(HOOK, rows=[suspect, alert("late", station="123"), shift], earlier=released, language="en")
+    )
+    assert [(entry["id"], entry["change"], entry["earlier"]) for entry in message["alerts"]] == [
+        ("shift", "graver", ["value"])
+    ]
+    assert Message(**message).as_text(lambda _: True).startswith("Now Critical: ")
+
+
+def test_a_failure_s_cause_is_in_the_channel_s_language_and_survives_a_cut():
+    cause = InputError.of("store", "common.disk_full").text
+    message = Message(**payload(compose_failure(cause, [HOOK], title="Balai", today=date(2024, 7, 5))))
+    for limit in range(30, len(message.text) + 1):
+        text = message.as_text(lambda text, limit=limit: len(text) <= limit)
+        assert text.startswith("store: disk penuh.") and message.text.startswith(text.removesuffix("..."))
 
 
 def test_a_channel_with_nothing_to_hear_gets_nothing():
@@ -42,7 +76,10 @@ def test_a_channel_with_nothing_to_hear_gets_nothing():
 
 
 def test_the_channels_language_goes_before_the_projects():
-    assert payload(outbox(HOOK, rows=NEWS))["subject"] == "Balai Uji, Juni 2024: 3 peringatan baru, 1 selesai"
+    assert (
+        payload(outbox(HOOK, rows=NEWS, earlier=told_of_the_one_that_is_over(HOOK)))["subject"]
+        == "Balai Uji, Juni 2024: 3 peringatan baru, 1 peringatan berakhir"
+    )
     assert payload(outbox(HOOK, language="en"))["subject"] == "Balai Uji, June 2024: 1 new alert"
     assert "Januari 2024" in payload(outbox(changed(HOOK, language="id"), language="en"))["alerts"][0]["message"]
 
@@ -50,7 +87,13 @@ def test_the_channels_language_goes_before_the_projects():
 def test_the_same_news_has_the_same_id_and_other_news_another():
     assert outbox(HOOK, rows=NEWS).equals(outbox(HOOK, rows=NEWS[::-1]))
     resolved = [alert("a1", station="123", state="resolved", resolved="2024-06")]
-    others = [{}, {"origin": "2024-07"}, {"run": 2}, {"title": "Balai Lain"}, {"rows": resolved}]
+    others = [
+        {},
+        {"origin": "2024-07"},
+        {"run": 2},
+        {"title": "Balai Lain"},
+        {"rows": resolved, "earlier": outbox(HOOK, CHAT)},
+    ]
     ids = [id for changes in others for id in outbox(HOOK, CHAT, **changes)["id"]]
     assert len(set(ids)) == 10
 
@@ -60,7 +103,7 @@ def test_a_failure_is_told_once_a_day_to_the_channels_that_want_it():
         return compose_failure(text, [HOOK, changed(MAIL, failures=False)], title="Balai", today=date(2024, 7, day))
 
     assert payload(failure("The disk is full.", 5))["subject"] == "Balai: proses tanggal 2024-07-05 gagal"
-    assert payload(failure("The disk is full.", 5))["text"].endswith("The disk is full.")
+    assert payload(failure("The disk is full.", 5))["text"].startswith("The disk is full.")
     assert len({payload(failure(text, day))["id"] for text, day in [("a", 5), ("a", 5), ("a", 6), ("b", 5)]}) == 3
 
 
@@ -71,7 +114,7 @@ def test_a_webhooks_payload_keeps_within_its_limit_and_counts_what_it_left_out()
     assert 2300 < len(text.encode()) <= 3000
     assert (message["alerts"][0]["id"], len(message["alerts"]) + message["omitted"]) == ("z", 50)
     [text] = compose_failure("é" * 9000, [small], title="Balai", today=date(2024, 7, 5))["payload"]
-    assert 2990 < len(text.encode()) <= 3000
+    assert 2970 < len(text.encode()) <= 3000
 
 
 @given(lengths=st.lists(st.integers(1, 300), min_size=1, max_size=12), limit=st.integers(60, 1500))

@@ -9,9 +9,12 @@ from email.utils import formatdate
 import pandas as pd
 import pytest
 import requests
-from apprise import NotifyFormat
+from apprise import AppriseAsset, NotifyFormat
 from apprise.plugins.custom_json import NotifyJSON
+from apprise.plugins.whatsapp import NotifyWhatsApp
+from standardwebhooks import Webhook, WebhookVerificationError
 
+from musim.translations.text import loads, say
 from tasks.notify import send_messages, try_channels, webhook
 from tests.tasks.notify.samples import CHAT, HOOK, MAIL, changed, many, outbox
 from tests.tasks.notify.servers import SECRET, closed_port, mail_url
@@ -29,7 +32,7 @@ def send(channel, **changes):
 def test_the_signature_matches_the_standard_webhooks_example():
     secret, id = "whsec_MfKQ9r8GKYqrTwjUPD8ILPZIo2LaLaSw", "msg_p5jXN8AQM9LWM0D4loKWxJek"
     expected = "v1,g0hM9SsE+OTPJTGt/tmIKtSyZlE3uFJELVlNIOLJ1OE="
-    assert webhook.signature(secret, id, 1614265330, b'{"test": 2432232314}') == expected
+    assert webhook.signature(base64.b64decode(secret[6:]), id, 1614265330, b'{"test": 2432232314}') == expected
 
 
 def test_a_receiver_can_verify_a_webhook_and_gets_it_once(receiver):
@@ -37,10 +40,59 @@ def test_a_receiver_can_verify_a_webhook_and_gets_it_once(receiver):
     [request] = receiver.requests
     id, timestamp = request.headers["webhook-id"], request.headers["webhook-timestamp"]
     digest = hmac.new(SECRET.encode(), b".".join([id.encode(), timestamp.encode(), request.body]), hashlib.sha256)
-    assert request.headers["webhook-signature"] == "v1," + base64.b64encode(digest.digest()).decode()
+    assert "v1," + base64.b64encode(digest.digest()).decode() in request.headers["webhook-signature"].split()
     assert id == json.loads(request.body)["id"] == rows["id"][0]
     assert json.loads(request.body)["alerts"][0]["name"] == "<b>Tomo</b>"
     assert outcome(rows) == ("sent", 1, "")
+
+
+@pytest.mark.parametrize(
+    "secret",
+    ["whsec_MfKQ9r8GKYqrTwjUPD8ILPZIo2LaLaSw", "MfKQ9r8GKYqrTwjUPD8ILPZIo2LaLaSw", "0f" * 32, "kunci-rahasia-12"],
+)
+def test_a_receiver_with_the_standard_s_library_takes_a_webhook(receiver, monkeypatch, secret):
+    monkeypatch.setenv("HOOK_KEY", secret)
+    receiver.verify = lambda headers, body: Webhook(secret).verify(body, dict(headers))
+    assert outcome(send(HOOK)) == ("sent", 1, "")
+    assert len(receiver.requests) == (2 if "-" in secret else 1)
+
+
+@pytest.mark.parametrize(("secret", "posts"), [(SECRET, 2), ("kunci-rahasia-1", 1), ("kunci rahasia é", 1)])
+def test_a_receiver_that_expects_one_signature_by_the_plain_secret_takes_it_too(receiver, monkeypatch, secret, posts):
+    def verify(headers, body):
+        signed = f"{headers['webhook-id']}.{headers['webhook-timestamp']}.".encode() + body
+        if (
+            headers["webhook-signature"]
+            != "v1," + base64.b64encode(hmac.digest(secret.encode(), signed, "sha256")).decode()
+        ):
+            raise WebhookVerificationError
+
+    monkeypatch.setenv("HOOK_KEY", secret)
+    receiver.verify = verify
+    assert (outcome(send(HOOK)), len(receiver.requests)) == (("sent", 1, ""), posts)
+    monkeypatch.setenv("HOOK_KEY", "wrong")
+    assert outcome(send(HOOK)) == ("pending", 1, "the receiver answered HTTP 401")
+
+
+def test_a_whatsapp_template_s_parameter_has_no_line_break(receiver, monkeypatch):
+    monkeypatch.setattr(NotifyWhatsApp, "notify_url", f"http://{receiver.address}/whatsapp")
+    monkeypatch.setenv("CHAT_URL", "whatsapp://peringatan:abc123@12345678901/6281200000000?:body=1")
+    assert outcome(send(CHAT, rows=many(60)))[0] == "sent"
+    [parameter] = json.loads(receiver.requests[0].body)["template"]["components"][0]["parameters"]
+    text = parameter["text"]
+    assert text == " ".join(text.split()) and 600 < len(text) <= 1024
+    assert text.startswith("Balai Uji, Juni 2024: 60 peringatan baru | Kritis")
+
+
+def test_the_channel_s_timeout_outlasts_apprise_s_own_limit(receiver, monkeypatch):
+    monkeypatch.setattr(AppriseAsset, "_service_timeout", 0.05)  # 60 s as installed
+    receiver.verify = lambda *_: time.sleep(0.5)
+    assert outcome(send(CHAT)) == ("sent", 1, "")
+
+
+def test_why_a_message_waits_can_be_said_in_indonesian(receiver):
+    receiver.answers.append(500)
+    assert say(loads(send(HOOK)["error_text"][0]), "id") == "penerima menjawab HTTP 500"
 
 
 def test_429_is_tried_again_when_the_receiver_says(receiver, waits):
