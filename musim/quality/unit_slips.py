@@ -17,6 +17,7 @@ DELUGE = 1500.0  # mm in a month. An Indonesian gauge does not see four such mon
 # The `evidence` from which a record rain is taken for ten times the truth. Chosen on BMKG's network, where all but a
 # few true records stay under it (see docs/quality.md).
 BETTER_AS_A_TENTH = 5.0
+BETTER_WITHOUT_A_ZERO = 8.0  # The same for a value with all its usual digits, which such a slip seldom has.
 # What it counts for, on the same scale, that a value has one decimal too few or too many. One true value in ten ends in
 # a zero, and 2·ln(10) is 4.6.
 TELLTALE_DIGIT = 4.0
@@ -100,7 +101,8 @@ def tenfold_records(norm: Norm) -> Mask:
     if not _is_monthly_rain(norm):
         return found
     rows = np.flatnonzero((value >= HEAVY_RAIN) & (value > norm.usual))
-    found[rows] = evidence(norm, Conversion(0.1), rows) > BETTER_AS_A_TENTH
+    needed = np.where(readings.extra_decimals[rows] < 0, BETTER_AS_A_TENTH, BETTER_WITHOUT_A_ZERO)
+    found[rows] = evidence(norm, Conversion(0.1), rows) > needed
     record = np.zeros(readings.station.max(initial=0) + 1)
     np.maximum.at(record, readings.station, np.where(found, 0, value))
     return found & (value > record[readings.station])
