@@ -15,7 +15,7 @@ ROUGH, CLOSE, FINE = 1e-2, 1e-4, 1e-9  # The gain in log-likelihood that is not 
 _STEP = 1e-6  # Of a forward difference.
 _MOST_STEPS = 200  # Of one climb: a guard, as it usually takes under ten.
 
-Objective = Callable[[Floats], tuple[float, Floats]]
+Objective = Callable[[Floats], tuple[Floats, Floats]]  # From rows of parameters to each one's value and errors.
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,31 +58,40 @@ class Likelihood:
         self.sample, self.orders = sample, orders
         self._sizes = np.array(orders.sizes, dtype=np.int64)
         constant = regressor(orders, len(sample.values) if orders.constant else 0)
-        self._fixed = (
-            *(self._sizes, orders.season, sample.differencing),
-            *(sample.values, constant, sample.steps, sample.diffuse),
+        self._fixed: kalman.Fixed = (
+            self._sizes,
+            orders.season,
+            sample.differencing,
+            sample.values,
+            constant,
+            sample.steps,
+            sample.diffuse,
+            sample.differences,
         )
 
     def at(self, coefficients: Floats, free: Floats) -> Estimate:
         """The estimate with these coefficients, and the best constant for them."""
         sample = self.sample
-        value, _, beta = kalman.likelihood(coefficients, *self._fixed)
+        value, beta = kalman.likelihood(coefficients, self._fixed, np.empty(len(sample.values)))
         constant = beta * sample.scale + (0.0 if self.orders.lost else sample.centre)
         value = value - sample.size * math.log(sample.scale) if math.isfinite(value) else -math.inf
         return Estimate(self.orders, coefficients, constant, value, sample.size, free)
 
     def errors(self, coefficients: Floats) -> Floats:
         """The standardised one-step errors, 0 where there is none."""
-        return kalman.likelihood(coefficients, *self._fixed)[1]
+        errors = np.empty(len(self.sample.values))
+        kalman.likelihood(coefficients, self._fixed, errors)
+        return errors
 
     def maximise(self, start: Floats, tolerance: float) -> Estimate:
         """The local maximum reached from `start`, to within `tolerance` of log-likelihood."""
         free = _climb(self._objective, start, self.sample.size, tolerance) if len(start) else start
         return self.at(kalman.constrain(free, self._sizes), free)
 
-    def _objective(self, free: Floats) -> tuple[float, Floats]:
-        value, errors, _ = kalman.likelihood(kalman.constrain(free, self._sizes), *self._fixed)
-        return value, errors
+    def _objective(self, points: Floats) -> tuple[Floats, Floats]:
+        values, errors = np.empty(len(points)), np.empty((len(points), len(self.sample.values)))
+        kalman.likelihoods(points, self._fixed, values, errors)
+        return values, errors
 
 
 def _climb(objective: Objective, point: Floats, size: int, tolerance: float) -> Floats:
@@ -90,13 +99,14 @@ def _climb(objective: Objective, point: Floats, size: int, tolerance: float) -> 
 
     SciPy's optimisers start from no curvature, and so need several times as many likelihoods to converge.
     """
-    value, errors = objective(point)
-    slope, moved = _slope(objective, point, value)
-    jacobian = (np.array(moved) - errors) / _STEP
+    identity = np.eye(len(point))
+    values, moved = objective(point + _STEP * np.eye(len(point) + 1, len(point), -1))
+    value, errors = float(values[0]), moved[0]
+    slope, jacobian = (values[1:] - value) / _STEP, (moved[1:] - errors) / _STEP
     information = size * (jacobian @ jacobian.T) / (errors @ errors + kalman.LEAST_VARIANCE * size)
     if not np.isfinite(information).all():
         return point
-    inverse = np.linalg.inv(information + np.eye(len(point)) * (1 + 0.01 * size)).astype(np.float64)
+    inverse = np.linalg.inv(information + identity * (1 + 0.01 * size)).astype(np.float64)
     for _ in range(_MOST_STEPS):
         direction = inverse @ slope
         promise = float(direction @ slope)
@@ -108,15 +118,9 @@ def _climb(objective: Objective, point: Floats, size: int, tolerance: float) -> 
         point, gain, value = point + step, reached - value, reached
         if gain < tolerance:
             break
-        earlier, slope = slope, _slope(objective, point, value)[0]
+        earlier, slope = slope, (objective(point + _STEP * identity)[0] - value) / _STEP
         inverse = _learn(inverse, step, earlier - slope)
     return point
-
-
-def _slope(objective: Objective, point: Floats, value: float) -> tuple[Floats, list[Floats]]:
-    """The gradient by forward differences, and the errors at the points that it took."""
-    results = [objective(moved) for moved in point + _STEP * np.eye(len(point))]
-    return np.array([(result[0] - value) / _STEP for result in results]), [result[1] for result in results]
 
 
 def _advance(
@@ -126,7 +130,7 @@ def _advance(
     length = min(1.0, 1.0 / float(np.abs(direction).max()))
     for _ in range(12):
         step = length * direction
-        reached = objective(point + step)[0]
+        reached = float(objective((point + step)[None])[0][0])
         if reached >= value + 1e-4 * length * promise:
             break
         length *= 0.35

@@ -2,7 +2,7 @@
 
 statsmodels computes the same numbers, and the tests hold the two together. But an order search needs some hundreds
 of likelihoods for each series, and a general Kalman filter pays r³ a step for a state of r elements, where this
-one pays r²/2.
+one pays r²/2, and only a few times r if the series has no gaps.
 
 The state is Akaike's: the value at t, and the forecasts made at t of the next r-1 values. A step only shifts it,
 and what differencing leaves unknown at the start does not depend on the coefficients, so the gains of the exact
@@ -20,11 +20,19 @@ import numba
 import numpy as np
 
 from musim.arrays import Floats, Integers
+from musim.compiling import announce_compiling
 
 MISSING, OBSERVED = -2, -1  # A step from 0 up is a diffuse one, and names its row of gains.
 LARGEST_PARTIAL = 0.99999  # Keeps every root just off the unit circle.
 LEAST_VARIANCE = 1e-20  # Of a standardised series: a perfect fit keeps a finite likelihood.
+# A larger variance of the differenced series would cost `_filter_unbroken` half of its digits.
+_LARGEST_VARIANCE = 1e6
 
+announce_compiling()
+
+# What stays fixed while the coefficients are sought: `Orders.sizes` and the season; the differencing and the values;
+# the regressor of the mean or drift, or none; and the sample's steps, diffuse gains and differences.
+Fixed = tuple[Integers, int, Floats, Floats, Floats, Integers, Floats, Floats]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -114,16 +122,24 @@ def _ar_autocovariances(ar: Floats, length: int) -> Floats:
 
 
 @_compiled
-def _stationary_covariance(ar: Floats, ma: Floats, r: int) -> Floats:
-    """The state's covariance before any observation: P[0,j] = γ(j), and P[i+1,j+1] = P[i,j] - ψ(i)·ψ(j)."""
-    pure = _ar_autocovariances(ar, r + len(ma))
-    covariance = np.zeros((r, r))
+def _autocovariances(ar: Floats, ma: Floats, length: int) -> Floats:
+    """Those of ar(B)·y = ma(B)·ε at lags from 0."""
+    pure, gamma = _ar_autocovariances(ar, length + len(ma)), np.zeros(length)
     for shift in range(len(ma)):
         weight = 0.0
         for k in range(len(ma) - shift):
             weight += ma[k] * ma[k + shift]
-        for lag in range(r):
-            covariance[0, lag] += weight * (pure[lag + shift] + (pure[abs(lag - shift)] if shift else 0.0))
+        for lag in range(length):
+            gamma[lag] += weight * (pure[lag + shift] + (pure[abs(lag - shift)] if shift else 0.0))
+    return gamma
+
+
+@_compiled
+def _stationary_covariance(ar: Floats, ma: Floats, r: int) -> Floats:
+    """The state's covariance before any observation: P[0,j] = γ(j), and P[i+1,j+1] = P[i,j] - ψ(i)·ψ(j)."""
+    gamma, covariance = _autocovariances(ar, ma, r), np.zeros((r, r))
+    for lag in range(r):
+        covariance[0, lag] = gamma[lag]
     psi = divide(ma, ar, r)
     for i in range(1, r):
         covariance[i, 0] = covariance[0, i]
@@ -149,11 +165,17 @@ def _integrate(covariance: Floats, differencing: Floats) -> None:
 
 
 @_compiled
-def system(coefficients: Floats, sizes: Integers, season: int, differencing: Floats) -> tuple[Floats, Floats, Floats]:
-    """The whole AR polynomial (with the differencing), the whole MA polynomial, and the first state's covariance."""
+def _polynomials(coefficients: Floats, sizes: Integers, season: int) -> tuple[Floats, Floats]:
+    """The AR and the MA polynomial of the differenced series."""
     p, plain, last = sizes[0], sizes[0] + sizes[1], len(coefficients) - sizes[3]
     ar = _multiply(_factor(coefficients[:p], -1.0), _factor(coefficients[plain:last], -1.0), season)
-    ma = _multiply(_factor(coefficients[p:plain], 1.0), _factor(coefficients[last:], 1.0), season)
+    return ar, _multiply(_factor(coefficients[p:plain], 1.0), _factor(coefficients[last:], 1.0), season)
+
+
+@_compiled
+def system(coefficients: Floats, sizes: Integers, season: int, differencing: Floats) -> tuple[Floats, Floats, Floats]:
+    """The whole AR polynomial (with the differencing), the whole MA polynomial, and the first state's covariance."""
+    ar, ma = _polynomials(coefficients, sizes, season)
     whole = _multiply(ar, differencing, numba.int64(1))
     covariance = _stationary_covariance(ar, ma, max(len(whole) - 1, len(ma)))
     _integrate(covariance, differencing)
@@ -245,39 +267,96 @@ def innovations(values: Floats, ar: Floats, gain: Floats, steps: Integers, state
 
 
 @_compiled
-def likelihood(
-    coefficients: Floats,
-    sizes: Integers,
-    season: int,
-    differencing: Floats,
-    values: Floats,
-    constant: Floats,
-    steps: Integers,
-    diffuse: Floats,
-) -> tuple[float, Floats, float]:
-    """The log-likelihood, the standardised errors e = v/√F (0 at gaps and diffuse steps), and the mean or drift.
+def _filter_unbroken(ar: Floats, gamma: Floats, differences: Floats, constant: float, found: Floats) -> None:
+    """Put in the rows of `found` the one-step errors of a stationary series and of a constant, and their variances.
 
-    log L = -n/2·(log(2π·Σe²/n) + 1) - Σlog(F)/2 over the n ordinary steps. `constant` is the regressor of the mean
-    or drift, or empty; its coefficient is the generalised least-squares one, which spares the optimiser a dimension.
+    Without gaps each step changes the state's covariance by a matrix m·w·w' of rank one, so only w is carried along
+    (the Chandrasekhar recursions of Morf, Sidhu and Kailath, 1974). `gamma` has one lag more than the state.
     """
+    r, lags, one = np.uint64(len(gamma) - 1), _lags(ar), np.uint64(1)
+    size = len(differences) + len(gamma)
+    gain, w, path, level = np.zeros(len(gamma)), np.zeros(size), np.zeros(size), np.zeros(size)
+    for j in range(r):
+        gain[j] = w[j] = gamma[j + one]
+    variance, m = gamma[0], -1.0 / gamma[0]
+    for t in range(np.uint64(len(differences))):
+        for lag in lags:
+            weight, source = ar[np.uint64(lag)], t + r - np.uint64(lag)
+            w[t + r] -= weight * w[source]
+            path[t + r] -= weight * path[source]
+            level[t + r] -= weight * level[source]
+        error, regressor, head = differences[t] - path[t], constant - level[t], w[t]
+        found[0, t], found[1, t], found[2, t] = error, regressor, variance
+        precision, pull = 1.0 / variance, m * head
+        error, regressor, head, variance = (
+            error * precision,
+            regressor * precision,
+            head * precision,
+            variance + pull * head,
+        )
+        for j in range(r):
+            at, old = t + one + j, gain[j]
+            path[at] += old * error
+            level[at] += old * regressor
+            gain[j] = old + pull * w[at]
+            w[at] -= old * head
+        m -= pull * pull / variance
+
+
+@_compiled
+def _filter(coefficients: Floats, fixed: Fixed) -> Floats:
+    """Three rows: each step's error, that of the constant's regressor, and their variance."""
+    sizes, season, differencing, values, constant, steps, diffuse, differences = fixed
+    found, lost = np.zeros((3, len(steps))), len(differencing) - 1
+    if len(differences):
+        ar, ma = _polynomials(coefficients, sizes, season)
+        gamma = _autocovariances(ar, ma, max(len(ar), len(ma)) + 1)
+        if gamma[0] < _LARGEST_VARIANCE:
+            differenced = 0.0
+            for k in range(len(differencing) if len(constant) else 0):
+                differenced += differencing[k] * constant[lost - k]
+            _filter_unbroken(ar, gamma, differences, differenced, found[:, lost:])
+            return found
     ar, ma, start = system(coefficients, sizes, season, differencing)
     gain, variance, _ = gains(ar, ma, start, steps, diffuse)
     errors = innovations(values, ar, gain, steps, start[:0])
     regressor = innovations(constant, ar, gain, steps, start[:0]) if len(constant) else np.zeros(len(steps))
-    n, log_variance, cross, square = 0, 0.0, 0.0, 0.0
+    for t in range(len(steps)):
+        found[0, t], found[1, t], found[2, t] = errors[t], regressor[t], variance[t]
+    return found
+
+
+@_compiled
+def likelihood(coefficients: Floats, fixed: Fixed, errors: Floats) -> tuple[float, float]:
+    """The log-likelihood, and the mean or drift. `errors` gets e = v/√F, and 0 at gaps and diffuse steps.
+
+    log L = -n/2·(log(2π·Σe²/n) + 1) - Σlog(F)/2 over the n ordinary steps. The constant is the generalised
+    least-squares one, which spares the optimiser a dimension.
+    """
+    found, steps = _filter(coefficients, fixed), fixed[5]
+    n, log_variance, product, cross, square = 0, 0.0, 1.0, 0.0, 0.0
     for t in range(len(steps)):
         weight = 0.0
         if steps[t] == OBSERVED:
             n += 1
-            log_variance += math.log(variance[t])
-            weight = 1.0 / math.sqrt(variance[t])
-        errors[t] *= weight
-        regressor[t] *= weight
-        cross += errors[t] * regressor[t]
-        square += regressor[t] * regressor[t]
+            product *= found[2, t]
+            if product > 1e100:  # One logarithm serves many steps.
+                log_variance, product = log_variance + math.log(product), 1.0
+            weight = 1.0 / math.sqrt(found[2, t])
+        found[0, t] *= weight
+        found[1, t] *= weight
+        cross += found[0, t] * found[1, t]
+        square += found[1, t] * found[1, t]
     beta, total = cross / square if square > 0 else 0.0, 0.0
     for t in range(len(steps)):
-        errors[t] -= beta * regressor[t]
+        errors[t] = found[0, t] - beta * found[1, t]
         total += errors[t] * errors[t]
     spread = total / n + LEAST_VARIANCE
-    return -0.5 * (n * (math.log(2 * math.pi * spread) + 1) + log_variance), errors, beta
+    return -0.5 * (n * (math.log(2 * math.pi * spread) + 1) + log_variance + math.log(product)), beta
+
+
+@_compiled
+def likelihoods(points: Floats, fixed: Fixed, values: Floats, errors: Floats) -> None:
+    """Put in `values` and `errors` what `likelihood` gives for each row of unconstrained parameters."""
+    for row in range(len(points)):
+        values[row] = likelihood(constrain(points[row], fixed[0]), fixed, errors[row])[0]

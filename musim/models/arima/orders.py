@@ -83,5 +83,5 @@ class Orders(NamedTuple):
         """The coefficients of (1-B)ᵈ·(1-Bᵐ)ᴰ, from B⁰ up."""
         polynomial = np.ones(1)
         for lag in [1] * self.d + [self.season] * self.D:
-            polynomial = np.convolve(polynomial, np.r_[1.0, np.zeros(lag - 1), -1.0])
+            polynomial = np.convolve(polynomial, [1.0, *[0.0] * (lag - 1), -1.0])
         return polynomial

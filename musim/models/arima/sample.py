@@ -1,10 +1,11 @@
 """A series made ready for the likelihood under one choice of differencing."""
 
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
 
-from musim.arrays import Floats, Integers
+from musim.arrays import Floats, Integers, Mask
 from musim.models.arima import kalman
 from musim.models.arima.orders import LONGEST_LAG, Orders
 
@@ -26,7 +27,15 @@ class Sample:
     steps: Integers
     diffuse: Floats
 
-    @property
+    @cached_property
+    def differences(self) -> Floats:
+        """The differenced values, for the faster filter; none if there is a gap before the last value."""
+        unbroken = self.values[: np.count_nonzero(self.steps != kalman.MISSING)]
+        if len(unbroken) < len(self.differencing) or np.isnan(unbroken).any():
+            return np.empty(0)
+        return np.convolve(unbroken, self.differencing, "valid")
+
+    @cached_property
     def size(self) -> int:
         """The number of observations in the likelihood: those that the differencing does not use up."""
         return int(np.count_nonzero(self.steps == kalman.OBSERVED))
@@ -44,7 +53,11 @@ def prepare(values: Floats, orders: Orders) -> Sample:
     flat = observed.min() == observed.max()
     centre = float(observed[0] if flat else observed.mean()) if orders.constant or orders.lost else 0.0
     scale = float(np.sqrt(np.mean((observed - centre) ** 2))) or abs(centre) or 1.0
-    steps, diffuse = _diffuse_start(seen[skipped:], orders)
+    steps = np.where(seen[skipped:], kalman.OBSERVED, kalman.MISSING).astype(np.int64)
+    unbroken = np.count_nonzero(seen[skipped : skipped + orders.lost]) == orders.lost
+    differencing = Orders(d=orders.d, D=orders.D, season=orders.season)
+    times, diffuse = _usual_start(differencing) if unbroken else _diffuse_start(seen[skipped:], differencing)
+    steps[times] = np.arange(len(times))
     standard = np.where(seen, (values - centre) / scale, np.nan)[skipped:]
     return Sample(standard, skipped, centre, scale, orders.differencing(), steps, diffuse)
 
@@ -54,26 +67,31 @@ def regressor(orders: Orders, length: int) -> Floats:
     return np.arange(length, dtype=np.float64) if orders.lost else np.ones(length)
 
 
-def _diffuse_start(seen: np.ndarray, orders: Orders) -> tuple[Integers, Floats]:
-    """Mark the observations that each fix one more of the unknown starting values, and give their gains.
+@cache
+def _usual_start(orders: Orders) -> tuple[Integers, Floats]:
+    """The diffuse start of every series whose first values have no gap."""
+    return _diffuse_start(np.ones(orders.lost, dtype=bool), orders)
+
+
+def _diffuse_start(seen: Mask, orders: Orders) -> tuple[Integers, Floats]:
+    """The times of the observations that each fix one more of the unknown starting values, and their gains.
 
     With N the paths that differencing erases and Π the projection on what is still unknown of their weights, an
     observation at t is diffuse if u = Π·N[t] is not zero, and it then moves the forecast of s by N[s]·u / u·u.
     """
-    steps = np.where(seen, kalman.OBSERVED, kalman.MISSING).astype(np.int64)
     paths = _erased_paths(orders, len(seen) + LONGEST_LAG + 1)
     unknown, directions = np.eye(orders.lost), np.zeros((orders.lost, orders.lost))
-    found = 0
+    times: list[int] = []
     for t in np.flatnonzero(seen):
-        if found == orders.lost:
+        if len(times) == orders.lost:
             break
         direction = unknown @ paths[t]
         length = direction @ direction
         if length > 1e-16 * (paths[t] @ paths[t]):
-            steps[t], directions[found] = found, direction / length
-            unknown -= np.outer(direction, directions[found])
-            found += 1
-    return steps, directions @ paths.T
+            directions[len(times)] = direction / length
+            unknown -= direction[:, None] * directions[len(times)]
+            times.append(int(t))
+    return np.array(times, dtype=np.int64), directions @ paths.T
 
 
 def _erased_paths(orders: Orders, length: int) -> Floats:

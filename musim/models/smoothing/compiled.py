@@ -14,12 +14,20 @@ import numba
 import numpy as np
 
 from musim.arrays import Floats
+from musim.compiling import announce_compiling
 
+announce_compiling()
+
+Four = tuple[float, float, float, float]
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
 def _compiled(function: Function) -> Function:
-    return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+    return cast(Function, numba.njit(cache=True, error_model="numpy", fastmath={"contract"})(function))
+
+
+def _inlined(function: Function) -> Function:
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
 class Problem(NamedTuple):
@@ -40,29 +48,42 @@ class Problem(NamedTuple):
 
 
 @_compiled
-def smooth(problem: Problem, parameters: Floats, path: Floats) -> float:
-    """The loss of (α, β, γ, φ). A `path` that has rows gets each period's fitted value, level, slope and seasonal term.
+def _gains(parameters: Floats, brown: bool) -> Four:
+    """The shares of a surprise that go to the level and the slope, and γ and φ."""
+    alpha, beta = parameters[0], parameters[1]
+    if brown:
+        alpha, beta = alpha * (2 - alpha), alpha / (2 - alpha)
+    return alpha, alpha * beta, parameters[2], parameters[3]
+
+
+@_inlined
+def _step(value: float, state: tuple[float, float, float], gains: Four, multiplicative: bool, hyndman: bool) -> Four:
+    """One period's fitted value, and the level, slope and seasonal term after it.
 
     The updates are in error-correction form, so a missing value is simply one with no error.
     """
-    alpha, beta, gamma, phi = parameters[0], parameters[1], parameters[2], parameters[3]
-    if problem.brown:
-        alpha, beta = alpha * (2 - alpha), alpha / (2 - alpha)
-    level, slope, seasonals = problem.level, problem.slope, problem.seasonals.copy()
-    loss, position = 0.0, 0
+    slope, seasonal = state[1] * gains[3], state[2]
+    expected = state[0] + slope
+    fitted = expected * seasonal if multiplicative else expected + seasonal
+    if math.isnan(value):
+        return fitted, expected, slope, seasonal
+    surprise = (value / seasonal if multiplicative else value - seasonal) - expected
+    level = expected + gains[0] * surprise
+    base = expected if hyndman else level
+    seasonal += gains[2] * ((value / base if multiplicative else value - base) - seasonal)
+    return fitted, level, slope + gains[1] * surprise, seasonal
+
+
+@_compiled
+def smooth(problem: Problem, parameters: Floats, path: Floats) -> float:
+    """The loss of (α, β, γ, φ). A `path` with rows gets each period's fitted value, level, slope and seasonal term."""
+    gains, level, slope = _gains(parameters, problem.brown), problem.level, problem.slope
+    seasonals, loss, position = problem.seasonals.copy(), 0.0, 0
     for t in range(len(problem.values)):
-        value, seasonal = problem.values[t], seasonals[position]
-        slope *= phi
-        level += slope
-        expected = level
-        fitted = expected * seasonal if problem.multiplicative else expected + seasonal
+        value, state = problem.values[t], (level, slope, seasonals[position])
+        fitted, level, slope, seasonal = _step(value, state, gains, problem.multiplicative, problem.hyndman)
+        seasonals[position] = seasonal
         if not math.isnan(value):
-            surprise = (value / seasonal if problem.multiplicative else value - seasonal) - expected
-            level += alpha * surprise
-            slope += alpha * beta * surprise
-            base = expected if problem.hyndman else level
-            seasonal += gamma * ((value / base if problem.multiplicative else value - base) - seasonal)
-            seasonals[position] = seasonal
             miss = abs(value - fitted)
             cost = miss * miss if problem.power == 2 else miss if problem.power == 1 else miss**problem.power
             loss += problem.weights[t] * cost
@@ -72,12 +93,54 @@ def smooth(problem: Problem, parameters: Floats, path: Floats) -> float:
     return math.inf if math.isnan(loss) else loss
 
 
+@_inlined
+def _step_all(
+    value: float,
+    weight: float,
+    state: tuple[Floats, Floats, Floats],
+    gains: Floats,
+    multiplicative: bool,
+    hyndman: bool,
+    found: Floats,
+) -> None:
+    """Take every column of `gains` one period on, and add its squared error to `found`."""
+    level, slope, terms = state
+    alpha, beta, gamma, phi = gains[0], gains[1], gains[2], gains[3]
+    for row in range(len(found)):
+        before, own = (level[row], slope[row], terms[row]), (alpha[row], beta[row], gamma[row], phi[row])
+        fitted, level[row], slope[row], terms[row] = _step(value, before, own, multiplicative, hyndman)
+        found[row] += 0.0 if math.isnan(value) else weight * (value - fitted) * (value - fitted)
+
+
 @_compiled
 def losses(problem: Problem, points: Floats, no_path: Floats) -> Floats:
-    """The loss of each row of parameters."""
-    found = np.empty(len(points))
-    for row in range(len(points)):
-        found[row] = smooth(problem, points[row], no_path)
+    """The loss of each row of parameters.
+
+    Squared losses go through the series side by side, which lets the processor work on several at once.
+    """
+    count, season = len(points), len(problem.seasonals)
+    found, level, slope = np.zeros(count), np.empty(count), np.empty(count)
+    if problem.power != 2:
+        for row in range(count):
+            found[row] = smooth(problem, points[row], no_path)
+        return found
+    gains, seasonals = np.empty((4, count)), np.empty((season, count))
+    for row in range(count):
+        gains[0, row], gains[1, row], gains[2, row], gains[3, row] = _gains(points[row], problem.brown)
+        level[row], slope[row] = problem.level, problem.slope
+        for position in range(season):
+            seasonals[position, row] = problem.seasonals[position]
+    for t in range(len(problem.values)):
+        value, weight, state = problem.values[t], problem.weights[t], (level, slope, seasonals[t % season])
+        # Each case is written out, since only a loop with no branch in it is run on several rows at once.
+        if math.isnan(value):
+            _step_all(math.nan, weight, state, gains, False, False, found)
+        elif problem.multiplicative:
+            _step_all(value, weight, state, gains, True, problem.hyndman, found)
+        else:
+            _step_all(value, weight, state, gains, False, problem.hyndman, found)
+    for row in range(count):
+        found[row] = math.inf if math.isnan(found[row]) else found[row]
     return found
 
 

@@ -26,13 +26,15 @@ def best_parameters(problem: Problem, ranges: Box, *, quick: bool = False) -> Fl
         return np.array([low for low, _ in ranges])
     step = 0.7 / _POINTS[int(np.count_nonzero(box[1]))][0]
     # A short series has narrower minima, and a finer grid costs it no more than a coarse one costs a long series.
-    starts, minima = _survey(problem, box, 2 if len(problem.values) < 100 and not quick else 1)
+    short = len(problem.values) < 100
+    starts, minima = _survey(problem, box, 2 if short and not quick else 1)
     if quick:
         return _parameters(box, _descend(problem, box, starts[0], step, _ROUGH)[1])
     # An absolute loss has kinks on which a simplex stalls, and dividing by a level near zero riddles a loss with
     # more local minima than the grid can find. Both get a closer look.
     kinked = problem.power != 2
-    descents = [(start, step) for start in starts[:_DESCENTS]]
+    count = _DESCENTS if short or kinked else min(minima + 1, _DESCENTS)
+    descents = [(start, step) for start in starts[:count]]
     if kinked or (problem.multiplicative and minima > 2 * _DESCENTS):
         descents += [(start, step / 3) for start in _survey(problem, box, 3)[0][: 6 * _DESCENTS]]
     found = [_descend(problem, box, start, size, _FINE if kinked else _ROUGH) for start, size in descents]

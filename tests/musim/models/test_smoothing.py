@@ -9,6 +9,11 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from musim.errors import ModelError
+from musim.models.smoothing.compiled import losses, smooth
+from musim.models.smoothing.estimation import _problem
+from musim.models.smoothing.search import NO_PATH
+from musim.models.smoothing.start import starting_state
+from musim.models.spec import parse_model
 from musim.verification.scores import error_measures
 from tests.musim.models.samples import SMOOTHERS, TOMO, elnino, fit, monsoon, monthly, tomo
 
@@ -191,6 +196,13 @@ def test_no_random_weights_beat_the_optimised_ones(loss):
 
     guesses = np.random.default_rng(0).random((150, 3)) ** 2
     assert cost(f"hw-add(loss={loss})") <= min(cost(f"hw-add(alpha={a},beta={b},gamma={g})") for a, b, g in guesses)
+
+
+@pytest.mark.parametrize("text", ["brown", "holt(damped=true)", "hw-add", "hw-mul", "hw-mul(update=hyndman)"])
+def test_the_losses_of_a_grid_are_those_of_its_points_one_by_one(text):
+    series, spec = monthly(np.where(np.arange(60) % 17 == 16, np.nan, monsoon(60))), parse_model(text)
+    problem, points = _problem(series, spec, starting_state(series, spec)), np.random.default_rng(0).random((21, 4))
+    assert losses(problem, points, NO_PATH) == approx([smooth(problem, point, NO_PATH) for point in points])
 
 
 def test_mape_leaves_out_dry_months():

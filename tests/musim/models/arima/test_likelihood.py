@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
-from musim.models.arima import kalman, reference
+from musim.models.arima import kalman, sarimax
 from musim.models.arima.estimation import Likelihood
 from musim.models.arima.fitted import ArimaFit
 from musim.models.arima.orders import Orders
@@ -47,6 +47,17 @@ def test_any_free_numbers_give_a_stationary_and_invertible_model(free):
     assert np.abs(np.roots(np.r_[1, coefficients[4:]])).max() < 1 + 1e-6
 
 
+@given(st.lists(st.floats(-4, 4), min_size=6, max_size=6), flag, flag, st.integers(0, 3))
+def test_the_filter_for_unbroken_series_equals_the_general_one_near_unit_roots_too(free, d, seasonal_d, late):
+    orders = Orders(2, d, 2, 1, seasonal_d, 1, 12, constant=d + seasonal_d < 2)
+    fast, general = (prepare(np.r_[sea(), [np.nan] * late], orders) for _ in range(2))
+    vars(general)["differences"] = np.empty(0)
+    assert len(fast.differences) == 240 - orders.lost
+    coefficients = kalman.constrain(np.array(free), np.array(orders.sizes))
+    found = [Likelihood(sample, orders).at(coefficients, coefficients) for sample in (fast, general)]
+    assert found[0].log_likelihood == pytest.approx(found[1].log_likelihood, abs=1e-3)
+
+
 def test_an_explosive_model_has_no_likelihood():
     orders = Orders(p=1, constant=True)
     assert Likelihood(prepare(sea(), orders), orders).at(np.array([1.2]), np.zeros(1)).log_likelihood == -np.inf
@@ -56,4 +67,4 @@ def test_statsmodels_finishes_an_estimate_that_stopped_short():
     orders = Orders(2, 0, 0, 1, 1, 0, 12, constant=True)
     sample = prepare(sea(GAPS), orders)
     short = Likelihood(sample, orders).at(np.array([1.1, -0.25, -0.3]), np.zeros(3))
-    assert reference.finish(sample, short).log_likelihood > short.log_likelihood + 1
+    assert sarimax.finish(sample, short).log_likelihood > short.log_likelihood + 1

@@ -11,6 +11,7 @@ from musim import ModelError
 from musim.models.arima.differencing import kpss
 from musim.models.arima.fitted import ArimaFit
 from musim.models.arima.sample import prepare
+from musim.models.registry import CheckedFit
 from tests.musim.models.arima.cases import GAPS, TOMO, fit, monsoon, red_noise, sea, series
 
 
@@ -89,7 +90,8 @@ def test_hindcasts_know_nothing_of_later_values():
 
 @given(st.lists(st.one_of(st.floats(0, 100), st.sampled_from([0, 100, np.nan])), min_size=6, max_size=80))
 def test_any_series_gets_finite_ordered_limits_within_its_bounds(values):
-    ahead = fit(np.r_[monsoon(6) / 10, values], variable="humidity").predict(120)
+    model = fit(np.r_[monsoon(6) / 10, values], variable="humidity")
+    ahead = CheckedFit(model.series, model).bounded(120)
     assert ((ahead.mean >= 0) & (ahead.mean <= 100)).all()
     assert ((ahead.quantiles >= 0) & (ahead.quantiles <= 100)).all()
     assert (np.diff(ahead.quantiles) >= 0).all()
