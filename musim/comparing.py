@@ -19,6 +19,7 @@ from musim.study import backtest
 from musim.study.candidates import Study, candidate_models, make_study
 from musim.study.ranking import ranking
 from musim.translations import Language
+from musim.translations.text import Text
 from musim.variables import Variables
 
 USUAL_HORIZON: dict[Frequency, int] = {"year": 3, "month": 12, "day": 7}
@@ -83,11 +84,11 @@ def make_studies(
 ) -> Iterator[Study]:
     """Each series' study. One that cannot be studied is left out with a warning, unless that leaves none."""
     if not every:
-        raise ModelError("The table", "it has no series to compare methods on", "Check the values and the origin")
+        raise ModelError.of(Text("comparing.the_table"), "comparing.no_series")
     longest = LONGEST_HORIZON[every[0].frequency]
     for flag, periods in (("--horizon", horizon), ("--holdout", holdout)):
         if periods is not None and not (isinstance(periods, Integral) and 1 <= periods <= longest):
-            raise SettingError(flag, f"{periods} is not possible", f"Give a whole number from 1 to {longest}")
+            raise SettingError.of(flag, "comparing.impossible_count", given=str(periods), longest=longest)
     ahead, faults = horizon or USUAL_HORIZON[every[0].frequency], 0
     for series in every:
         try:
@@ -96,7 +97,7 @@ def make_studies(
             faults += 1
             if faults == len(every):
                 raise
-            warnings.warn(f"Left out: {fault}", MusimWarning, stacklevel=2)
+            warnings.warn(Text("comparing.left_out", fault=fault), MusimWarning, stacklevel=2)
         else:
             yield make_study(plan, candidate_models(series, named), ahead)
 
@@ -108,6 +109,5 @@ def _origins(named: Sequence[ModelSpec]) -> int:
 
 def _plan(series: Series, horizon: int, holdout: int | None, origins: int) -> backtest.Backtest:
     if series.observed < FEWEST_VALUES:
-        cause = f"too short to compare methods, which takes {FEWEST_VALUES} values where it has {series.observed}"
-        raise ModelError(series.place, cause, "Add more of the record")
+        raise ModelError.of(series.place, "comparing.too_short", needed=FEWEST_VALUES, count=series.observed)
     return backtest.holdout(series, holdout) if holdout else backtest.rolling_origins(series, horizon, origins)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from musim.arrays import Floats
+from musim.arrays import Floats, Mask
 from musim.columns.base import NAME, OWN_UNIT, PERIOD, STATION, UNIT, VARIABLE, Column, Table
 from musim.columns.forecasts import LIMITS, QUANTILES
 from musim.columns.observations import FLAG
@@ -18,8 +18,10 @@ from musim.models.boxcox import back_transform, choose_lambda, transformed
 from musim.models.registry import with_season
 from musim.models.spec import parse_model
 from musim.periods import Frequency
+from musim.seasons import YEAR
 from musim.series import Series
 from musim.splitting import Season, split_series
+from musim.translations.text import Text
 from musim.variables import Variables
 
 FILLED = Table(
@@ -68,8 +70,7 @@ def fill(
     """
     spec = parse_model(model)
     if spec.family not in ("auto", "arima"):
-        cause = f"{spec.family} looks only at the values before a gap"
-        raise SettingError(f"Model '{model}'", cause, "Use auto, arima, or orders such as arima(1,0,0)(0,1,1)")
+        raise SettingError.of(Text("classical.model", text=model), "comparing.cannot_fill", model=spec.family)
     found = split_series(table, variables=variables, frequency=frequency, season=season)
     if not found:
         return FILLED.empty()
@@ -86,15 +87,35 @@ def _rows(series: Series, spec: ModelSpec) -> pd.DataFrame:
     try:
         estimates, description = _estimate(with_season(series, spec), spec, gaps)
     except ModelError as error:
-        warnings.warn(f"{error} Its gaps are left empty.", MusimWarning, stacklevel=2)
+        warnings.warn(Text("comparing.gaps_left", fault=error), MusimWarning, stacklevel=2)
         return rows
-    rows.loc[gaps, ["value", *(limit.name for limit in LIMITS)]] = estimates
-    return rows.assign(model=np.where(gaps, description, ""), flag=np.where(gaps, "filled", ""))
+    filled = gaps & ~_unknown_times_of_year(with_season(series, spec))
+    rows.loc[filled, ["value", *(limit.name for limit in LIMITS)]] = estimates[filled[gaps]]
+    return rows.assign(model=np.where(filled, description, ""), flag=rows["flag"].mask(filled, "filled"))
 
 
-def _estimate(series: Series, spec: ModelSpec, gaps: np.ndarray) -> tuple[Floats, str]:
+def _unknown_times_of_year(series: Series) -> Mask:
+    """The periods that cannot be filled, with a warning: their month and one beside it were never observed.
+
+    One month between two that were observed is estimated from them, also with a warning.
+    """
+    by_month = series.season == YEAR[series.frequency] > 1
+    count = 12 if by_month else series.season
+    part = np.asarray(series.periods().month) - 1 if by_month else np.arange(len(series.values)) % count
+    seen = np.bincount(part[np.isfinite(series.values)], minlength=count) > 0
+    between = np.roll(seen, 1) & np.roll(seen, -1)
+    bridged, unknown = (~seen & between)[part], (~seen & ~between)[part]
+    for chosen in (bridged, unknown):
+        if chosen.any():
+            values = {"series": series.place, "count": chosen.sum(), "first": series.start + int(chosen.argmax())}
+            text = Text("comparing.bridged", **values) if chosen is bridged else Text("comparing.never_seen", **values)
+            warnings.warn(text, MusimWarning, stacklevel=2)
+    return np.asarray(unknown)
+
+
+def _estimate(series: Series, spec: ModelSpec, gaps: Mask) -> tuple[Floats, str]:
     """The mean and the limits of each gap. Amounts are smoothed as square roots, as their spread grows with size."""
-    require_values(series, FEWEST_VALUES, "filling")
+    require_values(series, FEWEST_VALUES, Text("comparing.filling"))
     lam = choose_lambda(series, spec)
     if lam is None and spec.family == "auto" and series.variable.is_amount:
         lam = _SQUARE_ROOT
@@ -103,7 +124,7 @@ def _estimate(series: Series, spec: ModelSpec, gaps: np.ndarray) -> tuple[Floats
     estimates = _summarise(smoothed, lam, bool(spec.arguments.get("biasadj", True)))[gaps]
     description = smoothed.description + ("" if lam is None else f" with lambda={lam:g}")
     if not np.isfinite(estimates).all():
-        raise ModelError(series.place, f"{description} gives no finite limits", "Leave the model out")
+        raise ModelError.of(series.place, "comparing.no_limits", model=description)
     return np.clip(estimates, *series.variable.bounds), description
 
 

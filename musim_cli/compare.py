@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from musim import SettingError
+from musim.translations.text import Text, terminal_language
 from musim_cli.common import console
 from musim_cli.common.file_options import Inputs, reads_files
 from musim_cli.common.output import ENDINGS, check_out, emit, render
@@ -60,7 +61,7 @@ def command(
         loaded.table, variables=loaded.variables, origin=origin, frequency=loaded.frequency, season=length
     )
     if len(every) > 1:
-        console.inform(f"Comparing methods on {len(every)} series. --only-station and --only-variable choose fewer.")
+        console.inform(Text("comparing.many_series", count=len(every)))
     studies: list[Study] = []
     for study in make_studies(every, named, horizon, holdout):
         print("\n" * bool(studies) + _summary(study), flush=True)
@@ -68,7 +69,7 @@ def command(
     for path in out or ():
         if path.suffix.lower() in STUDY_ENDINGS:
             write_study(studies, path, tongue)
-            console.inform(f"Wrote the study to {path}")
+            console.inform(Text("comparing.wrote_study", path=path))
         else:
             emit(ranking(studies), path)
 
@@ -79,7 +80,7 @@ def _season(text: str | None) -> "Season | None":
     if text.casefold() == "acf":
         return "acf"
     if not text.isdecimal():
-        raise SettingError("--season", f"'{text}' is not a season length", "Give a whole number of periods, or acf")
+        raise SettingError.of("--season", "comparing.not_a_season", text=text)
     return int(text)
 
 
@@ -87,7 +88,7 @@ def _summary(study: "Study") -> str:
     from musim.reports.study.wording import Words, conclusion, remark, scoring
     from musim.study.ranking import ranking
 
-    say = Words("en")
+    say = Words(terminal_language())
     title = "".join(mark if mark.isprintable() else " " for mark in say.title(study.series))
     remarks = [f"{candidate.name}: {text}" for candidate in study.candidates if (text := remark(candidate, say))]
     table = render(ranking([study])[_SHOWN])

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from musim.translations.text import Text
 from musim_cli.common import console
 from musim_cli.common.file_options import Inputs, reads_files
 
@@ -27,7 +28,7 @@ def command(
     emit(table, out)
     filled, left = int((table["model"] != "").sum()), int(table["value"].isna().sum())
     console.inform(
-        f"Filled {filled:,} of {filled + left:,} missing periods." if filled + left else "There are no gaps."
+        Text("comparing.filled", filled=filled, missing=filled + left) if filled + left else Text("comparing.no_gaps")
     )
     if left and not filled:
         raise typer.Exit(1)

@@ -3,9 +3,11 @@
 import math
 import re
 from dataclasses import dataclass, field
+from functools import reduce
 
 from musim.errors import SettingError, suggest
 from musim.models.base import Argument, ModelSpec
+from musim.translations.text import Text
 
 Order = tuple[int, int, int]
 
@@ -28,9 +30,13 @@ class Allowed:
         number = float(text) + 0.0  # -0 becomes 0
         return number if self.low <= number <= self.high and (number.is_integer() or not self.whole) else None
 
-    def __str__(self) -> str:
-        numbers = f"a {'whole ' * self.whole}number from {self.low:g} to {self.high:g}"
-        return " or ".join([numbers] * (self.low <= self.high) + list(self.words))
+    @property
+    def text(self) -> str:
+        """What is allowed, in words."""
+        ends = {"low": self.low, "high": self.high}
+        numbers = Text("classical.whole_range", **ends) if self.whole else Text("classical.number_range", **ends)
+        choices: list[str] = [*[numbers] * (self.low <= self.high), *self.words]
+        return reduce(lambda first, second: Text("classical.either", first=first, second=second), choices)
 
 
 _WEIGHT = Allowed(low=0, high=1)
@@ -70,14 +76,13 @@ _HIGHEST_ORDERS = ((12, 2, 12), (4, 2, 4))
 
 def parse_model(text: str) -> ModelSpec:
     """Read a model text. Capitals do not matter, nor do spaces around its parts."""
-    place = f"Model '{text}'"
+    place = Text("classical.model", text=text)
     whole = re.fullmatch(r"([^()]*)((?:\([^()]*\))*)", re.sub(r"\s*([(),=])\s*", r"\1", text.strip().casefold()))
     if not whole:
-        remedy = "Write it like ses(alpha=0.5), arima(1,0,0)(0,1,1) or arima(1,0,0)(0,1,1)(season=6)"
-        raise SettingError(place, "its brackets do not close, or something follows them", remedy)
+        raise SettingError.of(place, "classical.brackets")
     family = whole[1]
     if family not in FAMILIES:
-        raise SettingError(place, f"there is no model named '{family}'", suggest(family, FAMILIES))
+        raise SettingError.of(place, "classical.no_model", name=family, remedy=suggest(family, FAMILIES))
     groups = [group.split(",") for group in re.findall(r"\(([^()]+)\)", whole[2])]
     arguments = _arguments(family, [item for group in groups for item in group if "=" in item], place)
     unnamed = [numbers for group in groups if (numbers := [item for item in group if "=" not in item])]
@@ -102,28 +107,26 @@ def _arguments(family: str, items: list[str], place: str) -> dict[str, Argument]
     arguments: dict[str, Argument] = {}
     for name, _, text in (item.partition("=") for item in items):
         if name not in known:
-            remedy = f"Use one of: {', '.join(known)}" if name in ARGUMENTS else suggest(name, known)
-            raise SettingError(place, f"{family} has no argument '{name}'", remedy)
+            remedy = Text("common.one_of", names=", ".join(known)) if name in ARGUMENTS else suggest(name, known)
+            raise SettingError.of(place, "classical.no_argument", model=family, name=name, remedy=remedy)
         if name in arguments:
-            raise SettingError(place, f"{name} is given twice", "Give it once")
+            raise SettingError.of(place, "classical.given_twice", name=name)
         value = ARGUMENTS[name].read(text)
         if value is None:
-            raise SettingError(place, f"{name} cannot be '{text}'", f"Give {ARGUMENTS[name]}")
+            raise SettingError.of(place, "classical.not_allowed", name=name, text=text, allowed=ARGUMENTS[name].text)
         arguments[name] = value
     return arguments
 
 
 def _orders(family: str, groups: list[list[str]], place: str) -> tuple[Order | None, Order | None]:
     if groups and family != "arima":
-        remedy = "Name each argument and use a decimal point, as in ses(alpha=0.5)"
-        raise SettingError(place, f"'{groups[0][0]}' has no name", remedy)
+        raise SettingError.of(place, "classical.unnamed", text=groups[0][0])
     if len(groups) > 2 or not all(re.fullmatch(r"[0-9]{1,4}(,[0-9]{1,4}){2}", ",".join(group)) for group in groups):
-        remedy = "Write arima(p,d,q) or arima(p,d,q)(P,D,Q), and any season length as in arima(1,0,0)(0,1,1)(season=6)"
-        raise SettingError(place, "an order is three whole numbers", remedy)
+        raise SettingError.of(place, "classical.not_an_order")
     orders: list[Order | None] = [None, None]
     for position, (p, d, q) in enumerate(map(int, group) for group in groups):
         if any(given > highest for given, highest in zip((p, d, q), _HIGHEST_ORDERS[position], strict=True)):
-            raise SettingError(place, f"the order {p, d, q} is too high", f"Stay within {_HIGHEST_ORDERS[position]}")
+            raise SettingError.of(place, "classical.order_too_high", order=(p, d, q), highest=_HIGHEST_ORDERS[position])
         orders[position] = (p, d, q)
     return orders[0], orders[1]
 
@@ -131,8 +134,8 @@ def _orders(family: str, groups: list[list[str]], place: str) -> tuple[Order | N
 def _refuse_contradictions(spec: ModelSpec, place: str) -> None:
     given = spec.arguments
     if "biasadj" in given and "lambda" not in given:
-        raise SettingError(place, "biasadj applies only to a Box-Cox transform", "Add lambda=0 or lambda=auto")
+        raise SettingError.of(place, "classical.biasadj_alone")
     if "phi" in given and given.get("damped") is False:
-        raise SettingError(place, "phi damps the trend, but damped is false", "Leave out one of the two")
+        raise SettingError.of(place, "classical.phi_undamped")
     if spec.seasonal_order and any(spec.seasonal_order) and given.get("season") == 1:
-        raise SettingError(place, "it has a seasonal order, but season=1 means no season", "Leave out one of the two")
+        raise SettingError.of(place, "classical.order_and_no_season")

@@ -72,6 +72,7 @@ def holdout(series: Series, periods: int) -> Backtest:
     """One origin, with the last `periods` as its leads."""
     length = len(series.values) - periods
     if length < 2 or not 2 <= series.head(length).observed < series.observed:
-        cause = f"{periods} of the {len(series.values)} periods of {series.place} leave too little to fit or to score"
-        raise SettingError("--holdout", cause, "Hold out another number, or leave the flag out to use rolling origins")
+        raise SettingError.of(
+            "--holdout", "comparing.holdout_too_long", count=periods, total=len(series.values), series=series.place
+        )
     return Backtest(series, np.array([length]), periods, is_holdout=True)

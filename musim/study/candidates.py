@@ -41,6 +41,16 @@ class Candidate:
         """The model text."""
         return spec_text(self.spec)
 
+    @property
+    def warnings(self) -> Sequence[str]:
+        """What a reader of its forecast should know."""
+        inner = self.fit.inner if self.fit else None
+        return (
+            inner.warnings(len(self.prediction.mean))
+            if self.prediction and inner and hasattr(inner, "warnings")
+            else []
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Study:

@@ -98,6 +98,21 @@ def test_a_series_that_is_too_short_keeps_its_gaps_and_stops_no_other():
     ]
 
 
+def test_a_season_that_was_never_observed_is_not_invented():
+    values = monsoon(96)
+    values[np.isin(np.arange(96) % 12, [5, 6, 7]) | (np.arange(96) == 25)] = np.nan
+    with pytest.warns(musim.MusimWarning, match=r"24 gap.*left empty.*never observed"):
+        result = musim.fill(table(values, "fish_landings"))
+    assert filled_rows(result).index.tolist() == [25]
+    assert result.loc[5:7, "flag"].tolist() == ["missing"] * 3 and result.loc[5:7, LIMITS].isna().all(axis=None)
+
+
+def test_one_month_that_was_never_observed_is_bridged_with_a_warning():
+    with pytest.warns(musim.MusimWarning, match="never observed, and are estimated"):
+        result = musim.fill(table(sea([4, 16, 28])[:36]))
+    assert filled_rows(result).index.tolist() == [4, 16, 28]
+
+
 def test_a_model_that_looks_one_way_is_refused():
     with pytest.raises(musim.SettingError, match="Use auto, arima"):
         musim.fill(table(sea([9])), "hw-add")

@@ -86,15 +86,14 @@ class ArimaFit:
         head, orders = self.series.head(start), self.orders
         early = prepare(head.values, orders) if head.observed >= orders.fewest_values else None
         if early is None or not early.determined:
-            cause = f"its first {start} periods are too few for {orders.text}"
-            raise ModelError(self.series.place, cause, "Start the backtest later")
+            raise ModelError.of(self.series.place, "classical.backtest_too_early", count=start, model=orders.text)
         estimate = Likelihood(early, orders).maximise(first_guess(orders), ROUGH)
         return ArimaFit(self.series, self.sample, estimate).past_forecasts(horizon)[start - 1 : -1]
 
     def predict(self, horizon: int) -> Prediction:
         """The forecast for leads 1 to `horizon`.
 
-        Its limits are normal and take the coefficients as known, as R's do, cut off at the variable's bounds.
+        Its limits are normal and take the coefficients as known, as R's do. `CheckedFit` applies the bounds.
         """
         reach, scale = self._reach(horizon), self.sample.scale
         mean = reach @ self._states[-1, 1:] * scale + self.level(len(self._states) + horizon)[-horizon:]
@@ -104,7 +103,7 @@ class ArimaFit:
         covariance = reach @ self._covariance @ reach.T + later_shocks @ later_shocks.T
         spread = np.sqrt(np.diag(covariance))
         quantiles = mean[:, None] + np.outer(spread * np.sqrt(self.sigma2), NORMAL_SCORES)
-        return Prediction(self._bounded(mean), self._bounded(quantiles), covariance / np.outer(spread, spread))
+        return Prediction(mean, quantiles, covariance / np.outer(spread, spread))
 
     @property
     def _settled(self) -> int:

@@ -33,8 +33,7 @@ def smooth_by_arima(series: Series, spec: ModelSpec) -> Smoothed:
     """Smooth the series with the ARIMA model of `spec`."""
     fit = arima.fit(series, spec)
     if fit.orders.lags_overlap:
-        cause = f"{fit.description} has a lag that is both plain and seasonal, which the smoother cannot take"
-        raise ModelError(series.place, cause, f"Keep p and q under the season of {series.season}")
+        raise ModelError.of(series.place, "classical.lags_overlap", model=fit.description, season=series.season)
     return _smooth(fit, np.empty((len(series.values), 0)))
 
 

@@ -25,7 +25,7 @@ def estimate_given(series: Series, spec: ModelSpec) -> tuple[Sample, Estimate]:
     maxima = [likelihood.maximise(start, CLOSE) for start in _starts(sample, orders)]
     best = likelihood.maximise(max(maxima, key=lambda maximum: round(maximum.log_likelihood, 3)).free, FINE)
     if not np.isfinite(best.log_likelihood):
-        raise ModelError(series.place, f"{orders.text} has no finite likelihood", "Use lower orders, or --model arima")
+        raise ModelError.of(series.place, "classical.no_likelihood", model=orders.text)
     return sample, finish(sample, best)
 
 
@@ -35,25 +35,22 @@ def _orders(series: Series, spec: ModelSpec) -> Orders:
     constant = bool(spec.arguments.get("constant", differences == 0))
     orders = Orders(*plain, *seasonal, series.season if any(seasonal) else 1, constant)
     if constant and differences > 1:
-        cause = f"{orders.text} differences twice, which erases a drift"
-        raise ModelError(series.place, cause, "Leave out constant=true, or difference once")
+        raise ModelError.of(series.place, "classical.drift_erased", model=orders.text)
     if any(seasonal) and series.season == 1:
-        cause = f"{orders.text} has a seasonal order, but the series has no season"
-        raise ModelError(series.place, cause, "Leave out the seasonal order, or give the length, as in (season=7)")
+        raise ModelError.of(series.place, "classical.order_without_season", model=orders.text)
     if orders.season > LONGEST_SEASON or orders.longest_lag > LONGEST_LAG:
-        cause = f"{orders.text} reaches too far back with a season of {orders.season}"
-        raise ModelError(series.place, cause, "Leave out the seasonal order, or forecast by month")
+        raise ModelError.of(series.place, "classical.too_far_back", model=orders.text, season=orders.season)
     return orders
 
 
 def _refuse_too_little(series: Series, sample: Sample, orders: Orders) -> None:
     needed = orders.fewest_values
     if series.observed < needed:
-        cause = f"{series.observed} values are too few for {orders.text}, which needs {needed}"
-        raise ModelError(series.place, cause, "Use lower orders, or --model arima to have them chosen")
+        raise ModelError.of(
+            series.place, "classical.too_few_for_orders", model=orders.text, count=series.observed, needed=needed
+        )
     if not sample.determined:
-        cause = f"{orders.text} differences by season, but some time of the year has too few values for that"
-        raise ModelError(series.place, cause, "Set the seasonal difference to 0, or use --model arima")
+        raise ModelError.of(series.place, "classical.season_not_covered", model=orders.text)
 
 
 def _starts(sample: Sample, orders: Orders) -> Iterator[Floats]:

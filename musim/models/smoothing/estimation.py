@@ -6,13 +6,14 @@ import numpy as np
 
 from musim.arrays import Floats
 from musim.errors import ModelError
-from musim.models.base import ModelSpec, require_values
+from musim.models.base import ModelSpec, NotApplicable, require_values
 from musim.models.smoothing.as_r import parameters_as_r
 from musim.models.smoothing.compiled import Problem, smooth
 from musim.models.smoothing.search import best_parameters
 from musim.models.smoothing.start import Start, starting_state
 from musim.models.spec import FAMILIES
 from musim.series import Series
+from musim.translations.text import Text
 
 # The range of φ is that of R's `ets`.
 _RANGES = {"alpha": (0.0, 1.0), "beta": (0.0, 1.0), "gamma": (0.0, 1.0), "phi": (0.8, 0.98)}
@@ -41,8 +42,7 @@ def state_path(series: Series, spec: ModelSpec, start: Start, weights: Mapping[s
     path[start.at + 1 - len(start.seasonals) : start.at + 1, 3] = start.seasonals
     smooth(_problem(series, spec, start), np.array(list({**_NEUTRAL, **weights}.values())), path[start.at + 1 :])
     if not np.isfinite(path[start.at + 1 :]).all():
-        cause = f"the level or a seasonal term of {spec.family} reaches zero, and the next step divides by it"
-        raise ModelError(series.place, cause, "Use hw-add, or smaller weights")
+        raise ModelError.of(series.place, "classical.divides_by_zero", model=spec.family)
     if spec.family in ("ses", "brown"):
         path[start.at, 0] = start.level  # the textbooks count the first value as its own forecast
     return path.T.copy()
@@ -58,13 +58,14 @@ def _require_suitable(series: Series, spec: ModelSpec) -> None:
         require_values(series, _FEWEST_VALUES[spec.family], spec.family, "naive")
         return
     if series.season < 2:
-        remedy = f"Give its length, as in {spec.family}(season=7), or use holt or ses"
-        raise ModelError(series.place, f"{spec.family} needs a season, and this series has none", remedy)
-    require_values(series, 2 * series.season, spec.family, "seasonal-naive, holt or ses")
+        raise NotApplicable.of(series.place, "classical.needs_season", model=spec.family)
+    instead = Text("classical.either", first="seasonal-naive, holt", second="ses")
+    require_values(series, 2 * series.season, spec.family, instead)
     if spec.family == "hw-mul" and (series.values <= 0).any():
         first = int(np.argmax(series.values <= 0))
-        cause = f"hw-mul needs values above zero, and {series.start + first} is {series.values[first]:g}"
-        raise ModelError(series.place, cause, "Use hw-add, which takes zeros")
+        raise NotApplicable.of(
+            series.place, "classical.needs_positive", period=series.start + first, value=series.values[first]
+        )
 
 
 def _problem(series: Series, spec: ModelSpec, start: Start) -> Problem:
@@ -77,7 +78,7 @@ def _problem(series: Series, spec: ModelSpec, start: Start) -> Problem:
     elif (sizes > 0).any():
         weights = np.divide(1.0, sizes, out=np.zeros(len(values)), where=sizes > 0)
     else:
-        raise ModelError(series.place, "MAPE is undefined when every value is zero", "Leave out loss=mape")
+        raise ModelError.of(series.place, "classical.mape_undefined")
     return Problem(
         values=values,
         level=float(start.level),

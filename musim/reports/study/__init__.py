@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from musim.disk import replacing
-from musim.errors import MusimError, SettingError
+from musim.errors import MusimError, SettingError, system_reason
 from musim.translations import LANGUAGES, Language
 
 if TYPE_CHECKING:
@@ -19,14 +19,14 @@ def check_language(language: str) -> Language:
     for known in LANGUAGES:
         if language == known:
             return known
-    raise SettingError("--language", f"there is no language '{language}'", "Use id (Indonesian) or en (English)")
+    raise SettingError.of("--language", "comparing.no_language", language=language)
 
 
 def check_study_file(path: Path, language: str) -> None:
     """Refuse a file name or a language in which no study can be written."""
     check_language(language)
     if path.suffix.lower() not in STUDY_ENDINGS:
-        raise SettingError(str(path), "a study is a page or a workbook", "End the name in .html or .xlsx")
+        raise SettingError.of(str(path), "comparing.study_ending")
 
 
 def write_study(studies: "Sequence[Study]", path: Path, language: Language) -> None:
@@ -42,5 +42,4 @@ def write_study(studies: "Sequence[Study]", path: Path, language: Language) -> N
 
                 partial.write_bytes(render_page(studies, language).encode("utf-8"))
     except OSError as error:
-        remedy = "Close it if it is open in Excel, or choose another place"
-        raise MusimError(str(path), f"it cannot be written ({error.strerror})", remedy) from error
+        raise MusimError.of(str(path), "comparing.cannot_write", reason=system_reason(error)) from error

@@ -8,10 +8,13 @@ import numpy as np
 from musim.series import Series
 from musim.study.candidates import REFERENCE, Candidate, Study
 from musim.study.significance import FEWEST_PERIODS
-from musim.translations import Language, number, translate
+from musim.translations import Language, number, text, translate
 
 LIMITS = ("lo80", "hi80", "lo95", "hi95")
 SIGNIFICANT = 0.05  # The customary level.
+# The share of climatology's RMSE under which an unproven lead may be passed over; a judgement. A test that fails to
+# prove a lead does not show that there is none.
+SMALL_LEAD = 0.05
 ACCURATE_MAPE, USABLE_MAPE = 10, 20  # Percent; the grades that the studies in docs/studies.md use.
 
 
@@ -22,7 +25,9 @@ class Words:
     language: Language
 
     def __call__(self, key: str, /, **values: object) -> str:
-        return translate("study", key, self.language, **values)
+        return translate(
+            "study", key, self.language, **{name: _said(value, self.language) for name, value in values.items()}
+        )
 
     def fixed(self, value: float, decimals: int) -> str:
         """A number with that many decimals; a dash if there is none."""
@@ -50,6 +55,10 @@ class Words:
         return self(f"{series.frequency}{'' if count == 1 else 's'}", count=self.fixed(count, 0))
 
 
+def _said(value: object, language: Language) -> object:
+    return text.say(value, language) if isinstance(value, text.Text) else value
+
+
 def decimals_for(value: float) -> int:
     """The decimals that four significant digits need."""
     return min(max(3 - math.floor(math.log10(abs(value))), 0), 9) if math.isfinite(value) and value else 0
@@ -72,6 +81,7 @@ def conclusion(study: Study, say: Words) -> list[str]:
         sentences.append(say("verdict_holdout"))
     if study.horizon > study.backtest.leads:
         sentences.append(say("verdict_untested", leads=say.periods(series, study.backtest.leads)))
+    sentences += [f"{say.title(series)}: {_said(note, say.language)}." for note in series.notes]
     return [sentence for sentence in sentences if sentence]
 
 
@@ -86,12 +96,14 @@ def scoring(study: Study, say: Words) -> str:
 
 
 def remark(candidate: Candidate, say: Words) -> str:
-    """Why a candidate lacks a fit, a forecast or a rank."""
+    """Why a candidate lacks a fit, a forecast or a rank, or else what its forecast warns of."""
     if candidate.fault:
         return say(
             "no_forecast" if candidate.fit else "no_fit", cause=candidate.fault.cause, remedy=candidate.fault.remedy
         )
-    return say("no_rank") if candidate.unseen is None else ""
+    if candidate.unseen is None:
+        return say("no_rank")
+    return " ".join(f"{_said(warning, say.language)}." for warning in candidate.warnings)
 
 
 def _lead(study: Study, best: Candidate, say: Words) -> str:
@@ -104,9 +116,8 @@ def _lead(study: Study, best: Candidate, say: Words) -> str:
     if chance is None:
         return say("verdict_too_few", lead=lead)
     p = f"> {say.fixed(0.5, 1)}" if chance > 0.5 else say.p_value(chance)
-    return say(
-        "verdict_real" if chance < SIGNIFICANT else "verdict_noise", lead=lead, p=p if p[0] in "<>" else f"= {p}"
-    )
+    key = "verdict_real" if chance < SIGNIFICANT else "verdict_noise" if skill < SMALL_LEAD else "verdict_unproven"
+    return say(key, lead=lead, p=p if p[0] in "<>" else f"= {p}")
 
 
 def _no_lead(study: Study, say: Words) -> str:

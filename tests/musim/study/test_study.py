@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -107,6 +109,13 @@ def test_luck_is_seldom_called_a_real_lead():
     verdicts = [verdict(series, "ses", horizon=3) for series in noise]
     assert sum("that lead is more than noise (p" in text for text in verdicts) <= 1
     assert any("could be noise" in text for text in verdicts) and any("Use climatology" in text for text in verdicts)
+
+
+def test_a_weak_test_never_endorses_climatology_when_it_plainly_loses():
+    texts = [verdict(monthly(monsoon(40, seed) * 1.025 ** np.arange(40), "fish_landings"), "ses") for seed in range(8)]
+    assert any("too large to choose climatology" in text for text in texts)
+    leads = [float(found[1]) for text in texts if (found := re.search(r"is ([0-9.]+)% below.*defensible", text))]
+    assert all(lead < 5 for lead in leads)
 
 
 def test_the_conclusion_admits_what_it_cannot_know():
