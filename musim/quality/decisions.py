@@ -63,7 +63,7 @@ def _decided(monthly: pd.DataFrame, decisions: pd.DataFrame, variables: Variable
     table.loc[corrected, "value"] = matched["value"].to_numpy()[decision == "correct"]
     table.loc[corrected, "flag"] = ""
     flags = without_flags(table["flag"].iloc[rows], SUSPECT_FLAGS)
-    table.loc[rows, "flag"] = add_flags(flags, {flag: decision == word for word, flag in FLAGS.items()})
+    table.loc[rows.tolist(), "flag"] = add_flags(flags, {flag: decision == word for word, flag in FLAGS.items()})
     return table if len(table) == len(monthly) else table.sort_values(KEY, ignore_index=True)
 
 

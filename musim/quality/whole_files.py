@@ -15,9 +15,9 @@ from musim.quality.unit_slips import TENFOLD, Conversion, conversions, evidence,
 TELLING = 1.5  # Spreads by which a slip must move a usual value for that reading to have a vote. Dry months have none.
 BEYOND_A_WET_MONTH = 1.5  # Times the station's upper quartile that a value must pass to look too large.
 AGREEING = 0.8  # The share of the votes that must be for the slip.
-EVIDENCE_EACH = 2.5  # The least `evidence` for each vote, and in all:
-EVIDENCE_OF_MANY, EVIDENCE_OF_FEW = 12.0, 36.0  # a drought can mimic a slip at one station for months, but rarely at
-MANY_STATIONS = 4  # this many at once without a zero.
+EVIDENCE_EACH = 2.5  # The least `evidence` for each vote.
+# And the least in all. A drought can mimic a slip at one station for months, but rarely at many without a zero.
+EVIDENCE_OF_MANY, EVIDENCE_OF_FEW, MANY_STATIONS = 12.0, 36.0, 4
 
 
 def in_another_unit(norm: Norm, file: Integers) -> Mask:
@@ -33,14 +33,13 @@ def in_another_unit(norm: Norm, file: Integers) -> Mask:
     for convert in conversions(readings.variable):
         counts, slipped = _votes(norm, convert)
         for part in _parts(norm, file) if slipped.sum() > 1 else ():
-            rows = np.flatnonzero(np.isin(part, _shared(part[slipped])))
-            groups = pd.factorize(part[rows])[0].astype(np.int64)
-            votes, total = group_sum(counts[rows], groups), group_sum(evidence(norm, convert, rows), groups)
-            enough = np.where(
-                _stations(readings.station[rows], groups) >= MANY_STATIONS, EVIDENCE_OF_MANY, EVIDENCE_OF_FEW
-            )
-            agreeing = group_sum(slipped[rows], groups) >= AGREEING * votes
-            found[rows] |= agreeing & (total >= np.maximum(enough, EVIDENCE_EACH * votes))
+            groups = pd.factorize(part)[0].astype(np.int64)
+            votes, for_slip = np.bincount(groups, counts), np.bincount(groups, slipped)
+            # One reading alone says nothing of its file.
+            rows = np.flatnonzero(((for_slip > 1) & (for_slip >= AGREEING * votes))[groups])
+            many = _stations(readings.station[rows], groups[rows]) >= MANY_STATIONS
+            enough = np.maximum(np.where(many, EVIDENCE_OF_MANY, EVIDENCE_OF_FEW), EVIDENCE_EACH * votes[groups[rows]])
+            found[rows] |= group_sum(evidence(norm, convert, rows), groups[rows]) >= enough
     return found & ~readings.is_nil
 
 
@@ -73,9 +72,3 @@ def _parts(norm: Norm, file: Integers) -> Iterator[Integers]:
 def _stations(station: Integers, groups: Integers) -> Floats:
     """For each reading, how many stations its group has."""
     return group_sum(~pd.DataFrame({"station": station, "group": groups}).duplicated().to_numpy(), groups)
-
-
-def _shared(parts: Integers) -> Integers:
-    """The numbers that occur more than once: one reading alone says nothing of its file."""
-    distinct, counts = np.unique(parts, return_counts=True)
-    return distinct[counts > 1]
