@@ -7,6 +7,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from musim.columns.base import Column
+from musim.disk import checksum as checksum_of_bytes
 from musim.disk import checksum_of
 from musim.reports.feeds.catalogue import FEEDS, Feed
 from musim.reports.publication import Publication
@@ -16,13 +17,18 @@ from musim.settings.secrets import names_a_secret
 MANIFEST = "datapackage.json"
 MEDIA_TYPES = {
     "csv": "text/csv",
+    "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
     "geojson": "application/geo+json",
     "html": "text/html",
     "json": "application/json",
     "parquet": "application/vnd.apache.parquet",
+    "png": "image/png",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "xml": "application/xml",
 }
+# The standard cannot say that a file is no table, and Python's `frictionless` takes "xlsx" and "parquet" for tables: it
+# then fails on the workbook's headings, and checks no checksum. Under these names it checks them as plain files.
+FORMAT_NAMES = {"parquet": "Parquet", "xlsx": "XLSX"}
 # Who is told, and who else gets a copy, does not bear on the numbers and is no business of a reader.
 PRIVATE_SECTIONS = ("channels", "destinations")
 
@@ -31,6 +37,7 @@ def write_manifest(publication: Publication, folder: Path, files: Sequence[str],
     """Write the manifest of `files`, which are already in `folder`."""
     settings = {key: value for key, value in publication.settings.items() if key not in PRIVATE_SECTIONS}
     package = {
+        "profile": "data-package",
         "name": f"musim-{publication.origin}",
         "title": publication.title,
         "version": f"{publication.origin}.{publication.run}",
@@ -40,10 +47,12 @@ def write_manifest(publication: Publication, folder: Path, files: Sequence[str],
             "version": publication.version,
             "origin": publication.origin,
             "run": publication.run,
+            "current_month": publication.current_month,
             "language": publication.language,
             "units": {name: publication.variables[name].unit for name in _variables_in(publication)},
             "settings": _public(settings),
             "inputs": publication.inputs[["arrival", "file", "checksum"]].to_dict("records"),
+            "office_files": _checksums({"boundaries": publication.boundaries, "template": publication.template}),
         },
         "resources": [_resource(folder, name, dialect) for name in files],
     }
@@ -87,6 +96,18 @@ def damaged(folder: Path) -> list[str]:
     return [name for name, expected in files.items() if not matches(folder / name, expected)] if files else [MANIFEST]
 
 
+def has_other_office_files(folder: Path, office_files: Mapping[str, bytes]) -> bool:
+    """Whether the feed in that folder was made with other boundaries or another template than these."""
+    if not listed_in(folder):
+        return False
+    made_with = json.loads((folder / MANIFEST).read_bytes())["musim"].get("office_files", {})
+    return bool(made_with != _checksums(office_files))
+
+
+def _checksums(files: Mapping[str, bytes | None]) -> dict[str, str]:
+    return {name: checksum_of_bytes(data) for name, data in files.items() if data is not None}
+
+
 def _stays_inside(name: str) -> bool:
     return not re.search(r"[\\:]", name) and not {"", ".", ".."} & set(name.split("/"))
 
@@ -112,17 +133,17 @@ def _resource(folder: Path, name: str, dialect: Dialect) -> dict[str, Any]:
     ending = path.suffix[1:]
     resource: dict[str, Any] = {
         "name": re.sub(r"[^a-z0-9._/-]", "-", name.lower()).removesuffix(".csv"),
-        "type": "file",
         "path": name,
-        "format": ending,
+        "format": FORMAT_NAMES.get(ending, ending),
         **({"mediatype": MEDIA_TYPES[ending]} if ending in MEDIA_TYPES else {}),
         "bytes": (folder / name).stat().st_size,
         "hash": checksum(folder / name),
     }
     feed = next((feed for feed in FEEDS if name == f"{feed.table.name}.{ending}"), None)
     if feed and ending == "csv":
-        resource |= {"type": "table", "encoding": "utf-8-sig" if dialect.bom else "utf-8"}
-        resource |= {"description": feed.table.meaning, "dialect": {"csv": {"delimiter": dialect.delimiter}}}
+        # Version 1 of the standard knows a table by its `profile`, and version 2 by its `type`.
+        resource |= {"profile": "tabular-data-resource", "type": "table", "description": feed.table.meaning}
+        resource |= {"encoding": "utf-8", "dialect": {"delimiter": dialect.delimiter, "doubleQuote": True}}
         resource["schema"] = _schema(feed, dialect.decimal)
     elif feed and ending in ("json", "parquet"):
         resource |= {"description": feed.table.meaning, "columns": _schema(feed, ".")["fields"]}
