@@ -71,7 +71,7 @@ def width_of(texts: Iterable[object], least: int = 8) -> int:
 def write_xlsx(table: pd.DataFrame, path: Path) -> None:
     """Write one sheet that holds the table as it is, under a frozen header."""
     if len(table) >= MAX_ROWS:
-        raise SettingError("--out", f"{len(table):,} rows do not fit in a worksheet", "Write .csv or .parquet instead")
+        raise SettingError.of("--out", "feeds.too_many_rows", count=len(table))
     cells = table.astype({name: "str" for name, column in table.items() if not pd.api.types.is_numeric_dtype(column)})
     with open_book(path) as book:
         sheet = book.sheet("Musim")

@@ -9,8 +9,6 @@ from musim.arrays import Floats
 from musim.columns.scores import ACCURACY, ACCURACY_NETWORK, TOTALS
 from musim.verification.sums import ratio, summed
 
-__all__ = ["TOTALS"]
-
 KEY = ["station", "variable", "model", "kind", "lead"]
 ROUNDING = 1e-12  # A variance under this share of the mean square is the rounding of double precision.
 

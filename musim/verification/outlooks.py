@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from musim.columns.base import SERIES_KEY
+from musim.columns.guidance import is_guidance
 from musim.columns.outlook_scores import (
     ACCURACY_OUTLOOKS,
     OUTLOOK_SCORES,
@@ -44,8 +45,7 @@ def score_outlooks(outlooks: pd.DataFrame, actuals: pd.DataFrame) -> pd.DataFram
         f"inside{level}": rows["actual"].between(rows[f"lo{level}"], rows[f"hi{level}"]).where(rows["lo95"].notna())
         for level in (80, 95)
     }
-    if "published" not in rows:  # `musim.forecast` gives one model per series
-        rows["published"] = True
+    rows["published"] = ~is_guidance(rows["model"]) & (rows.get("role", "") != "reference")
     climatology = reference["mean"].fillna(rows["normal"])
     return OUTLOOK_SCORES.conform(rows.assign(climatology=climatology, tercile=observed_tercile(rows), **inside))
 

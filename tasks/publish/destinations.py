@@ -15,6 +15,7 @@ from musim.reports.feeds.selecting import select
 from musim.reports.publication import Publication
 from musim.reports.table_files import Dialect
 from musim.settings.feeds import Destination, FeedSettings
+from musim.translations.text import Text, edited
 from tasks.context.secrecy import from_environment, withheld_logs, without_secrets
 
 
@@ -22,7 +23,7 @@ def upload(
     publication: Publication, destination: Destination, feed_settings: FeedSettings, project_root: Path, *, latest: bool
 ) -> None:
     """Send the destination's part of a publication to `<url>/<origin>/`, and if `latest`, to `<url>/latest/` too."""
-    place = f"destination '{destination.name}'"
+    place = Text("feeds.destination", name=destination.name)
     url = destination.url or from_environment(destination.url_env or "", place)
     hidden = {option: from_environment(name, place) for option, name in destination.options_env.items()}
     folders = [publication.origin, "latest"] if latest else [publication.origin]
@@ -50,9 +51,10 @@ def _part_for(destination: Destination, publication: Publication, place: str) ->
     found = {*part.observations["station"].unique(), *part.observations["variable"].unique()}
     lacking = ", ".join(name for name in (*destination.stations, *destination.variables) if name not in found)
     if lacking and not found:
-        raise MusimError(place, f"no series matches {lacking}", "Check its stations and variables in musim.toml")
+        raise MusimError.of(place, "feeds.no_series", names=lacking)
     if lacking:
-        warnings.warn(f"{place}: no series matches {lacking}", MusimWarning, stacklevel=2)
+        cause = Text("feeds.no_series", names=lacking)
+        warnings.warn(Text("feeds.at_place", place=place, cause=cause), MusimWarning, stacklevel=2)
     return replace(part, language=destination.language or publication.language)
 
 
@@ -66,7 +68,7 @@ def _folder(url: str, project_root: Path) -> Path:
     project = project_root.resolve()
     root = (project / Path(path).expanduser()).resolve()
     if root == project / "feeds" or any(root.is_relative_to(project / own) for own in ("inbox", "store")):
-        raise MusimError(url, "the project itself uses this folder", "Choose another")
+        raise MusimError.of(url, "feeds.own_folder")
     return root
 
 
@@ -94,9 +96,8 @@ def _make_folder(system: Any, folder: str) -> None:
 
 def _explained(error: Exception, secrets: list[str]) -> tuple[str, str]:
     if isinstance(error, MusimError):
-        return without_secrets(f"{error.place}: {error.cause}", secrets), error.remedy
+        cause = Text("feeds.at_place", place=error.place, cause=error.cause)
+        return edited(cause, lambda part: without_secrets(part, secrets)), error.remedy
     detail = " ".join(without_secrets(str(error), secrets).split())[:300].rstrip(".")
-    remedy = "Check its address, its login and the network; the next run tries again"
-    if isinstance(error, ImportError):
-        remedy = "Install the package that this kind of URL needs"
-    return f"the upload failed ({type(error).__name__}: {detail})", remedy
+    remedy = Text("feeds.install_package" if isinstance(error, ImportError) else "feeds.upload_failed.remedy")
+    return Text("feeds.upload_failed", kind=type(error).__name__, detail=detail), remedy

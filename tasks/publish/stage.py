@@ -4,22 +4,28 @@ The store records what each one shows, so whatever a failure leaves undone, the 
 """
 
 import shutil
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from musim.errors import MusimError
+from musim.errors import MusimError, MusimWarning
 from musim.reports.feeds import damaged, install_feed, write_feed
+from musim.reports.feeds.manifest import has_other_office_files
 from musim.reports.publication import Publication
 from musim.settings.feeds import Destination
+from musim.translations.text import Text
 from storage import queries, tables
 from tasks.context.prefect_task import stage
 from tasks.context.run import Run
 from tasks.publish.destinations import upload
 from tasks.publish.gathering import gather
 from tasks.publish.ledger import Ledger
+from tasks.publish.office_files import read_office_files
 
 LATEST = "latest"
 Gather = Callable[[str], Publication]
@@ -30,6 +36,10 @@ def publish(run: Run, checked: pd.DataFrame, origin: str) -> None:
     """Write the feed to every folder and destination that lacks it."""
     publication_of = cache(lambda wanted: gather(run.project, run.store, checked, wanted))
     ledger = Ledger(run.store)
+    office_files, unreadable = read_office_files(run.project)
+    run.summary.problems += [fault.text for fault in unreadable]
+    if has_other_office_files(run.project.feeds / origin, office_files):
+        ledger.forget(origin)
     is_latest = origin == queries.published_origin(run.store)
     for earlier in ledger.owed(tables.OWN_FEED, origin):
         _publish_here(run, ledger, publication_of, earlier, [earlier])
@@ -50,7 +60,7 @@ def _publish_here(run: Run, ledger: Ledger, publication_of: Gather, origin: str,
     due = [folder for folder in folders if ledger.is_behind(tables.OWN_FEED, origin) or damaged(folder)]
     faults = _install(run, publication_of(origin), due) if due else []
     ledger.record(tables.OWN_FEED, origin, done=not faults)
-    run.summary.problems += [f"Not published: {fault}" for fault in faults]
+    run.summary.problems += [Text("feeds.not_published", fault=fault) for fault in faults]
     return faults
 
 
@@ -61,7 +71,8 @@ def _install(run: Run, publication: Publication, folders: list[Path]) -> list[Mu
     scratch.mkdir(parents=True)
     faults = []
     try:
-        write_feed(publication, scratch, run.settings.feeds)
+        with _noting_warnings(run, run.summary.problems):
+            write_feed(publication, scratch, run.settings.feeds)
         for folder in folders:
             try:
                 install_feed(scratch, folder)
@@ -78,9 +89,27 @@ def _upload(
     if not ledger.is_behind(destination.name, origin):
         return
     try:
-        upload(publication_of(origin), destination, run.settings.feeds, run.project.root, latest=latest)
+        with _noting_warnings(run, run.summary.warnings):
+            upload(publication_of(origin), destination, run.settings.feeds, run.project.root, latest=latest)
     except MusimError as error:
-        run.summary.problems.append(f"Not uploaded, and kept for the next run: {error}")
+        run.summary.problems.append(Text("feeds.not_uploaded", fault=error))
         ledger.record(destination.name, origin, done=False)
     else:
         ledger.record(destination.name, origin, done=True)
+
+
+@contextmanager
+def _noting_warnings(run: Run, lines: list[str]) -> Iterator[None]:
+    """Add Musim's own warnings to those lines of the summary, each once: nobody watches a run's terminal."""
+    show = warnings.showwarning
+
+    def note(message: Warning | str, *where: Any, **more: Any) -> None:
+        if not isinstance(message, MusimWarning):
+            show(message, *where, **more)
+        elif message.args[0] not in (*run.summary.problems, *run.summary.warnings):
+            lines.append(message.args[0])
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", MusimWarning)
+        warnings.showwarning = note  # type: ignore[assignment]
+        yield

@@ -5,12 +5,17 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from musim.alerts.actions import message
+from musim.alerts.wording import message
 from musim.columns.alerts import ALERTS, DRIFT
 from musim.columns.base import KIND, NAME, SERIES_KEY, UNIT, Column, Table
+from musim.columns.class_scores import ACCURACY_CLASSES, CLASS_TABLE
+from musim.columns.climate import ANALYSIS, Q80, SPI_FORECASTS
 from musim.columns.forecasts import FITS, FITS_STORED_ONLY, FORECASTS, LIMITS, MEAN, OUTLOOKS
 from musim.columns.observations import CHECKED, STATIONS
+from musim.columns.outlook_scores import ACCURACY_OUTLOOKS, RELIABILITY, SEASONAL_SKILL
 from musim.columns.scores import ACCURACY, ACCURACY_NETWORK, ACCURACY_RECENT, SCORES
+from musim.columns.stations import REGISTER
+from musim.periods import month_number, month_numbers
 from musim.reports.publication import Publication
 
 
@@ -39,7 +44,18 @@ def station_names(publication: Publication) -> dict[str, str]:
 
 
 def _published(publication: Publication) -> pd.DataFrame:
-    return publication.forecasts[publication.forecasts["published"]]
+    """The published forecasts, each with its note, its month's dependable flow, and whether that month has passed."""
+    rows, fits = publication.published, publication.fits
+    rows = rows.assign(passed=rows["period"] < publication.current_month, month=month_numbers(rows["period"]) % 12 + 1)
+    rows = rows.merge(fits.loc[fits["published"], [*SERIES_KEY, "note"]].drop_duplicates(SERIES_KEY), how="left")
+    return rows.merge(publication.dependable_flow, how="left")
+
+
+def _outlooks(publication: Publication) -> pd.DataFrame:
+    rows = publication.outlooks
+    return rows.assign(
+        months_passed=(month_number(publication.current_month) - month_numbers(rows["first_period"])).clip(0, 3)
+    )
 
 
 def _alerts_in_language(publication: Publication) -> pd.DataFrame:
@@ -59,6 +75,10 @@ def _columns(source: Table, first: str, *, rest: bool = True, without: str = "")
 
 
 _RUN = Column("run", "integer", "The number of the run that made the forecast")
+_PASSED = Column("passed", "boolean", "Whether the month had already ended when the forecast was published")
+_MONTHS_PASSED = Column("months_passed", "integer", "How many of the three had ended by publication", "months")
+_NOTE = Column("note", "string", "What to know of this series' forecast, such as a held value or a late index")
+_INNER_QUANTILES = "q05 q20 q30 q40 q60 q70 q80 q95"
 _VALUES = " ".join(column.name for column in (MEAN, *LIMITS))
 _FORECAST = f"station name variable origin period lead model {_VALUES} unit kind"
 _OUTLOOK = f"station name variable origin first_period last_period lead model {_VALUES} unit kind"
@@ -67,34 +87,61 @@ FORECAST_FEED = Feed(
     Table(
         "forecasts",
         "The published forecast, one row per series and lead, with its quantiles and probabilities",
-        (*_columns(FORECASTS, _FORECAST, without="published weight weights scale"), _RUN),
+        (*_columns(FORECASTS, _FORECAST, without="published weight weights scale"), _RUN, _PASSED, Q80, _NOTE),
     ),
     (*SERIES_KEY, "lead"),
     _published,
 )
 OUTLOOK_FEED = Feed(
-    Table("outlooks", OUTLOOKS.meaning, _columns(OUTLOOKS, _OUTLOOK, without="role q05 q20 q30 q40 q60 q70 q80 q95")),
+    Table(
+        "outlooks",
+        OUTLOOKS.meaning,
+        (*_columns(OUTLOOKS, _OUTLOOK, without=f"role {_INNER_QUANTILES}"), _MONTHS_PASSED),
+    ),
     (*SERIES_KEY, "lead"),
-    lambda publication: publication.outlooks,
+    _outlooks,
+)
+ANALYSIS_FEED = Feed(
+    Table(ANALYSIS.name, ANALYSIS.meaning, (*ANALYSIS.columns, NAME, UNIT)),
+    (*SERIES_KEY, "period"),
+    lambda publication: publication.analysis,
+)
+SPI_FEED = Feed(
+    Table(
+        SPI_FORECASTS.name,
+        SPI_FORECASTS.meaning,
+        _columns(
+            SPI_FORECASTS, "station name variable origin period lead spi3 lo80 hi80", without=f"q50 {_INNER_QUANTILES}"
+        ),
+    ),
+    (*SERIES_KEY, "lead"),
+    lambda publication: publication.spi_forecasts,
+)
+OBSERVATION_FEED = Feed(
+    Table("observations", CHECKED.meaning, _columns(CHECKED, "station variable period value unit", without="days")),
+    (*SERIES_KEY, "period"),
+    lambda publication: publication.observations,
 )
 ALERT_FEED = Feed(ALERTS, ("id",), _alerts_in_language)
 FEEDS = (
     FORECAST_FEED,
     OUTLOOK_FEED,
+    SPI_FEED,
+    ANALYSIS_FEED,
     Feed(ACCURACY, (*SERIES_KEY, "model", "kind", "lead"), lambda publication: publication.accuracy),
     Feed(
         ACCURACY_NETWORK,
         ("variable", "model", "kind", "lead", "window"),
         lambda publication: publication.accuracy_network,
     ),
+    Feed(ACCURACY_OUTLOOKS, (*SERIES_KEY, "model", "kind", "lead"), lambda publication: publication.accuracy_outlooks),
+    Feed(ACCURACY_CLASSES, ("model", "kind", "lead", "period"), lambda publication: publication.accuracy_classes),
     ALERT_FEED,
     Feed(DRIFT, ("id", "period"), lambda publication: publication.drift),
-    Feed(STATIONS, ("station",), lambda publication: publication.stations),
     Feed(
-        Table("observations", CHECKED.meaning, _columns(CHECKED, "station variable period value unit", without="days")),
-        (*SERIES_KEY, "period"),
-        lambda publication: publication.observations,
+        Table(STATIONS.name, STATIONS.meaning, REGISTER.columns), ("station",), lambda publication: publication.stations
     ),
+    OBSERVATION_FEED,
     Feed(
         Table("fits", FITS.meaning, _columns(FITS, "station name variable", without=" ".join(FITS_STORED_ONLY))),
         (*SERIES_KEY, "model"),
@@ -127,5 +174,23 @@ FEEDS = (
         (*SERIES_KEY, "model", "kind", "lead", "window"),
         lambda publication: publication.accuracy_recent,
         csv_up_to=100,
+    ),
+    Feed(
+        SEASONAL_SKILL,
+        (*SERIES_KEY, "kind", "lead", "month"),
+        lambda publication: publication.seasonal_skill,
+        csv_up_to=100,
+    ),
+    Feed(
+        RELIABILITY,
+        ("variable", "kind", "lead", "tercile", "bin"),
+        lambda publication: publication.reliability,
+        csv_up_to=1000,
+    ),
+    Feed(
+        CLASS_TABLE,
+        ("model", "kind", "lead", "forecast_class", "observed_class"),
+        lambda publication: publication.class_table,
+        csv_up_to=1000,
     ),
 )

@@ -1,12 +1,14 @@
 """A publication's rows as readers get them: named, sorted and rounded. Every format draws on these."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from musim.arrays import Floats
 from musim.columns.base import SERIES_KEY
+from musim.quality.flags import HELD, has_flag
 from musim.reports.feeds.catalogue import Feed, station_names
 from musim.reports.feeds.rounding import rounded, series_decimals
 from musim.reports.publication import Publication
@@ -49,6 +51,12 @@ class Contents:
         usual = [self.publication.variables[name].decimals for name in keys.get_level_values("variable")]
         own = self._decimals.reindex(keys).to_numpy(float)
         return np.where(np.isnan(own), usual, own)[series.ngroup().to_numpy()]
+
+    @cached_property
+    def held(self) -> pd.DataFrame:
+        """The rows of `observations` that are held, unrounded, in order of series and month."""
+        rows = self.publication.observations
+        return rows[has_flag(rows["flag"], HELD)].sort_values([*SERIES_KEY, "period"], ignore_index=True)
 
     def last_usable(self) -> dict[tuple[str, str], str]:
         """Each series' last month with a usable value, up to the origin."""

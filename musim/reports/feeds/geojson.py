@@ -33,7 +33,7 @@ def _properties(contents: Contents) -> pd.DataFrame:
     """One row per series: `mean_1` is lead 1's mean, and `mean_3m` that of the first outlook."""
     forecasts = contents.whole(FORECAST_FEED).set_index(SERIES_KEY)
     outlooks = contents.whole(OUTLOOK_FEED).set_index(SERIES_KEY)
-    monthly = ["period", *_VALUES, *(column.name for column in AMOUNT_CLASSES)]
+    monthly = ["period", "passed", *_VALUES, *(column.name for column in AMOUNT_CLASSES)]
     parts = [forecasts.loc[forecasts["lead"] == lead, monthly].add_suffix(f"_{lead}") for lead in MAPPED_LEADS]
     parts.append(outlooks.loc[outlooks["lead"] == 1, _VALUES].add_suffix("_3m"))
     series = forecasts.loc[forecasts["lead"] == 1, ["name", "unit", "origin", "model", "kind"]]

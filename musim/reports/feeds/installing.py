@@ -7,8 +7,9 @@ from functools import partial
 from pathlib import Path
 
 from musim.disk import replacing
-from musim.errors import MusimError
+from musim.errors import MusimError, system_reason
 from musim.reports.feeds.manifest import MANIFEST, checksum, listed_in, matches
+from musim.translations.text import Text
 
 # Seconds between tries, a judgement: a virus scanner or a sync client lets go of a file in a moment; Excel does not.
 WAITS = (0.1, 0.4, 1.0)
@@ -22,7 +23,7 @@ def install_feed(scratch: Path, target: Path) -> None:
     """
     files = listed_in(scratch)
     if not files:
-        raise MusimError(str(scratch), f"it has no {MANIFEST} of Musim's", "Write the feed before installing it")
+        raise MusimError.of(str(scratch), "feeds.no_manifest", manifest=MANIFEST)
     try:
         steps = {name: partial(_copy, scratch / name, target / name, files[name]) for name in files}
         steps |= {name: partial(_remove, target, name) for name in listed_in(target) if name not in files}
@@ -30,8 +31,7 @@ def install_feed(scratch: Path, target: Path) -> None:
         manifest = scratch / MANIFEST
         _carry_out({MANIFEST: partial(_copy, manifest, target / MANIFEST, checksum(manifest))}, target)
     except OSError as error:
-        remedy = "Check the folder and the free space on its disk, and run again"
-        raise MusimError(str(target), f"the feed cannot be written ({error.strerror})", remedy) from error
+        raise MusimError.of(str(target), "feeds.cannot_write", reason=system_reason(error)) from error
 
 
 def _carry_out(steps: Mapping[str, Callable[[], None]], target: Path) -> None:
@@ -40,9 +40,8 @@ def _carry_out(steps: Mapping[str, Callable[[], None]], target: Path) -> None:
         steps = {name: step for name, step in steps.items() if not _is_permitted(step)}
         if not steps:
             return
-    others = f" (nor can {len(steps) - 1} more)" if len(steps) > 1 else ""
-    remedy = "Close it if it is open in Excel or another program, or else check the folder's permissions, and run again"
-    raise MusimError(str(target / next(iter(steps))), f"it cannot be replaced{others}", remedy)
+    others = Text("feeds.others_locked", count=len(steps) - 1) if len(steps) > 1 else ""
+    raise MusimError.of(str(target / next(iter(steps))), "feeds.locked", others=others)
 
 
 def _is_permitted(step: Callable[[], None]) -> bool:
@@ -55,7 +54,7 @@ def _is_permitted(step: Callable[[], None]) -> bool:
 
 def _copy(source: Path, target: Path, expected: str) -> None:
     if not matches(target, expected):
-        with replacing(target) as copy:
+        with replacing(target, pauses=()) as copy:
             shutil.copyfile(source, copy)
 
 

@@ -8,14 +8,15 @@ import pandas as pd
 
 from musim.reports.publication import Publication
 
-_ABOUT_INPUTS = ("refused_file", "source_failed")
+_ABOUT_INPUTS = ("refused_file", "source_failed", "history_changed", "suspect_file", "new_station")
 _SHARED_SETTINGS = ("timezone", "model", "horizon", "months")
 
 
 def select(publication: Publication, stations: Sequence[str], variables: Sequence[str]) -> Publication:
     """The publication with only these stations and variables; none given means all.
 
-    What could tell of the others is left out as well: most settings, other input files, and alerts about inputs.
+    What could tell of the others is left out as well: most settings, other input files, the arrivals, and alerts about
+    inputs. The whole network's accuracy stays, for the variables that are left.
     """
     if not stations and not variables:
         return publication
@@ -28,6 +29,9 @@ def select(publication: Publication, stations: Sequence[str], variables: Sequenc
     tables["alerts"] = alerts = alerts[~alerts["kind"].isin(_ABOUT_INPUTS)]
     tables["drift"] = publication.drift[publication.drift["id"].isin(alerts["id"])]
     tables["inputs"] = publication.inputs[publication.inputs["arrival"].isin(observations["arrival"])]
+    tables["arrivals"] = publication.arrivals[:0]
+    if not (observations["variable"] == "rainfall").any():
+        tables |= {name: tables[name][:0] for name in ("accuracy_classes", "class_table")}
     tables["stations"] = tables["stations"][tables["stations"]["station"].isin(observations["station"].unique())]
     settings = {key: value for key, value in publication.settings.items() if key in _SHARED_SETTINGS}
     return replace(publication, settings=settings, **tables)

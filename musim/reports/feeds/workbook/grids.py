@@ -1,4 +1,4 @@
-"""Stations by months: a sheet for each variable, and one for rain against its normal."""
+"""Stations by months: a sheet for each variable, and for rain against its normal, SPI-3 and dependable flow."""
 
 import math
 from collections import defaultdict
@@ -10,16 +10,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from musim.climate.classes import SPI
 from musim.columns.base import SERIES_KEY
+from musim.reports.feeds.catalogue import SPI_FEED
 from musim.reports.feeds.workbook.layout import HEADER_ROW, LEGEND_ROW, FeedBook, first_day, make_room, number_format
 from musim.reports.xlsx import put, width_of
+from musim.translations import number
+from musim.translations.text import Text, say
 
 
 @dataclass(frozen=True)
 class Band:
     """A class of values up to and including `most`, as the cell shows them."""
 
-    key: str
+    label: str
     most: float
     fill: str
     ink: str = "#000000"
@@ -27,15 +31,19 @@ class Band:
 
 # Brown through yellow to green, as on BMKG's maps.
 AMOUNT_BANDS = (
-    Band("rendah", 100, "#EFA757"),
-    Band("menengah", 300, "#F7F27C"),
-    Band("tinggi", 500, "#8AD58B"),
-    Band("sangat_tinggi", math.inf, "#1B6B2A", "#FFFFFF"),
+    Band(Text("workbook.rendah"), 100, "#EFA757"),
+    Band(Text("workbook.menengah"), 300, "#F7F27C"),
+    Band(Text("workbook.tinggi"), 500, "#8AD58B"),
+    Band(Text("workbook.sangat_tinggi"), math.inf, "#1B6B2A", "#FFFFFF"),
 )
 SIFAT_BANDS = (
-    Band("bawah_normal", 0.84, "#EFA757"),
-    Band("sifat_normal", 1.15, "#F7F27C"),
-    Band("atas_normal", math.inf, "#8AD58B"),
+    Band(Text("workbook.bawah_normal"), 0.84, "#EFA757"),
+    Band(Text("workbook.sifat_normal"), 1.15, "#F7F27C"),
+    Band(Text("workbook.atas_normal"), math.inf, "#8AD58B"),
+)
+SPI_BANDS = tuple(
+    Band(label, most, fill, "#FFFFFF" if fill in ("#730000", "#FF0000", "#267300") else "#000000")
+    for label, most, fill in zip(SPI.labels, (*SPI.limits, math.inf), SPI.colours, strict=True)
 )
 
 
@@ -74,6 +82,24 @@ def write_grids(book: FeedBook, forecasts: pd.DataFrame) -> None:
             _write(book, Grid(label, title, means, formats, remarks[name]))
 
 
+def write_spi(book: FeedBook) -> None:
+    """Write the forecast SPI-3, if any station's record allows it."""
+    rows = book.contents.whole(SPI_FEED)
+    if len(rows):
+        values = _by_month(rows, "spi3", rows.drop_duplicates("station")).round(2)
+        _write(book, Grid("SPI-3", book.say("spi_title"), values, ["0.00"] * len(values), {}, SPI_BANDS))
+
+
+def write_dependable_flow(book: FeedBook, forecasts: pd.DataFrame) -> None:
+    """Write each river's Q80 for the months of its forecast."""
+    rows = forecasts.dropna(subset="dependable_flow")
+    if len(rows):
+        rivers = rows.drop_duplicates("station")
+        formats = [number_format(decimals) for decimals in book.contents.decimals(rivers)]
+        words = book.say("flow_sheet"), book.say("flow_title", unit=rivers["unit"].iloc[0])
+        _write(book, Grid(*words, _by_month(rows, "dependable_flow", rivers), formats, {}))
+
+
 def _by_month(rows: pd.DataFrame, column: str, series: pd.DataFrame) -> pd.DataFrame:
     return rows.pivot(index="station", columns="period", values=column).reindex(series["station"])
 
@@ -94,6 +120,8 @@ def _remarks(book: FeedBook, forecasts: pd.DataFrame) -> dict[str, dict[str, str
     for series, period in book.contents.last_usable().items():
         if period < publication.origin:
             notes[series].append(book.say("last_value", month=book.month(period)))
+    for series, remark in _held_remarks(book).items():
+        notes[series].append(remark)
     for series in set(_pairs(alerts[(alerts["state"] == "open") & (alerts["kind"] != "stale")])):
         notes[series].append(book.say("has_alert"))
     for series in set(_pairs(forecasts[forecasts["kind"] == "hindcast"])):
@@ -102,6 +130,21 @@ def _remarks(book: FeedBook, forecasts: pd.DataFrame) -> dict[str, dict[str, str
     for (station, variable), words in notes.items():
         remarks[variable][station] = " ".join(words)
     return remarks
+
+
+def _held_remarks(book: FeedBook) -> dict[tuple[str, str], str]:
+    """For each series with held values, the last of them and how many more there are."""
+    held, language = book.contents.held, book.contents.publication.language
+    held = held.assign(decimals=book.contents.decimals(held), more=held.groupby(SERIES_KEY).cumcount())
+    return {
+        (row["station"], row["variable"]): book.say(
+            "held_several" if row["more"] else "held_one",
+            value=number(row["value"], int(row["decimals"]), language),
+            month=book.month(row["period"]),
+            count=row["more"],
+        )
+        for row in held.drop_duplicates(SERIES_KEY, keep="last").to_dict("records")
+    }
 
 
 def _pairs(rows: pd.DataFrame) -> list[tuple[str, str]]:
@@ -138,7 +181,9 @@ def _legend(book: FeedBook, sheet: Any, bands: Sequence[Band]) -> None:
         put(sheet, LEGEND_ROW, 1, book.say("colours"), book.xlsx.style(align="right", font_size=9))
     for at, band in enumerate(bands):
         style = book.cell(align="center", font_size=9, bg_color=band.fill, font_color=band.ink)
-        sheet.merge_range(LEGEND_ROW, 2 + 2 * at, LEGEND_ROW, 3 + 2 * at, book.say(band.key), style)
+        sheet.merge_range(
+            LEGEND_ROW, 2 + 2 * at, LEGEND_ROW, 3 + 2 * at, say(band.label, book.contents.publication.language), style
+        )
 
 
 def _colours(value: float, bands: Sequence[Band]) -> dict[str, str]:

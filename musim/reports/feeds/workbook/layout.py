@@ -20,6 +20,8 @@ RULED = {"border": 1, "border_color": "#D0D0D0", "valign": "vcenter"}
 # A label at the top of a tall cell stays clear of the filter's button.
 HEADER = {**RULED, "valign": "top", "align": "center", "text_wrap": True, "bold": True}
 HEADER |= {"bg_color": "#1F3A5F", "font_color": "#FFFFFF"}
+PASSED = {"bg_color": "#6B6B6B"}
+PASSED_WIDTH = 20
 # The code of a locale makes Excel name the months in that language on any computer.
 MONTH_FORMATS = {"id": "[$-421]mmm yyyy", "en": "[$-409]mmm yyyy"}
 
@@ -70,11 +72,19 @@ class FeedBook:
 
     def header(self, sheet: Any, columns: Sequence[tuple[str | date, int]], rows: int, frozen: int = 2) -> None:
         """Write each column's label and width, above `rows` rows. It stays in view, filters, and repeats in print."""
-        style = self.xlsx.style(**HEADER, num_format=MONTH_FORMATS[self.contents.publication.language])
+        publication = self.contents.publication
+        month_format, current = MONTH_FORMATS[publication.language], first_day(publication.current_month)
+        style = self.xlsx.style(**HEADER, num_format=month_format)
+        # The word is part of the format, so that the cell is still a date.
+        passed = self.xlsx.style(**HEADER | PASSED, num_format=f'{month_format}" ({self.say("passed_word")})"')
+        if any(isinstance(label, date) and label < current for label, _ in columns):
+            note = self.say("passed_note", month=self.month(publication.current_month))
+            put(sheet, HEADER_ROW - 1, 0, note, self.xlsx.style(italic=True, font_color="#8A4B00"))
         sheet.set_row(HEADER_ROW, 48 if any(len(str(label)) > width for label, width in columns) else 32)
         for at, (label, width) in enumerate(columns):
-            sheet.set_column(at, at, width)
-            put(sheet, HEADER_ROW, at, label, style)
+            has_passed = isinstance(label, date) and label < current
+            sheet.set_column(at, at, max(width, PASSED_WIDTH) if has_passed else width)
+            put(sheet, HEADER_ROW, at, label, passed if has_passed else style)
         sheet.freeze_panes(HEADER_ROW + 1, frozen)
         sheet.autofilter(HEADER_ROW, 0, HEADER_ROW + rows, len(columns) - 1)
         sheet.repeat_rows(HEADER_ROW)

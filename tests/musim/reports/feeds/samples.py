@@ -5,6 +5,7 @@ import json
 from dataclasses import replace
 from datetime import UTC, datetime
 
+import numpy as np
 import pandas as pd
 
 from musim.columns.alerts import ALERTS, DRIFT
@@ -15,6 +16,7 @@ from musim.periods import add_months, months_between
 from musim.reports.publication import Publication
 from musim.settings.feeds import FeedSettings
 from musim.variables import Variables
+from tests.musim.climate.records import checked, monsoon
 
 ORIGIN = "2024-06"
 NO_BULLETIN = FeedSettings(formats=("csv", "json", "parquet", "xlsx", "geojson", "pi-xml"))
@@ -121,6 +123,22 @@ def publication(**changes):
         drift=DRIFT.empty(),
     )
     return replace(whole, **changes)
+
+
+def with_held_value():
+    whole = publication()
+    observations, fits = whole.observations.copy(), whole.fits.copy()
+    slip = (observations["station"] == "00123") & (observations["period"] == ORIGIN)
+    observations.loc[slip, ["value", "flag", "usable"]] = 2210, "outlier;held", False
+    fits.loc[fits["station"] == "00123", "note"] = "2210 mm is held"
+    return replace(whole, observations=observations, fits=fits)
+
+
+def with_long_records():
+    """14 years, in which the river's flow is the year's number, 1 to 14."""
+    rain = checked(monsoon(14) + 50, "2010-07", station="00123")
+    river = checked(np.repeat(np.arange(1.0, 15), 12), "2010-07", station="A/B", variable="discharge")
+    return publication(observations=pd.concat([rain, river], ignore_index=True))
 
 
 def empty_publication():

@@ -2,8 +2,11 @@ import hashlib
 import json
 import shutil
 from dataclasses import replace
+from datetime import date
+from importlib.metadata import distribution
 
 import frictionless
+import jsonschema
 import numpy as np
 import pandas as pd
 import pytest
@@ -17,7 +20,16 @@ from musim.reports.feeds.catalogue import FEEDS, FORECAST_FEED
 from musim.reports.feeds.contents import Contents
 from musim.reports.table_files import Dialect
 from musim.settings.feeds import FeedSettings
-from tests.musim.reports.feeds.samples import NO_BULLETIN, ONLY_CSV, csv_rows, empty_publication, files_of, publication
+from tests.musim.reports.feeds.samples import (
+    NO_BULLETIN,
+    ONLY_CSV,
+    csv_rows,
+    empty_publication,
+    files_of,
+    publication,
+    with_held_value,
+    with_long_records,
+)
 
 SAMPLE = publication()
 
@@ -118,6 +130,51 @@ def test_a_feed_with_nothing_in_it_is_valid(tmp_path):
     assert (
         (tmp_path / "alerts.csv").read_bytes().startswith(b"id,kind,severity,state,station,variable,opened,resolved,")
     )
+
+
+@pytest.mark.parametrize("version", ["1.0", "2.0"])
+def test_the_manifest_follows_the_official_profile(feed, tmp_path, version):
+    profile = distribution("dplib-py").locate_file(f"dplib/profiles/{version}/datapackage.json")
+    validator = jsonschema.Draft7Validator(json.loads(profile.read_bytes()), format_checker=jsonschema.FormatChecker())
+    write_feed(publication(), tmp_path, ONLY_CSV, Dialect(";", ",", bom=True))
+    for folder in (feed, tmp_path):
+        package = json.loads((folder / "datapackage.json").read_bytes())
+        assert [error.message for error in validator.iter_errors(package)] == []
+    table = next(resource for resource in package["resources"] if resource["name"] == "forecasts")
+    assert (table["profile"], table["encoding"], table["dialect"]["delimiter"]) == (
+        "tabular-data-resource",
+        "utf-8",
+        ";",
+    )
+
+
+def test_months_that_had_passed_at_publication_are_marked(feed, tmp_path):
+    write_feed(
+        publication(today=date(2024, 9, 1)), tmp_path, NO_BULLETIN.model_copy(update={"formats": ("csv", "geojson")})
+    )
+    assert [row["passed"] for row in csv_rows(tmp_path / "forecasts.csv")[:3]] == ["true", "true", "false"]
+    assert csv_rows(tmp_path / "outlooks.csv")[0]["months_passed"] == "2"
+    assert json.loads((tmp_path / "forecasts.geojson").read_bytes())["features"][0]["properties"]["passed_1"] is True
+    assert {row["passed"] for row in csv_rows(feed / "forecasts.csv")} == {"false"}
+    assert {row["months_passed"] for row in csv_rows(feed / "outlooks.csv")} == {"0"}
+
+
+def test_a_held_value_is_shown_as_such_and_its_forecast_carries_the_note(tmp_path):
+    write_feed(with_held_value(), tmp_path, ONLY_CSV)
+    observed, analysed = (
+        next(row for row in csv_rows(tmp_path / name) if row["value"] == "2210")
+        for name in ("observations.csv", "analysis.csv")
+    )
+    assert (observed["flag"], observed["usable"]) == ("outlier;held", "false")
+    assert (analysed["held"], analysed["percent_of_normal"]) == ("true", "")
+    assert [row["note"] for row in csv_rows(tmp_path / "forecasts.csv")[2:4]] == ["2210 mm is held", ""]
+
+
+def test_a_river_has_its_dependable_flow_beside_the_forecast():
+    rows = Contents(with_long_records()).whole(FORECAST_FEED).dropna(subset="dependable_flow")
+    assert rows[["variable", "period", "dependable_flow"]].to_numpy().tolist() == [
+        ["discharge", f"2024-0{month}", 3] for month in (7, 8, 9)
+    ]
 
 
 def test_the_manifest_tells_what_the_feed_is(feed):

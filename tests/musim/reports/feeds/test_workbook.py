@@ -1,13 +1,13 @@
 import shutil
 import subprocess
-from datetime import datetime
+from datetime import date, datetime
 
 import openpyxl
 import pytest
 
 from musim.reports.feeds import write_feed
 from musim.variables import Variable, Variables
-from tests.musim.reports.feeds.samples import NO_BULLETIN, publication
+from tests.musim.reports.feeds.samples import NO_BULLETIN, publication, with_held_value, with_long_records
 
 
 @pytest.fixture(scope="module")
@@ -15,8 +15,8 @@ def book(feed):
     return openpyxl.load_workbook(feed / "forecasts.xlsx")
 
 
-def book_of(folder, **changes):
-    write_feed(publication(**changes), folder, NO_BULLETIN.model_copy(update={"formats": ("xlsx",)}))
+def book_of(folder, whole=None, **changes):
+    write_feed(whole or publication(**changes), folder, NO_BULLETIN.model_copy(update={"formats": ("xlsx",)}))
     return openpyxl.load_workbook(folder / "forecasts.xlsx")
 
 
@@ -80,6 +80,36 @@ def test_colours_are_those_of_bmkgs_classes_in_the_legend(tmp_path, name, means,
     sheet = book_of(tmp_path, forecasts=rain)[name]
     legend = {cell.fill.fgColor.rgb: cell.value.split()[0] for cell in sheet[3] if cell.value}
     assert [legend[cell.fill.fgColor.rgb] for row in sheet["C6:E7"] for cell in row] == classes.split()
+
+
+def test_a_month_that_had_passed_says_so_and_is_still_a_date(book, tmp_path):
+    late = book_of(tmp_path, today=date(2024, 8, 20))
+    july, august = late["Curah hujan"]["C5":"D5"][0]
+    assert (july.value, "lewat" in july.number_format, "lewat" in august.number_format) == (
+        datetime(2024, 7, 1),
+        True,
+        False,
+    )
+    assert "Agustus 2024" in late["Curah hujan"]["A4"].value
+    assert [values(row)[-1] for row in late["Batas dan peluang"][6:7]] == ["Bulan ini sudah lewat.", None]
+    assert book["Curah hujan"]["A4"].value is None
+
+
+def test_a_held_value_is_named_beside_its_forecast_and_listed(book, tmp_path):
+    held = book_of(tmp_path, with_held_value())
+    assert "Ditahan, tidak dipakai: 2.210,0 pada Juni 2024." in held["Curah hujan"]["F6"].value
+    assert values(held["Nilai ditahan"][6]) == ["00123", "=1+1", "Curah hujan", "mm", datetime(2024, 6, 1), 2210]
+    assert "Nilai ditahan" not in book.sheetnames
+
+
+def test_long_records_get_their_analysis_spi_and_dependable_flow(book, tmp_path):
+    long = book_of(tmp_path, with_long_records())
+    river, rain = (dict(zip(values(long["Analisis"][5]), values(row), strict=True)) for row in long["Analisis"][6:7])
+    assert [river[name] for name in ("Pengamatan", "Normal", "Peringkat (1 tertinggi)", "SPI-3")] == [14, 5.5, 1, None]
+    assert rain["Sifat hujan"] in ("bawah normal", "normal", "atas normal")
+    assert values(long["Debit andalan"][6])[:3] == ["A/B", "Pos A/B", 3]
+    assert long["SPI-3"]["A6"].value == "00123"
+    assert not {"SPI-3", "Debit andalan"} & set(book.sheetnames)
 
 
 def test_any_label_can_name_a_sheet(tmp_path):
