@@ -1,40 +1,49 @@
-"""Files and folders to a table of observations, with no project."""
+"""Files, folders and DataFrames to a table of observations, with no project."""
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ValidationError
 
-from musim.errors import InputError, MusimWarning, SettingError, suggest
-from musim.periods import EXAMPLES, Frequency
-from musim.quality.checks import flag_values, usable_values
-from musim.quality.flags import add_flags
+from musim.errors import InputError, MusimError, MusimWarning, SettingError, suggest
+from musim.periods import EXAMPLES, NAMES, Frequency
+from musim.quality.checks import flag_values
 from musim.quality.monthly import to_daily, to_monthly
+from musim.quality.notes import held_notes, suspect_files
 from musim.quality.yearly import to_yearly
-from musim.readers import MAX_FILE_BYTES, is_clutter
-from musim.readers.context import Context, some
-from musim.readers.files import read_compact
+from musim.readers.context import Context, Reading, note, some
+from musim.readers.files import read_compact, read_frame
+from musim.readers.misdated import misdated, misdated_note
 from musim.readers.observations import stacked
-from musim.readers.size_limits import check_limit
-from musim.readers.stations import merged_stations, read_stations
+from musim.readers.paths import content_of, files_in, is_register
+from musim.readers.register import Register, read_register
+from musim.readers.stations import merged_stations, wanted
 from musim.settings.files import MonthRules, ReadOptions
+from musim.settings.validation import explained
+from musim.translations.text import Text
 from musim.variables import Variable, Variables
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+Frame: TypeAlias = "pd.DataFrame | pd.Series[Any]"
 COLUMNS = ["station", "name", "variable", "period", "value", "unit", "flag"]
+THE_TABLE = Text("reading.the_table")
+_FINE_TO_COARSE = {"day": NAMES["day"], "dasarian": "dasarian", "month": NAMES["month"], "year": NAMES["year"]}
 _Settings = TypeVar("_Settings", bound=BaseModel)
 
 
 @dataclass
 class Loaded:
-    """All that reading some files gave. `table` is empty only if something was refused."""
+    """All that reading some files gave. `table` is empty only if something was refused.
+
+    `held` says of each series what is held. It stands apart from `notes`, since an origin may change it.
+    """
 
     variables: Variables
     frequency: Frequency = "month"
@@ -42,15 +51,18 @@ class Loaded:
     stations: pd.DataFrame = field(default_factory=lambda: merged_stations([]))
     files: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    held: list[str] = field(default_factory=list)
     explanation: list[str] = field(default_factory=list)
     refused: list[InputError] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
 
 
-def read(path_or_paths: Paths, *, frequency: str | None = None, **options: Any) -> pd.DataFrame:
+def read(path_or_paths: "Paths | Frame", *, frequency: str | None = None, **options: Any) -> pd.DataFrame:
     """Read the observations in files or folders, and flag the doubtful ones.
 
     Args:
-        path_or_paths: A file, a folder, or several of either. Of two files that disagree, the later wins.
+        path_or_paths: A file, a folder, or several of either; or a DataFrame or a Series. Of two files that
+            disagree, the later wins. A stations.csv among them is the register that turns names into ids.
         frequency: `month`, `year` or `day`. By default month, and year for files of years.
         station: The station, if a file names none. By default the file's name.
         variable: The variable, if a file names none, such as `rainfall`.
@@ -67,6 +79,7 @@ def read(path_or_paths: Paths, *, frequency: str | None = None, **options: Any) 
         declare: New variables, each a `Variable` or a text like `evaporation:sum:mm`.
         strict: Apply WMO's rule: a total needs every day, and blank rain is missing.
         missing_days: The days that a month's total may lack. By default 2.
+        keep_suspect: Do not flag very doubtful values as `held`.
 
     Returns:
         One row per series and period: station, name, variable, period, value, unit and flag.
@@ -83,39 +96,56 @@ def read(path_or_paths: Paths, *, frequency: str | None = None, **options: Any) 
     loaded = load(path_or_paths, frequency=frequency, **options)
     if loaded.table.empty:
         raise loaded.refused[0]
-    for note in (*loaded.notes, *loaded.refused):
-        warnings.warn(str(note), MusimWarning, stacklevel=2)
+    for note in (*loaded.notes, *loaded.held, *loaded.refused):
+        warn(note)
     return loaded.table
 
 
+def warn(message: str | MusimError) -> None:
+    """Give a `MusimWarning` that can still be said in either language."""
+    warnings.warn(MusimWarning(message.text if isinstance(message, MusimError) else message), stacklevel=3)
+
+
 def load(
-    paths: Paths,
+    paths: "Paths | Frame",
     *,
     frequency: str | None = None,
     declare: Iterable[str | Variable] = (),
     only_variables: Sequence[str] = (),
     strict: bool = False,
     missing_days: int = MonthRules().missing_days,
+    keep_suspect: bool = False,
     **options: Any,
 ) -> Loaded:
-    """Read files in the order given, and a folder's in order of name. Of two that disagree, the later wins."""
+    """What `read` reads, with its warnings and refusals as lists, and with the stations."""
     frequencies: dict[str | None, Frequency] = {name: name for name in EXAMPLES}
     if frequency is not None and frequency not in frequencies:
-        raise SettingError("--frequency", f"'{frequency}' is not known", suggest(frequency, EXAMPLES))
+        raise SettingError("--frequency", Text("reading.not_known", text=frequency), suggest(frequency, EXAMPLES))
     rules = _checked(MonthRules, strict=strict, missing_days=missing_days)
     loaded = Loaded(Variables(map(_declared, declare)))
-    given = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
-    raw = _without_future(_read_all(given, _checked(ReadOptions, **options), loaded), loaded)
+    context = Context(_checked(ReadOptions, **options), loaded.variables)
+    if isinstance(paths, pd.DataFrame | pd.Series):
+        place: str = THE_TABLE
+        raw = _read_frame(paths, context, loaded)
+    else:
+        given = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
+        place = some(list(map(str, given))) if given else "musim.read"
+        raw = _without_future(_read_files(given, context, loaded), loaded)
+    raw = _without_misdated(raw, loaded)
     if only_variables:
-        raw = raw[raw["variable"].isin(only_variables)]
+        raw = raw[
+            raw["variable"].isin([(loaded.variables.named(name) or Variable(name)).name for name in only_variables])
+        ]
     if len(raw):
-        loaded.frequency = frequencies.get(frequency) or ("year" if (raw["resolution"] == "year").all() else "month")
-        loaded.table = _table(raw, rules, loaded)
-    if loaded.table.empty and (loaded.files or not loaded.refused):
-        held = " or ".join(sorted(raw["resolution"].unique()))
-        cause = f"values by {held} give none by {loaded.frequency}" if held else "no observations were found"
-        remedy = "Give another --frequency" if held else "Check the files, and any --only-station or --only-variable"
-        loaded.refused.append(InputError(some(list(map(str, given))) or "musim.read", cause, remedy))
+        loaded.frequency = frequencies.get(frequency) or _usual_frequency(raw, paths)
+        loaded.table = _table(raw, rules, keep_suspect, loaded)
+    if loaded.table.empty and len(raw):
+        given_by = some([name for key, name in _FINE_TO_COARSE.items() if (raw["resolution"] == key).any()])
+        loaded.refused.append(
+            InputError.of(place, "reading.too_coarse", given=given_by, wanted=NAMES[loaded.frequency])
+        )
+    elif loaded.table.empty and (loaded.files or not loaded.refused):
+        loaded.refused.append(InputError.of(place, "reading.nothing_found"))
     return loaded
 
 
@@ -124,8 +154,9 @@ def _checked(kind: type[_Settings], **given: Any) -> _Settings:
         return kind(**given)
     except ValidationError as error:
         fault = error.errors()[0]
+        cause, remedy = explained(fault)
         flag = "--" + str(fault["loc"][0]).replace("_", "-")
-        raise SettingError(flag, fault["msg"][0].lower() + fault["msg"][1:], "See musim read --help") from None
+        raise SettingError(flag, cause, remedy or Text("reading.see_help")) from None
 
 
 def _declared(text: str | Variable) -> Variable:
@@ -133,102 +164,149 @@ def _declared(text: str | Variable) -> Variable:
         return text
     name, aggregation, unit = [*text.split(":", 2), "", ""][:3]
     if not name or aggregation not in ("sum", "mean") or name in Variables():
-        cause = f"'{text}' does not give a new name, and sum or mean"
-        raise SettingError("--declare", cause, "Write it like --declare evaporation:sum:mm")
+        raise SettingError.of("--declare", "reading.wrong_declaration", text=text)
     return Variable(name, unit, "sum" if aggregation == "sum" else "mean")
 
 
-def _files(paths: list[Path]) -> Iterator[Path]:
-    for path in paths:
-        if path.is_dir():
-            inside = sorted(each for each in path.rglob("*") if each.is_file())
-            yield from (each for each in inside if not is_clutter(each.relative_to(path).as_posix()))
-        elif not path.name.startswith(("~$", ".~lock")):
-            yield path
-
-
-def _content(path: Path) -> bytes:
-    try:
-        check_limit(str(path), path.stat().st_size, MAX_FILE_BYTES, "bytes")
-        return path.read_bytes()
-    except FileNotFoundError:
-        raise InputError(str(path), "there is no such file", "Check the name and the folder") from None
-    except OSError as error:
-        raise InputError(str(path), f"it cannot be opened ({error.strerror})", "Close it in other programs") from None
-
-
-def _read_all(paths: list[Path], options: ReadOptions, loaded: Loaded) -> pd.DataFrame:
-    frames, described, listed = [], [], []
-    for path in _files(paths):
+def _read_files(paths: list[Path], context: Context, loaded: Loaded) -> pd.DataFrame:
+    """The RAW rows of all files, with the ids that a register among them gives."""
+    files, listed = [], []
+    for path in files_in(paths):
         try:
-            if path.name.casefold() == "stations.csv" and (stations := _station_list(path)) is not None:
-                listed.append(stations)
-                continue
-            reading = read_compact(_content(path), str(path), Context(options, loaded.variables), path.stem)
+            if is_register(path):
+                listed.append(read_register(content_of(path), str(path)))
+            else:
+                files.append(path)
+        except InputError as error:
+            loaded.refused.append(error)
+    register = Register(merged_stations(listed))
+    loaded.notes += register.faults()
+    # A file may know a wanted station by another name, so with a register all are read and chosen afterwards.
+    options = context.options.model_copy(update={"only_stations": ()}) if listed else context.options
+    frames, described = [], []
+    for path in files:
+        try:
+            reading = read_compact(
+                content_of(path), str(path), Context(options, loaded.variables, path=str(path)), path.stem
+            )
         except InputError as error:
             loaded.refused.append(error)
             continue
-        frames.append(reading.observations.assign(arrival=np.int32(len(loaded.files))))
-        described.append(reading.stations)
-        loaded.files.append(str(path))
-        loaded.notes += reading.notes
-        loaded.explanation += reading.explanation
-        loaded.refused += reading.refused
+        rows = _take(reading, str(path), loaded)
+        frames.append(_with_ids(rows, register, context, loaded) if listed else rows)
+        described.append(register.applied(reading.stations))
     loaded.stations = merged_stations(described + listed)
     return stacked(frames)
 
 
-def _station_list(path: Path) -> pd.DataFrame | None:
-    """The stations that a file named stations.csv describes; None if it holds values instead."""
-    data = _content(path)
-    return None if b"value" in data[:200].lower() or b"date" in data[:200].lower() else read_stations(data, str(path))
+def _with_ids(rows: pd.DataFrame, register: Register, context: Context, loaded: Loaded) -> pd.DataFrame:
+    loaded.refused += register.shared(rows["station"], loaded.files[-1])
+    ids = register.resolve(rows["station"])
+    kept = [station for station in ids.unique() if station and wanted(station, context)]
+    is_kept = ids.isin([*kept, *map(register.id_of, context.options.only_stations)]) & (ids != "")
+    return rows.assign(station=ids.astype("category"))[is_kept]
+
+
+def _read_frame(table: Frame, context: Context, loaded: Loaded) -> pd.DataFrame:
+    try:
+        reading = read_frame(table, THE_TABLE, context)
+    except InputError as error:
+        loaded.refused.append(error)
+        return stacked([])
+    loaded.stations = merged_stations([reading.stations])
+    raw = _take(reading, THE_TABLE, loaded)
+    # Simulations and examples run on past today. A mistyped year stands apart from the rest.
+    years = np.unique(raw["start"].dt.year)
+    is_apart = ((np.diff(years) > 1) & (years[1:] > date.today().year)).any()
+    return _without_future(raw, loaded) if is_apart else raw
+
+
+def _take(reading: Reading, file: str, loaded: Loaded) -> pd.DataFrame:
+    """Note what a file said, and give its rows the next arrival's number."""
+    loaded.files.append(file)
+    loaded.notes += reading.notes
+    loaded.explanation += reading.explanation
+    loaded.refused += reading.refused
+    loaded.units |= reading.units
+    return reading.observations.assign(arrival=np.int32(len(loaded.files) - 1))
 
 
 def _without_future(raw: pd.DataFrame, loaded: Loaded) -> pd.DataFrame:
-    future = raw["start"] > pd.Timestamp(date.today())
+    future = raw["start"] >= pd.Timestamp(date.today()) + pd.Timedelta(days=1)
     if not future.any():
         return raw
     for arrival, starts in raw.loc[future & raw["value"].notna()].groupby("arrival")["start"]:
-        text = f"{len(starts):,} values dated in the future, from {starts.min():%Y-%m-%d} on, are left out"
-        loaded.notes.append(f"{loaded.files[int(str(arrival))]}: {text}.")
+        text = Text("reading.future", count=len(starts), first=f"{starts.min():%Y-%m-%d}")
+        loaded.notes.append(note(loaded.files[int(str(arrival))], text))
     return raw[~future]
 
 
-def _table(raw: pd.DataFrame, rules: MonthRules, loaded: Loaded) -> pd.DataFrame:
-    variables, frequency = loaded.variables, loaded.frequency
-    rows, conflicts = (to_daily if frequency == "day" else to_monthly)(raw, variables, rules)
-    rows = _flag_impossible(rows, variables, "day") if frequency == "day" else flag_values(rows, variables)
-    if frequency == "year":
+def _without_misdated(raw: pd.DataFrame, loaded: Loaded) -> pd.DataFrame:
+    wrong = misdated(raw)
+    if not wrong.any():
+        return raw
+    for arrival, rows in raw[wrong].groupby("arrival"):
+        loaded.notes.append(misdated_note(loaded.files[int(str(arrival))], rows))
+    return raw[~wrong]
+
+
+def _usual_frequency(raw: pd.DataFrame, given: object) -> Frequency:
+    """Months, but years for years, and days for a DataFrame of days with Musim's own columns."""
+    if (raw["resolution"] == "year").all():
+        return "year"
+    is_tidy = isinstance(given, pd.DataFrame) and {"station", "variable", "value"} <= set(given.columns)
+    return "day" if is_tidy and (raw["resolution"] == "day").all() else "month"
+
+
+def _table(raw: pd.DataFrame, rules: MonthRules, keep_suspect: bool, loaded: Loaded) -> pd.DataFrame:
+    variables, by_day = loaded.variables, loaded.frequency == "day"
+    rows, conflicts = (to_daily if by_day else to_monthly)(raw, variables, rules)
+    rows = flag_values(rows, variables, "day" if by_day else "month", keep_suspect=keep_suspect)
+    for file in suspect_files(rows, variables):
+        loaded.notes.append(note(loaded.files[file.arrival], Text("reading.suspect_file", cause=file.text)))
+    held = held_notes(rows, in_project=False)
+    if loaded.frequency == "year":
         rows, of_years = to_yearly(raw, rows, variables)
-        rows, conflicts = _flag_impossible(rows, variables, "year"), pd.concat([conflicts, of_years])
-    _report(raw, conflicts, loaded)
+        rows, conflicts = (
+            flag_values(rows, variables, "year", keep_suspect=keep_suspect),
+            pd.concat([conflicts, of_years]),
+        )
+        loaded.notes += [note(" ".join(series), text) for series, text in held.items()]  # of months, so they cost years
+        held = held_notes(rows, in_project=False)
+    loaded.held = [note(" ".join(series), text) for series, text in held.items()]
+    loaded.notes += [*_conflict_notes(conflicts, loaded), *_resolution_notes(raw, loaded), *_empty_notes(rows, loaded)]
     names = loaded.stations.set_index("station")["name"]
-    units = {name: variables[name].unit for name in rows["variable"].unique()}
+    units = {name: variables[name].unit or loaded.units.get(name, "") for name in rows["variable"].unique()}
     rows = rows.assign(name=rows["station"].map(names).astype("str").fillna(""), unit=rows["variable"].map(units))
     return rows[COLUMNS].astype({"name": "str", "unit": "str"})
 
 
-def _flag_impossible(rows: pd.DataFrame, variables: Variables, frequency: Frequency) -> pd.DataFrame:
-    impossible = rows["value"].notna().to_numpy().copy()
-    for name, own in rows.groupby("variable").indices.items():
-        impossible[own] &= ~usable_values(rows["value"].to_numpy()[own], variables[str(name)], frequency)
-    return rows.assign(flag=add_flags(rows["flag"], {"impossible": impossible}))
-
-
-def _report(raw: pd.DataFrame, conflicts: pd.DataFrame, loaded: Loaded) -> None:
+def _conflict_notes(conflicts: pd.DataFrame, loaded: Loaded) -> Iterable[str]:
     for _, pair in conflicts.groupby(["kept_arrival", "other_arrival"]):
         first = pair.iloc[0]
-        kept, other = loaded.files[first["kept_arrival"]], loaded.files[first["other_arrival"]]
-        example = (
-            f"{first['station']} {first['variable']} {first['period']} is {first['kept']:g}, not {first['other']:g}"
+        what, other = " ".join(first[["station", "variable", "period"]]), loaded.files[first["other_arrival"]]
+        text = Text(
+            "reading.overrules", file=other, count=len(pair), what=what, kept=first["kept"], other=first["other"]
         )
-        loaded.notes.append(f"{kept}: overrules {other} on {len(pair):,} values; {example}.")
-    held = raw[["variable", "resolution"]].drop_duplicates()
-    order = ["day", "dasarian", "month", "year"]
-    for name, resolution in held.itertuples(index=False):
-        step = order.index(resolution) - order.index(loaded.frequency)
-        if step > 0 and not held[held["variable"] == name]["resolution"].isin(order[: order.index(resolution)]).any():
-            loaded.notes.append(f"{name}: given by {resolution}, so it is left out of a table by {loaded.frequency}.")
-        elif step < 0 and name not in loaded.variables:
-            remedy = f"If it adds up, give --declare {name}:sum"
-            loaded.notes.append(f"{name}: not a known variable, so each {loaded.frequency} is a mean. {remedy}.")
+        yield note(loaded.files[first["kept_arrival"]], text)
+
+
+def _resolution_notes(raw: pd.DataFrame, loaded: Loaded) -> Iterable[str]:
+    """A warning for each variable that is too coarse for the table, or that is averaged for want of a declaration."""
+    order, wanted_by = list(_FINE_TO_COARSE), NAMES[loaded.frequency]
+    for name, given in raw[["variable", "resolution"]].drop_duplicates().groupby("variable")["resolution"]:
+        finest = min(order.index(each) if each in order else -1 for each in given)
+        if finest > order.index(loaded.frequency):
+            yield note(str(name), Text("reading.left_out", given=_FINE_TO_COARSE[order[finest]], wanted=wanted_by))
+        elif finest < order.index(loaded.frequency) and name not in loaded.variables:
+            yield note(str(name), Text("reading.averaged", name=name, period=wanted_by))
+
+
+def _empty_notes(rows: pd.DataFrame, loaded: Loaded) -> Iterable[str]:
+    """A warning for each file of which a variable has rows in the table, but not one value."""
+    empty = rows[rows["value"].isna().groupby(rows["variable"]).transform("all")]
+    for arrival, own in empty.groupby("arrival"):
+        is_short = own["flag"].str.contains("unfinished|too_few_months").all()
+        variables, period = some(list(own["variable"].unique())), NAMES[loaded.frequency]
+        text = Text("reading.too_short" if is_short else "reading.too_sparse", variables=variables, period=period)
+        yield note(loaded.files[int(str(arrival))], text)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from musim_cli.common import console
 from musim_cli.common.file_options import Inputs, reads_files
 
 
@@ -18,4 +19,7 @@ def command(
     from musim_cli.common.output import check_out, emit
 
     check_out(out)
-    emit(inputs.load(explain=explain).table, out)
+    loaded = inputs.load(explain=explain)
+    for held in loaded.held:
+        console.warn(held)
+    emit(loaded.table, out)

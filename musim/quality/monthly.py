@@ -96,7 +96,8 @@ def _choose(
     rivals = kept.take(winners)
     gap = np.abs(others["value"].to_numpy() - rivals["value"].to_numpy())
     differs = gap > slack + 1e-9 * np.abs(rivals["value"].to_numpy())
-    differs &= others["arrival"].to_numpy() != rivals["arrival"].to_numpy()
+    if slack:  # one file's days and its own total of them; with no slack, two names of one station
+        differs &= others["arrival"].to_numpy() != rivals["arrival"].to_numpy()
     kept.loc[np.unique(winners[differs]), "flag"] |= bits["conflict"]
     lost = rivals[differs].rename(columns={"value": "kept", "arrival": "kept_arrival"})
     return kept, lost.assign(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from musim.arrays import Mask
 from musim.readers.context import Context
-from musim.readers.dates import DASARIAN, DAY, MONTH, YEAR
+from musim.readers.dates import DASARIAN, DAY, MONTH, YEAR, YEARS
 from musim.readers.grid import AnyIntegers
 
 RESOLUTIONS = ("year", "month", "dasarian", "day")
@@ -36,7 +36,14 @@ def periods_of(times: AnyIntegers, stations: pd.Categorical, spacing: Spacing, c
     year, month, dasarian, day = (times[:, part].astype(np.int32) for part in (YEAR, MONTH, DASARIAN, DAY))
     months = ((year - 1970) * 12 + np.maximum(month, 1) - 1).astype("datetime64[M]")
     length = _length(months)
-    sound = (year > 0) & (month <= 12) & (day <= length) & (dasarian <= 3) & ((month > 0) | (dasarian + day == 0))
+    sound = (
+        (year >= YEARS.start)
+        & (year < YEARS.stop)
+        & (month <= 12)
+        & (day <= length)
+        & (dasarian <= 3)
+        & ((month > 0) | (dasarian + day == 0))
+    )
     resolution = np.select([day > 0, dasarian > 0, month > 0], [DAILY, TEN_DAILY, MONTHLY], YEARLY).astype(np.int8)
     dated = sound & (day > 0)
     if context.options.resolution:
@@ -69,9 +76,12 @@ def _spacing(times: AnyIntegers, is_last: Mask, stations: AnyIntegers, probably_
     for resolution, fewest, fits in patterns:
         if dates >= fewest and fits.all() and (resolution == TEN_DAILY or dates == months):
             return np.full(len(day), resolution)
-    # A table may hold some stations by month and others by day.
-    monthly = (np.bincount(stations, day != 1) == 0) & (np.bincount(stations) >= 3)
-    return np.where(monthly[stations], MONTHLY, DAILY)
+    # A table may hold some stations by day, and others by month, each on a day of its own choosing.
+    dated = pd.DataFrame({"station": stations, "month": times[:, YEAR].astype(np.int32) * 12 + month, "day": day})
+    own = dated.assign(at_edge=(day == 1) | is_last).drop_duplicates().groupby("station")
+    is_regular = own["at_edge"].all() | (own["day"].nunique() == 1)
+    monthly = is_regular & (own["month"].nunique() == own.size()) & (own.size() >= 3)
+    return np.where(np.isin(stations, monthly.index[monthly]), MONTHLY, DAILY)
 
 
 def _length(months: Days) -> AnyIntegers:

@@ -1,19 +1,27 @@
 """What reading gives back, and what the layouts share while one file is read."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from types import MappingProxyType
+from typing import Literal, Self
 
 import pandas as pd
 
 from musim.errors import InputError
+from musim.readers.options import Options, as_arguments, as_flags, as_settings
 from musim.settings.files import ReadOptions
+from musim.translations.text import Text, join
 from musim.variables import Variables
+
+Medium = Literal["file", "download", "DataFrame"]
 
 
 @dataclass(frozen=True)
 class Reading:
     """What one file gave.
 
-    `notes` are warnings to show; `refused` are its members or sheets that failed while others read.
+    `notes` are warnings to show; `refused` are its members or sheets that failed while others read. `units` are those
+    that it gives for variables that Musim does not know.
     """
 
     observations: pd.DataFrame
@@ -21,9 +29,21 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     explanation: list[str] = field(default_factory=list)
     refused: list[InputError] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
 
 
-class NoObservations(InputError):
+class ReadError(InputError):
+    """A refusal that options may settle. `guess` holds the likeliest ones, which are offered and never applied."""
+
+    guess: Options = MappingProxyType({})
+
+    def settled_by(self, **guess: object) -> Self:
+        """The same refusal, with those options as its guess."""
+        self.guess = guess
+        return self
+
+
+class NoObservations(ReadError):
     """Not a table of observations. That refuses a file, but beside sheets that read it only skips a sheet."""
 
 
@@ -31,7 +51,9 @@ class NoObservations(InputError):
 class Context:
     """The user's options for one file, and what has been noted while reading it.
 
-    `usual_order` is a layout's own order of day and month, for a column that does not settle it.
+    `usual_order` is a layout's own order of day and month, for a column that does not settle it. `unnamed` is the
+    variable of values that nothing names, where a layout has no place for a name. `path` is the file that the user
+    gave, and `filename` that or the member of it which is being read.
     """
 
     options: ReadOptions
@@ -39,31 +61,37 @@ class Context:
     notes: list[str] = field(default_factory=list)
     explanation: list[str] = field(default_factory=list)
     stations: list[dict[str, str]] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
     usual_order: str | None = None
+    unnamed: str = ""
+    path: str = ""
     filename: str = ""
-    is_download: bool = False
+    medium: Medium = "file"
 
     def anew(self) -> "Context":
         """The same file and options with nothing noted yet, for one sheet."""
-        return replace(self, notes=[], explanation=[], stations=[])
+        return replace(self, notes=[], explanation=[], stations=[], units={})
 
-    def either(self, flag: str, setting: str) -> str:
-        """A remedy that names the two places where a user can settle something."""
-        where = "under this source's [sources.read] in" if self.is_download else "in a [[files]] rule of"
-        return f"{flag}, or {setting} {where} musim.toml"
+    def how(self, **options: object) -> str:
+        """Those options as this user would give them: in Python, for a source, or as flags and as a rule."""
+        if self.medium == "DataFrame":
+            return as_arguments(options)
+        if self.medium == "download":
+            return Text("readers.source_setting", settings=as_settings(options))
+        return Text("readers.flag_or_rule", flags=as_flags(options), settings=as_settings(options))
 
     @property
-    def say_columns(self) -> str:
-        """The remedy for columns that were not understood."""
-        return self.either("Say what the columns hold with --column HEADING=ROLE", 'columns = { HEADING = "ROLE" }')
+    def how_columns(self) -> str:
+        """How this user says what a column holds."""
+        return self.how(columns={"HEADING": "ROLE"})
 
     def warn(self, place: str, text: str) -> None:
         """Note something that the user must hear of."""
-        self.notes.append(f"{place}: {text}.")
+        self.notes.append(note(place, text))
 
-    def explain(self, topic: str, text: str) -> None:
+    def explain(self, text: str) -> None:
         """Add a line to what `--explain` shows."""
-        self.explanation.append(f"  {topic + ':':<10}{text}")
+        self.explanation.append(join("", ["  ", text]))
 
     def assuming(self, columns: dict[str, str], **defaults: object) -> "Context":
         """The context with what a known service's layout implies. What the user said still wins."""
@@ -72,9 +100,20 @@ class Context:
         return replace(self, options=self.options.model_copy(update=update))
 
 
-def some(items: list[str], shown: int = 4) -> str:
+def note(place: str, text: str) -> Text:
+    """A warning as a whole sentence that starts with its place."""
+    return Text("readers.note", place=place, text=text)
+
+
+def some(items: Sequence[object], shown: int = 4) -> str:
     """The first few items, and how many more there are."""
-    return ", ".join(items[:shown]) + (f" and {len(items) - shown:,} more" if len(items) > shown else "")
+    first = join(", ", items[:shown])
+    return Text("common.and_more", shown=first, count=len(items) - shown) if len(items) > shown else first
+
+
+def in_unit(unit: str) -> str:
+    """The words that add a unit to a line of `--explain`; none if there is no unit."""
+    return Text("explain.in_unit", unit=unit) if unit else ""
 
 
 def quoted(text: str) -> str:

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from musim.errors import InputError
-from musim.readers.context import Context, quoted
+from musim.readers.context import Context, ReadError, quoted
 from musim.readers.grid import AnyIntegers, Grid, as_text
 from musim.readers.numbers import whole_number
 from musim.readers.words import folded
+from musim.translations.text import Text
 
 
 class Stamp(NamedTuple):
@@ -27,6 +28,7 @@ class Stamp(NamedTuple):
 
 YEAR, MONTH, DASARIAN, DAY, _EITHER_ORDER, _SHORT_YEAR = range(6)
 YEARS = range(1700, 2201)
+_MISTYPED_YEARS = range(1000, 10_000)  # 1020-04 still marks a row of data, which is then left out and reported
 _MONTH_NAMES = (
     "januari january jan djanuari",
     "februari february feb pebruari peb febuari febr pebr",
@@ -63,10 +65,15 @@ def stamp_of(text: str, role: str = "period") -> Stamp | None:
         return _of_number(number, role)
     if match := _YEAR_FIRST.fullmatch(text):
         year, month, day = (int(part or 0) for part in match.groups())
-        return Stamp(year, month, 0, day) if year in YEARS and month and (day or not match[3]) else None
+        is_year = year in YEARS or (year in _MISTYPED_YEARS and "." not in text and month <= 12)
+        return Stamp(year, month, 0, day) if is_year and month and (day or not match[3]) else None
     if (match := _YEAR_LAST.fullmatch(text)) and (match[1] or len(match[3]) == 4):
         day, month, year = int(match[1] or 0), int(match[2]), _full_year(match[3])
-        sound = year in YEARS and month and (day or not match[1])
+        sound = (
+            (year in YEARS or (year in _MISTYPED_YEARS and (day or "." not in text)))
+            and month
+            and (day or not match[1])
+        )
         return Stamp(year, month, 0, day, day > 0, len(match[3]) == 2) if sound else None
     return _of_words(re.findall(r"[^\W\d_]+|\d+", text), role) if len(text) < 50 else None
 
@@ -83,7 +90,7 @@ def _of_number(number: int, role: str) -> Stamp | None:
     if number in YEARS:
         return Stamp(number)
     if role == "year":
-        return None
+        return Stamp(number) if number in _MISTYPED_YEARS else None
     if 10_000 <= number < 80_000:
         day = _EXCEL_EPOCH + timedelta(number)
         return Stamp(day.year, day.month, 0, day.day)
@@ -113,7 +120,7 @@ def _of_words(found: list[str], role: str) -> Stamp | None:
         stamp = stamp._replace(day=min(int(numbers.pop(0)), 99) or 99)
     if not numbers:
         return stamp
-    sound = len(numbers) == 1 and len(numbers[0]) in (2, 4) and _full_year(numbers[0]) in YEARS
+    sound = len(numbers) == 1 and len(numbers[0]) in (2, 4) and _full_year(numbers[0]) in _MISTYPED_YEARS
     return stamp._replace(year=_full_year(numbers[0]), short_year=len(numbers[0]) == 2) if sound else None
 
 
@@ -134,35 +141,32 @@ def column_times(grid: Grid, rows: AnyIntegers, column: int, role: str, context:
     if any(map(_LOCAL_MIDNIGHT.fullmatch, texts[:5])) and all(
         _LOCAL_MIDNIGHT.fullmatch(text) for text in texts if CLOCK.search(text)
     ):
-        context.warn(
-            grid.place(), "the times are Indonesian midnights written in UTC, so each is taken as the next day"
-        )
+        context.warn(grid.place(), Text("readers.midnights_in_utc"))
         texts = [_next_day(text) if _LOCAL_MIDNIGHT.fullmatch(text) else text for text in texts]
     stamps = np.array([stamp_of(text, role) or Stamp() for text in texts], dtype=np.int16).reshape(-1, 6)
 
-    def fault(index: int, cause: str, remedy: str) -> InputError:
-        row = int(rows[np.argmax(positions == index)])
-        return InputError(grid.place(row, column), f"{quoted(texts[index])} {cause}", remedy)
+    def place(index: int) -> str:
+        return grid.place(int(rows[np.argmax(positions == index)]), column)
 
     short = np.flatnonzero(stamps[:, _SHORT_YEAR])
     changes = (np.diff(stamps[short, :4], axis=0) != 0).sum(axis=0)
     if changes[YEAR] > 2 * changes[MONTH:].sum() + 2:
-        raise fault(short[0], "does not tell its year from its day", "Write the years with four digits")
+        raise InputError.of(place(short[0]), "readers.year_or_day", text=quoted(texts[short[0]]))
     unsure = np.flatnonzero(stamps[:, _EITHER_ORDER])
     if len(unsure):
         order = context.options.date_order or _order(stamps[unsure], role) or context.usual_order
         if order == "both":
             odd = min(unsure[stamps[unsure, DAY] > 12], unsure[stamps[unsure, MONTH] > 12], key=len)[0]
-            raise fault(odd, "has day and month in another order than other dates", "Write all dates one way")
+            raise InputError.of(place(odd), "readers.both_orders", text=quoted(texts[odd]))
         if order is None:
-            remedy = context.either("Say which with --date-order dmy or mdy", 'date_order = "dmy"')
             example = unsure[np.argmax(stamps[unsure, DAY] != stamps[unsure, MONTH])]
-            raise fault(example, "could have the day or the month first, and no other date settles it", remedy)
+            fault = ReadError.of(place(example), "readers.either_order", text=quoted(texts[example]))
+            raise fault.settled_by(date_order="dmy")
         if order == "mdy":
             _swap(stamps, unsure)
-        context.explain("dates", "day first" if order == "dmy" else "month first")
+        context.explain(Text("explain.day_first" if order == "dmy" else "explain.month_first"))
         if _undo_excel_swap(stamps):
-            context.warn(grid.place(), "a spreadsheet had swapped day and month in the dates up to the 12th; put back")
+            context.warn(grid.place(), Text("readers.swap_undone"))
     return stamps[positions, :4]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePosixPath
+from typing import Any
 
 import pandas as pd
 
@@ -10,14 +11,17 @@ from musim.columns.observations import RAW
 from musim.errors import InputError
 from musim.readers.context import Context, NoObservations, Reading, quoted
 from musim.readers.formats import archive, grids_of
-from musim.readers.headings import variable_named
-from musim.readers.observations import repeats, stacked, without_padding
-from musim.readers.sheets import Sheet, describe, read_sheets
+from musim.readers.formats.structured import frame_grid
+from musim.readers.headings import UNNAMED_VARIABLE, variable_named
+from musim.readers.observations import describe, repeats, stacked, without_padding
+from musim.readers.sheets import Sheet, read_sheets
 from musim.readers.size_limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, check_limit
 from musim.readers.stations import stations_table, wanted
 from musim.settings.files import ReadOptions
+from musim.translations.text import Text
 from musim.variables import Variables
 
+UNNAMED_STATION = "series"
 _DEEPEST_ARCHIVE = 3  # archives one inside the other: a judgement, which stops one that holds itself
 
 
@@ -34,19 +38,19 @@ def read_bytes(
 
     `source` is how messages name a download. Their remedies then point to the source's settings.
     """
-    context = Context(options, variables, filename=filename, is_download=bool(source))
+    context = Context(options, variables, path=filename, medium="download" if source else "file")
     reading = read_compact(data, source or filename, context, default_station)
     return replace(reading, observations=RAW.conform(reading.observations))
 
 
 def read_compact(data: bytes, filename: str, context: Context, default_station: str | None) -> Reading:
     """What `read_bytes` gives, with text as categories, which takes a third of the memory."""
-    check_limit(filename, len(data), MAX_FILE_BYTES, "bytes")
+    check_limit(filename, len(data), MAX_FILE_BYTES, Text("readers.bytes"))
     sheets: list[Sheet] = []
     refused: list[InputError] = []
     for name, content in _files_in(data, filename, refused, [0]):
         default = default_station if name == filename or not default_station else PurePosixPath(name).stem
-        own = replace(context, filename=name) if name != filename or not context.filename else context
+        own = replace(context, filename=context.path if name == filename else name)
         try:
             read, faults = read_sheets(grids_of(content, name, own), own, default)
         except InputError as fault:
@@ -54,13 +58,25 @@ def read_compact(data: bytes, filename: str, context: Context, default_station: 
         sheets += reversed(read)
         refused += faults
     if not sheets:
-        raise refused[0] if refused else InputError(filename, "the archive holds no files", "Pack it again")
+        raise refused[0] if refused else InputError.of(filename, "readers.empty_archive")
+    return _reading(sheets, refused, filename, context)
+
+
+def read_frame(table: "pd.DataFrame | pd.Series[Any]", place: str, context: Context) -> Reading:
+    """What `read_compact` gives, for a DataFrame or a Series. pandas' users need not name a station or a variable."""
+    name = table.name if isinstance(table, pd.Series) and isinstance(table.name, str) else UNNAMED_VARIABLE
+    context = replace(context, medium="DataFrame", unnamed=name)
+    sheets, refused = read_sheets([frame_grid(table, place)], context, UNNAMED_STATION)
+    return _reading(sheets, refused, place, context)
+
+
+def _reading(sheets: list[Sheet], refused: list[InputError], filename: str, context: Context) -> Reading:
     contexts = [sheet.context for sheet in sheets]
     has_dates = any(sheet.frames for sheet in sheets)
     observations = _joined(sheets, context)
     stations = [record for own in contexts for record in own.stations if record["station"]]
     if observations.empty and not context.options.only_stations and has_dates:
-        raise NoObservations(filename, "it has dates but no values", "Export it again, for a time with data")
+        raise NoObservations.of(filename, "readers.no_values")
     _warn_if_variable_unused(observations, filename, context)
     return Reading(
         observations,
@@ -68,6 +84,7 @@ def read_compact(data: bytes, filename: str, context: Context, default_station: 
         list(dict.fromkeys([*context.notes, *(note for own in contexts for note in own.notes)])),
         [line for own in contexts for line in dict.fromkeys(own.explanation)],
         refused,
+        {name: unit for own in contexts for name, unit in own.units.items()},
     )
 
 
@@ -81,11 +98,11 @@ def _files_in(
     except InputError as fault:
         refused.append(fault)
         return
-    check_limit(name, size[0], MAX_UNPACKED_BYTES, "bytes unpacked, with the files before it")
+    check_limit(name, size[0], MAX_UNPACKED_BYTES, Text("readers.bytes_with_earlier"))
     if not is_archive:
         yield name, data
         return
-    check_limit(name, depth + 1, _DEEPEST_ARCHIVE, "archives one inside the other", "Unpack it first")
+    check_limit(name, depth + 1, _DEEPEST_ARCHIVE, Text("readers.nested_archives"), Text("readers.unpack_it"))
     for member, content in archive.members(data, name):
         yield from _files_in(content, f"{name}/{member}", refused, size, depth + 1)
 
@@ -100,11 +117,8 @@ def _joined(sheets: list[Sheet], context: Context) -> pd.DataFrame:
         holders = [sheet for sheet in reversed(sheets) if variable in sheet.frames]
         frame, _, differ = repeats(stacked([sheet.frames[variable] for sheet in holders]))
         if differ.any():
-            text = f"{differ.sum():,} values differ between its parts, such as {describe(frame[differ].iloc[0])}"
-            rule = "The first sheet, or an archive's last file, is used"
-            context.warn(
-                holders[0].grid.file, f"{text}. {rule}; to choose a sheet, give {context.either('--sheet', 'sheet')}"
-            )
+            example, how = describe(frame[differ].iloc[0]), context.how(sheet="NAME")
+            context.warn(holders[0].grid.file, Text("readers.parts_differ", count=differ.sum(), what=example, how=how))
         frames.append(without_padding(frame))
         for sheet in holders:
             del sheet.frames[variable]  # to free its memory
@@ -115,4 +129,4 @@ def _warn_if_variable_unused(observations: pd.DataFrame, filename: str, context:
     supplied = variable_named(context.options.variable or "", context.variables)
     found = sorted(observations["variable"].unique())
     if supplied and found and supplied not in found:
-        context.warn(filename, f"it says that it holds {', '.join(found)}, so {quoted(supplied)} is not applied")
+        context.warn(filename, Text("readers.variable_unused", found=", ".join(found), supplied=quoted(supplied)))

@@ -22,6 +22,7 @@ import pandas as pd
 
 from musim.arrays import Mask
 from musim.readers.size_limits import MAX_CELLS, MAX_COLUMNS, check_limit
+from musim.translations.text import Text
 
 Cell = str | float
 AnyIntegers = npt.NDArray[np.integer[Any]]
@@ -36,7 +37,8 @@ class Grid:
 
     `cells[codes[row, column]]` is a cell: trimmed text, or a number where the format has numbers.
 
-    A text file also has its `separator`, and the `widths` of its rows before they were padded.
+    A text file also has its `separator`, and the `widths` of its rows before they were padded. `first_number` is the
+    number by which the user knows the top row.
     """
 
     file: str
@@ -46,6 +48,7 @@ class Grid:
     hidden: bool = False
     separator: str = ""
     widths: AnyIntegers | None = None
+    first_number: int = 1
 
     @property
     def height(self) -> int:
@@ -57,10 +60,14 @@ class Grid:
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """How a message names the file, a row or a cell: as a spreadsheet numbers them."""
-        where = f"{self.file}, sheet '{self.sheet}'" if self.sheet else self.file
-        if row is None:
-            return where
-        return f"{where}, row {row + 1}" + ("" if column is None else f", column {column_name(column)}")
+        where = Text("readers.at_sheet", file=self.file, sheet=self.sheet) if self.sheet else self.file
+        if row is not None:
+            where = Text("readers.at_row", where=where, row=row + self.first_number)
+        return where if column is None else Text("readers.at_column", where=where, column=column_name(column))
+
+    def numbers_of(self, rows: Iterable[int]) -> list[int]:
+        """The numbers by which the user knows those rows."""
+        return [int(row) + self.first_number for row in rows]
 
     def text(self, row: int, column: int) -> str:
         """One cell as text."""
@@ -105,6 +112,14 @@ class Grid:
         codes[rows, columns] = code
         return replace(self, codes=codes)
 
+    def under(self, header: Sequence[str]) -> "Grid":
+        """A copy with that header above the top row, for a layout that has none of its own."""
+        top = np.zeros((1, self.width), dtype=self.codes.dtype)
+        top[0, : len(header)] = len(self.cells) + np.arange(len(header))
+        cells = np.concatenate([self.cells, np.array(header, dtype=object)])
+        codes = np.vstack([top, self.codes])
+        return replace(self, codes=codes, cells=cells, widths=None, first_number=self.first_number - 1)
+
 
 def as_text(cell: Cell) -> str:
     """A cell as text, with no `.0` after a whole number. A spreadsheet keeps the id 96783 as the number 96783.0."""
@@ -125,8 +140,8 @@ def grid_of_rows(file: str, rows: Iterable[Sequence[object]]) -> Grid:
         lengths.append(len(row))
     widths = np.asarray(lengths)
     width = int(widths.max(initial=0))
-    check_limit(file, width, MAX_COLUMNS, "columns")
-    check_limit(file, width * len(widths), MAX_CELLS, "cells")
+    check_limit(file, width, MAX_COLUMNS, Text("readers.columns"))
+    check_limit(file, width * len(widths), MAX_CELLS, Text("readers.cells"))
     renumbered, cells = _cleaned(numbering)
     codes = np.zeros((len(widths), width), dtype=np.int32)
     codes[np.arange(width) < widths[:, None]] = renumbered[np.asarray(flat)]
@@ -135,16 +150,26 @@ def grid_of_rows(file: str, rows: Iterable[Sequence[object]]) -> Grid:
 
 def grid_of_table(file: str, table: pd.DataFrame) -> Grid:
     """The grid of a DataFrame, with its column names as the first row."""
-    check_limit(file, table.size, MAX_CELLS, "cells")
+    check_limit(file, table.size, MAX_CELLS, Text("readers.cells"))
     found: list[object] = [*_FIRST_CELLS, *map(str, table.columns)]
     codes = np.zeros((len(table) + 1, table.shape[1]), dtype=np.int32)
     codes[0] = np.arange(len(_FIRST_CELLS), len(found))
     for column in range(table.shape[1]):
         positions, distinct = pd.factorize(table.iloc[:, column])
         codes[1:, column] = np.where(positions < 0, EMPTY, positions + len(found))
-        found.extend(map(float, distinct.to_numpy().astype(str)) if distinct.dtype == "float32" else distinct.tolist())
+        found.extend(_cells_of(distinct))
     renumbered, cells = _cleaned(found)
     return Grid(file, renumbered[codes], cells)
+
+
+def _cells_of(distinct: "pd.Index[Any]") -> list[object]:
+    """A column's distinct values as Python's own. Times with no zone become text all at once, which is far faster."""
+    if distinct.dtype == "float32":
+        return list(map(float, distinct.to_numpy().astype(str)))
+    if isinstance(distinct, pd.DatetimeIndex) and distinct.tz is None:
+        texts = np.datetime_as_string(distinct.to_numpy(), unit="s").tolist()
+        return [text.replace("T", " ").removesuffix(" 00:00:00") for text in texts]
+    return list(distinct.tolist())
 
 
 def _cleaned(found: Iterable[object]) -> tuple[AnyIntegers, npt.NDArray[np.object_]]:

@@ -10,6 +10,7 @@ from musim.readers.words import phrase, word_set, words
 from musim.variables import Variables
 
 TIME_ROLES = ("date", "period", "dasarian", "day of year", "month", "year")
+UNNAMED_VARIABLE = "value"
 MODIFIERS = {"min", "max", "mean"}
 _SITE = (
     r"(stasiun|station|stn|sta|site|pos( hujan| curah hujan| duga air)?|pch|pda|pelabuhan( perikanan)?|tpi|port|zom)"
@@ -22,7 +23,7 @@ _REGION = (
 # Matched against a heading's words, in order. Among several columns of one role, the earlier pattern wins.
 _ROLES = {
     "date": r"(tanggal|tgl|date|tarikh)( (data|pengamatan|observasi|pendaratan|bongkar|waktu|time|[dmy ]{5,}))?"
-    r"|(data|observation|obs) (timestamp|date)|tanggal date|hari( tanggal| tgl)?|day|dy|dd",
+    r"|(data|observation|obs) (timestamp|date)|tanggal date|hari( tanggal| tgl)?|day|dy|dd|ds",
     "period": r"periode?( data)?|waktu( pengamatan)?|time|datetime|timestamp"
     r"|(bulan|month) (tahun|year)|(tahun|year) (bulan|month)",
     "dasarian": r"(dasarian|das|dekade|dekad)( ke)?",
@@ -31,7 +32,7 @@ _ROLES = {
     "year": r"(tahun|thn|th)( data)?|(tahun )?years?|yr|yyyy",
     "hour": "jam|hour|hr|pukul",
     "wmo": rf"({_ID} )?wmo( {_SITE})?( ?{_ID})?",
-    "station": rf"{_SITE} ?{_ID}|(id|kode|code) {_SITE}|{_SITE}( pengamatan| pengukuran| hujan)?",
+    "station": rf"{_SITE} ?{_ID}|(id|kode|code) {_SITE}|{_SITE}( pengamatan| pengukuran| hujan)?|unique id",
     "name": rf"nama {_SITE}( pengamatan| hujan)?|{_SITE} ?name|name|nama"
     r"|(nama )?(lokasi|location|sungai|river|waduk|bendung)",
     "region": rf"((nama|bps|kemendagri|adm\d) )*{_REGION}( {_REGION})*( name)?",
@@ -194,7 +195,7 @@ def _unknown(text: str, found: tuple[str, ...], unit: str) -> Heading:
     own = {word for word in found if not word.isdecimal()} - _AMOUNTS - _NEUTRAL - {"y", "mean"}
     is_other = bool(own and own <= _ANOTHER_QUANTITY) or not NOT_OBSERVED.isdisjoint(own)
     is_other |= {"nilai", "produksi"} <= set(found) and not unit  # its worth in rupiah
-    is_amount = not own and not is_other and not _AMOUNTS.isdisjoint(found)
+    is_amount = not own and not is_other and (found == ("y",) or not _AMOUNTS.isdisjoint(found))
     return Heading(text, unit=unit, rest=found, is_other=is_other, is_amount=is_amount)
 
 

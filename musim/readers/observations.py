@@ -1,7 +1,7 @@
 """Observations while they are being read: RAW's columns with text held as categories, which keeps them small."""
 
 from collections.abc import Sequence
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -91,6 +91,12 @@ def without_padding(frame: pd.DataFrame) -> pd.DataFrame:
         return kept
     marks = frame.take(rows).assign(value=np.nan, flag=constant("", len(rows)), days=np.int16(0))
     return stacked([kept, marks.assign(start=last_day.astype("datetime64[s]"))])
+
+
+def describe(row: "pd.Series[Any]") -> str:
+    """How a message names an observation."""
+    length = {"year": 4, "month": 7, "reading": 16}.get(str(row["resolution"]), 10)
+    return f"{row['station']} {row['variable']} {str(row['start'])[:length]}".strip()
 
 
 def flagged(frame: pd.DataFrame, word: str) -> pd.DataFrame:

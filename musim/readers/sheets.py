@@ -3,21 +3,24 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any
+from pathlib import PurePosixPath
 
 import numpy as np
 import pandas as pd
 
 from musim.errors import InputError
-from musim.readers.context import Context, NoObservations, quoted, some
+from musim.readers.context import Context, NoObservations, ReadError, quoted, some
 from musim.readers.facts import months_in, quantity_in, years_in
 from musim.readers.grid import Grid
+from musim.readers.guesses import likely_station_column
 from musim.readers.headings import NOT_OBSERVED
 from musim.readers.layouts import read_grid
-from musim.readers.observations import repeats, stacked
+from musim.readers.observations import describe, keys_of, repeats, stacked
+from musim.readers.remedies import with_whole_remedy
 from musim.readers.stations import wanted
 from musim.readers.table import MOST_UNREADABLE, relabelled
 from musim.readers.words import phrase, words
+from musim.translations.text import Text
 
 _PLAIN_NAMES = re.compile(
     r"sheet|lembar|table|tabel|data|copy|salinan|rekap|olah|hasil|asli|mentah|bersih|raw|clean|train|test|uji|latih"
@@ -49,19 +52,40 @@ class Sheet:
 
 def read_sheets(grids: list[Grid], context: Context, default: str | None) -> tuple[list[Sheet], list[InputError]]:
     """The sheets that read, with every station named, and the faults of those that look like data but did not."""
+
+    def completed(fault: InputError, chosen: list[Grid], station: str | None) -> InputError:
+        return with_whole_remedy(fault, context, lambda trial: _attempt(chosen, trial, station))
+
+    try:
+        sheets, refused = _read(grids, context, default)
+    except InputError as fault:
+        raise completed(fault, grids, default) from None
+    return sheets, [completed(fault, [grid], default or min(sheets[0].stations, default="")) for grid, fault in refused]
+
+
+def _attempt(grids: list[Grid], context: Context, default: str | None) -> pd.DataFrame:
+    """All the observations that these options give, or the first fault."""
+    sheets, _ = _read(grids, context, default)
+    return stacked([frame for sheet in sheets for frame in sheet.frames.values()])
+
+
+def _read(
+    grids: list[Grid], context: Context, default: str | None
+) -> tuple[list[Sheet], list[tuple[Grid, InputError]]]:
     sheets, faults = [], []
     for grid in _chosen(grids, context):
         own = context.anew()
         try:
             sheets.append(Sheet(grid, own, _unique(grid, read_grid(grid, own), own)))
         except InputError as error:
-            faults.append(error)
-    refused = [fault for fault in faults if not isinstance(fault, NoObservations)]
+            faults.append((grid, error))
+    refused = [(grid, fault) for grid, fault in faults if not isinstance(fault, NoObservations)]
     if not sheets:
-        raise (refused or faults)[0]
-    for fault in faults:
-        if fault not in refused:
-            context.warn(fault.place, f"skipped: {fault.cause}")
+        unsettled = [(grid, fault) for grid, fault in faults if isinstance(fault, ReadError) and fault.guess]
+        raise (refused or unsettled or faults)[0][1]
+    for _, fault in faults:
+        if isinstance(fault, NoObservations):
+            context.warn(fault.place, Text("readers.skipped", cause=fault.cause))
     _name_stations(sheets, context, default)
     return sheets, refused
 
@@ -69,19 +93,19 @@ def read_sheets(grids: list[Grid], context: Context, default: str | None) -> tup
 def _chosen(grids: list[Grid], context: Context) -> list[Grid]:
     filled = [grid for grid in grids if len(grid.filled_rows)]
     if not filled:
-        raise NoObservations(grids[0].file if grids else "the workbook", "it has no cells", "Export or copy it again")
+        raise NoObservations.of(grids[0].file if grids else context.filename, "readers.no_cells")
     name = context.options.sheet
     if name is not None and filled[0].sheet:
         named = [grid for grid in filled if grid.sheet.strip().casefold() == name.strip().casefold()]
         if not named:
             sheets = some([quoted(grid.sheet) for grid in filled], 20)
-            raise InputError(filled[0].file, f"no sheet with cells is named {quoted(name)}", f"Choose from {sheets}")
+            raise InputError.of(filled[0].file, "readers.no_such_sheet", name=quoted(name), sheets=sheets)
         return named
     observed = [grid for grid in filled if not grid.hidden and NOT_OBSERVED.isdisjoint(words(grid.sheet))] or filled
     for grid in filled:
         if grid not in observed:
-            why = "it is hidden" if grid.hidden else "by its name it holds no observations"
-            context.warn(grid.place(), f"skipped: {why}. To read it, give {context.either('--sheet', 'sheet')}")
+            why = Text("readers.hidden" if grid.hidden else "readers.named_otherwise")
+            context.warn(grid.place(), Text("readers.sheet_skipped", why=why, how=context.how(sheet=grid.sheet)))
     return observed
 
 
@@ -106,28 +130,20 @@ def _settled(grid: Grid, frame: pd.DataFrame, context: Context) -> pd.DataFrame:
     if differ.any():
         first = unique[differ].iloc[0]
         same = (frame[["station", "resolution", "start"]] == first[["station", "resolution", "start"]]).all(axis=1)
-        rows = some([str(row + 1) for row in frame.loc[same, "row"].unique()])
-        cause = f"{describe(first)} has different values in row {rows}"
+        rows = some(grid.numbers_of(frame.loc[same, "row"].unique()))
+        fault = ReadError.of(grid.place(), "readers.different_values", what=describe(first), rows=rows)
         mostly_repeats = 2 * np.count_nonzero(counts > 1) > np.count_nonzero(counts)
-        if differ.sum() > (MOST_UNREADABLE / 5 if mostly_repeats else MOST_UNREADABLE) * np.count_nonzero(counts):
-            raise InputError(
-                grid.place(),
-                cause,
-                f"Keep one value for each date. If a column tells stations apart: {context.say_columns}",
-            )
-        others = f", as are {differ.sum() - 1:,} more such dates" if differ.sum() > 1 else ""
-        context.warn(grid.place(), f"{cause}, and is taken as missing{others}")
+        most = MOST_UNREADABLE * np.count_nonzero(counts)
+        if differ.sum() > (most / 5 if mostly_repeats else max(most, 1)):
+            heading = likely_station_column(grid, frame["row"].to_numpy(), keys_of(frame))
+            raise fault.settled_by(columns={heading: "station"}) if heading else fault
+        others = Text("readers.more_dates", count=differ.sum() - 1) if differ.sum() > 1 else ""
+        context.warn(grid.place(), Text("readers.taken_as_missing", cause=fault.cause, others=others))
         flags = unique["flag"].cat.set_categories(sorted({"conflict", *unique["flag"].cat.categories}))
         unique = unique.assign(
             value=unique["value"].mask(differ), days=unique["days"].mask(differ, 0), flag=flags.mask(differ, "conflict")
         )
     return unique.drop(columns="row")
-
-
-def describe(row: "pd.Series[Any]") -> str:
-    """How a message names an observation."""
-    length = {"year": 4, "month": 7}.get(str(row["resolution"]), 10)
-    return f"{row['station']} {row['variable']} {str(row['start'])[:length]}".strip()
 
 
 def _name_stations(sheets: list[Sheet], context: Context, default: str | None) -> None:
@@ -141,15 +157,15 @@ def _name_stations(sheets: list[Sheet], context: Context, default: str | None) -
     if len(labelled) > 1 and not context.options.station and clash(labelled):
         for sheet in labelled:
             sheet.name_station(sheet.grid.sheet.strip())
-            sheet.context.explain("station", "the sheet's name")
+            sheet.context.explain(Text("explain.station_by_sheet"))
         unnamed = [sheet for sheet in unnamed if sheet not in labelled]
     station = min(named) if len(named) == 1 else context.options.station or default
     if unnamed and not station:
-        remedy = context.either("Put it in a folder inbox/<station>/, or give --station", 'station = "..."')
-        raise InputError(unnamed[0].grid.place(), "the file does not say which station it is of", remedy)
+        fault = ReadError.of(unnamed[0].grid.place(), "readers.no_station")
+        raise fault.settled_by(station=PurePosixPath(context.filename).stem or "ID")
     for sheet in unnamed:
         sheet.name_station(station or "")
-        sheet.context.explain("station", f"not named; taken as {quoted(station or '')}")
+        sheet.context.explain(Text("explain.station_unnamed", station=quoted(station or "")))
 
 
 def _may_be_station(name: str, context: Context) -> bool:

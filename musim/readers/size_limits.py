@@ -1,6 +1,7 @@
 """Limits on what one file may hold. They lie well above real use, and are checked before the work they guard."""
 
 from musim.errors import InputError
+from musim.translations.text import Text
 
 MAX_FILE_BYTES = 1_000_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000
@@ -10,7 +11,8 @@ MAX_COLUMNS = 50_000
 MAX_MEMBERS = 10_000
 
 
-def check_limit(place: str, amount: int, limit: int, what: str, remedy: str = "Split it into smaller files") -> None:
+def check_limit(place: str, amount: int, limit: int, what: str, remedy: str = "") -> None:
     """Refuse a file that has more of something than the limit."""
     if amount > limit:
-        raise InputError(place, f"it has {amount:,} {what}, and the limit is {limit:,}", remedy)
+        cause = Text("readers.over_limit", amount=amount, what=what, limit=limit)
+        raise InputError(place, cause, remedy or Text("readers.split_it"))

@@ -14,9 +14,11 @@ from musim.readers.context import Context, NoObservations, quoted, some
 from musim.readers.dates import DASARIAN, DAY, MONTH, YEAR, column_times, stamp_of
 from musim.readers.facts import Facts, months_in, quantity_in, years_in
 from musim.readers.grid import EMPTY, AnyIntegers, Grid, as_text, column_name
+from musim.readers.guesses import ANY_YEAR, likely_variable
 from musim.readers.headings import TIME_ROLES, Heading, variable_named
-from musim.readers.numbers import is_number
+from musim.readers.numbers import is_number, to_number
 from musim.readers.words import folded, is_total, words
+from musim.translations.text import Text
 
 _REGIONS = ("desa", "kelurahan", "kecamatan", "kabupaten", "kab", "kota", "city")
 # The share of a table that may be unreadable before it counts as misunderstood, not mistyped: a judgement.
@@ -49,7 +51,8 @@ class Table:
 
     def label(self, column: int) -> str:
         """How a message names a column."""
-        return quoted(self.headings[column].text) if self.headings[column].text else f"column {column_name(column)}"
+        text = self.headings[column].text
+        return quoted(text) if text else Text("readers.column", name=column_name(column))
 
     def texts(self, rows: AnyIntegers, column: int) -> pd.Categorical:
         """A column's cells as text."""
@@ -67,16 +70,30 @@ class Table:
         named = [self.facts.quantity, quantity_in([self.grid.sheet], self.context)]
         heading = min(filter(None, named), key=lambda each: each.is_vague, default=None)
         if heading and heading.is_other:
-            raise NoObservations(
-                self.grid.place(), f"{quoted(heading.text)} is not {heading.variable} itself", self.context.say_columns
-            )
+            raise another_quantity(self.grid.place(), heading)
         supplied = variable_named(self.context.options.variable or "", self.context.variables)
         if heading and not (heading.is_vague and self.context.variables[supplied].unit == "°C"):
             return Heading(heading.text, variable=heading.variable, unit=self.facts.unit or heading.unit)
-        if not supplied:
-            remedy = self.context.either("Name it with --variable", 'variable = "rainfall"')
-            raise NoObservations(self.grid.place(), "the file does not say which variable it holds", remedy)
-        return Heading("", variable=supplied, unit=self.facts.unit)
+        if not supplied and self.context.unnamed:
+            self.context.explain(Text("explain.unnamed_variable", variable=self.context.unnamed))
+        elif not supplied:
+            fault = NoObservations.of(self.grid.place(), "readers.no_variable")
+            raise fault.settled_by(variable=self._likely_variable())
+        return Heading("", variable=supplied or self.context.unnamed, unit=self.facts.unit)
+
+    def _likely_variable(self) -> str:
+        columns = [column for column in range(self.grid.width) if not self.headings.get(column, Heading("")).role]
+        codes = self.grid.block(self.rows[:2000], columns).ravel()
+        numbers = np.array([to_number(cell)[0] for cell in self.grid.cells[codes[:20_000]]], dtype=np.float64)
+        texts = [PurePosixPath(self.context.filename).stem, *(each.text for each in self.headings.values())]
+        return likely_variable(texts, self.facts.unit or self.context.options.unit or "", numbers)
+
+
+def another_quantity(place: str, title: Heading) -> NoObservations:
+    """The refusal of a table whose title names something that Musim does not read."""
+    if title.variable:
+        return NoObservations.of(place, "readers.not_itself", title=quoted(title.text), variable=title.variable)
+    return NoObservations.of(place, "readers.not_observations", title=quoted(title.text))
 
 
 def relabelled(positions: AnyIntegers, labels: list[str]) -> pd.Categorical:
@@ -120,7 +137,7 @@ def row_times(table: Table, across: frozenset[int] = frozenset()) -> AnyIntegers
             sound &= parts[:, max(new)] > 0 if across else parts.any(axis=1)
             times = np.where(times == 0, parts, times)
             given |= new
-            table.context.explain("time", table.label(column))
+            table.context.explain(Text("explain.time", column=table.label(column)))
             if role == "day of year":
                 given.add(MONTH)
     times[~sound] = 0
@@ -150,7 +167,7 @@ def completed(table: Table, times: AnyIntegers) -> AnyIntegers:
     if not times[:, MONTH].any() and times[:, DASARIAN:].any():
         months = table.facts.months or months_in([table.grid.sheet]) or months_in([name])
         if len(months) != 1:
-            raise NoObservations(table.grid.place(), "the file does not say which month it is of", "Add a Bulan column")
+            raise NoObservations.of(table.grid.place(), "readers.no_month")
         times[:, MONTH] = min(months)
     if not times[:, YEAR].any():
         times[:, YEAR] = _year(table, name)
@@ -159,18 +176,19 @@ def completed(table: Table, times: AnyIntegers) -> AnyIntegers:
 
 def _year(table: Table, name: str) -> int:
     titled, sheet, supplied = table.facts.years, years_in([table.grid.sheet]), table.context.options.year
-    remedy = table.context.either("Give it with --year", "year = 2024")
     if len(titled) == len(sheet) == 1 and titled != sheet:
-        cause = f"the title says {min(titled)} but the sheet is named {min(sheet)}"
-        raise InputError(table.grid.place(), cause, "Correct one of them")
-    for source, years in (("title", titled), ("sheet's name", sheet), ("option", {supplied} if supplied else set())):
+        raise InputError.of(table.grid.place(), "readers.two_years", title=min(titled), sheet=min(sheet))
+    sources = {
+        Text("explain.the_title"): titled,
+        Text("explain.the_sheet"): sheet,
+        Text("explain.the_option"): {supplied} if supplied else set(),
+        Text("explain.the_file"): set() if titled or sheet else years_in([name]),
+    }
+    for source, years in sources.items():
         if len(years) == 1:
-            table.context.explain("year", f"{min(years)}, from the {source}")
+            table.context.explain(Text("explain.year", year=min(years), source=source))
             return min(years)
-    if titled or sheet or len(years_in([name])) != 1:
-        raise NoObservations(table.grid.place(), "the file does not say which year it is of", remedy)
-    table.context.explain("year", f"{min(years_in([name]))}, from the file's name")
-    return min(years_in([name]))
+    raise NoObservations.of(table.grid.place(), "readers.no_year").settled_by(year=ANY_YEAR)
 
 
 def report_undated(table: Table, dated: Mask, value_columns: list[int]) -> None:
@@ -179,7 +197,7 @@ def report_undated(table: Table, dated: Mask, value_columns: list[int]) -> None:
     labels = [column for column in table.headings if column not in value_columns]
     undated = undated[~grid.words_that(is_total)[grid.block(undated, labels)].any(axis=1)]
     if len(undated) < len(dated) - dated.sum():
-        table.context.explain("skipped", f"{len(dated) - dated.sum() - len(undated)} rows of totals")
+        table.context.explain(Text("explain.total_rows", count=len(dated) - dated.sum() - len(undated)))
     timed = [column for role in TIME_ROLES for column in table.columns(role)]
     within = undated < table.rows[dated][-1]
     within |= (~grid.is_words[grid.block(undated, timed)]).any(axis=1)
@@ -192,10 +210,8 @@ def report_undated(table: Table, dated: Mask, value_columns: list[int]) -> None:
         return
     said = quoted(" ".join(filter(None, (grid.text(wrong[0], column) for column in timed))))
     if len(wrong) > MOST_UNREADABLE * len(dated):
-        remedy = "Write dates like 2024-03-17, and months like 2024-03"
-        raise InputError(grid.place(wrong[0]), f"{said} is not a date", remedy)
-    rows = some([str(row + 1) for row in wrong])
-    table.context.warn(grid.place(), f"left out for lack of a date, such as {said}: row {rows}")
+        raise InputError.of(grid.place(wrong[0]), "readers.not_a_date", text=said)
+    table.context.warn(grid.place(), Text("readers.undated", text=said, rows=some(grid.numbers_of(wrong))))
 
 
 def station_column(table: Table) -> int | None:
@@ -223,15 +239,13 @@ def row_stations(table: Table, rows: AnyIntegers, column: int | None) -> pd.Cate
         if station:
             table.context.stations.append({**facts.site, "station": station})
         return constant(station, len(rows))
-    table.context.explain("station", table.label(column))
-    stations = row_labels(table, rows, column, "station")
+    table.context.explain(Text("explain.station_column", column=table.label(column)))
+    stations = row_labels(table, rows, column, Text("readers.the_station"))
     spellings = defaultdict(list)
     for station in stations.categories:
         spellings[" ".join(folded(station).replace(".", " ").split())].append(quoted(station))
     for same in [each for each in spellings.values() if len(each) > 1][:3]:
-        table.context.warn(
-            table.grid.place(), f"{' and '.join(same)} are kept apart. If they are one station, spell it one way"
-        )
+        table.context.warn(table.grid.place(), Text("readers.kept_apart", first=same[0], others=some(same[1:])))
     _, firsts = np.unique(stations.codes, return_index=True)
     described = {role: table.column(role) for role in ("latitude", "longitude", "elevation", "name")}
     described["name"] = next(
@@ -249,7 +263,7 @@ def row_labels(table: Table, rows: AnyIntegers, column: int, what: str) -> pd.Ca
     filled = codes != EMPTY
     if not filled.all():
         if not filled[0] or (np.diff(codes[filled]) == 0).any() or 2 * filled.sum() > len(rows):
-            raise InputError(table.grid.place(rows[np.argmin(filled)], column), f"the {what} is empty", "Fill it in")
+            raise InputError.of(table.grid.place(rows[np.argmin(filled)], column), "readers.empty_label", what=what)
         rows = rows[carried_down(filled)]
     return table.texts(rows, column)
 

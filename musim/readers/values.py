@@ -10,19 +10,21 @@ import pandas as pd
 from musim.arrays import Floats, Mask
 from musim.errors import InputError
 from musim.readers import calendar
-from musim.readers.context import NoObservations, quoted, some
+from musim.readers.context import NoObservations, ReadError, quoted, some
 from musim.readers.facts import says_dash_is_missing
 from musim.readers.grid import AnyIntegers, Cell, as_text
+from musim.readers.guesses import likely_unit
 from musim.readers.headings import variable_named
 from musim.readers.numbers import Kind, decimal_marks, to_number
 from musim.readers.observations import observations
 from musim.readers.table import MOST_UNREADABLE, Table, relabelled
 from musim.readers.units import Conversion, conversion
+from musim.translations.text import Text
 from musim.variables import Variable
 
 TRACE_CODE, MISSING_CODE = 8888, 9999
 _NEGATIVE_CODES = (-999, -9999, -999.9, -9999.9)
-_UNIT_VARIES = {"fish_landings": "kg or ton", "water_level": "m or cm"}
+_UNIT_VARIES = {"fish_landings": ("kg", "ton"), "water_level": ("m", "cm")}
 _WITH_UNIT = re.compile(r"([-\d.,]*\d) ?([^\d\s.,].*)")
 _WEATHER = {"temp_mean", "temp_max", "temp_min", "humidity", "sunshine", "wind_speed"}
 
@@ -70,7 +72,7 @@ def observe(table: Table, found: list[Values], *, is_tidy: bool = False) -> list
         except _NotNumbers as fault:
             if (not read and values is found[-1]) or np.array_equal(found[0].columns, found[-1].columns):
                 raise
-            table.context.warn(fault.place, f"{fault.cause}, like much of its column, which is left out")
+            table.context.warn(fault.place, Text("readers.column_of_text", cause=fault.cause))
     _keep_blanks_of_reported_days(frames, read)
     return frames
 
@@ -82,8 +84,7 @@ def _decimal_mark(table: Table, found: list[Values], is_tidy: bool) -> str | Non
     marks = decimal_marks(cells)
     dotted = [cell for cell in cells if isinstance(cell, str) and cell.count(".") > 1] if marks == {","} else []
     if dotted and any(isinstance(cell, float) and cell % 1 for cell in cells):
-        cause = f"{quoted(dotted[0])} has points between thousands, so the spreadsheet may have made 1.234 a fraction"
-        raise InputError(table.grid.place(), cause, "Paste the numbers again without those points")
+        raise InputError.of(table.grid.place(), "readers.points_lost", text=quoted(dotted[0]))
     if not marks and is_tidy and not any(isinstance(cell, str) and "," in cell for cell in cells):
         return "."
     return min(marks) if len(marks) == 1 else None
@@ -122,16 +123,22 @@ def _observed(table: Table, values: Values, decimal: str | None, how: Conversion
 
 
 def _conversion(table: Table, values: Values, unit: str) -> Conversion:
-    variable = table.context.variables[values.variable]
+    variable, place = table.context.variables[values.variable], table.grid.place()
     if not unit and variable.name in _UNIT_VARIES and not values.in_own_unit:
-        cause = f"the file does not say whether {variable.name} is in {_UNIT_VARIES[variable.name]}"
-        raise InputError(table.grid.place(), cause, table.context.either("Give it with --unit", 'unit = "..."'))
+        cells, positions = table.grid.distinct(values.rows, values.columns)
+        guess = likely_unit(variable.name, np.array([to_number(cell)[0] for cell in cells])[positions])
+        one, other = _UNIT_VARIES[variable.name]
+        fault = ReadError.of(place, "readers.no_unit", variable=variable.name, one=one, other=other)
+        raise fault.settled_by(unit=guess)
     how = conversion(unit, variable.unit)
     if how is None:
-        cause = f"{variable.name} is in {quoted(unit)}, which Musim cannot convert to {variable.unit}"
-        raise NoObservations(table.grid.place(), cause, f"Give the values in {variable.unit}")
+        raise NoObservations.of(
+            place, "readers.other_unit", variable=variable.name, unit=quoted(unit), own=variable.unit
+        )
+    if unit and not variable.unit and (first := table.context.units.setdefault(variable.name, unit)) != unit:
+        table.context.warn(place, Text("readers.two_units", variable=variable.name, one=first, other=unit))
     if how != Conversion():
-        table.context.explain("unit", f"{variable.name} converted from {unit} to {variable.unit}")
+        table.context.explain(Text("explain.unit", variable=variable.name, unit=unit, own=variable.unit))
     return how
 
 
@@ -150,15 +157,16 @@ def _numbers(
     unsure = kinds == Kind.AMBIGUOUS
     if unsure.any() and (1000 * np.abs(numbers[unsure])).max() <= table.context.variables[values.variable].possible[1]:
         place, text = values.cell(table, int(np.argmax(unsure[positions])))
-        remedy = table.context.either("Give the decimal mark with --decimal . or --decimal ,", 'decimal = ","')
-        raise InputError(place, f"{text} could be a fraction or thousands, and no other number settles it", remedy)
+        is_point = ("." in text) != (values.variable == "fish_landings" and values.unit in ("", "kg"))
+        fault = ReadError.of(place, "readers.fraction_or_thousands", text=text)
+        raise fault.settled_by(decimal="." if is_point else ",")
     strays = np.flatnonzero((kinds == Kind.TEXT)[positions])
     if len(strays):
         place, text = values.cell(table, int(strays[0]))
         if len(strays) > MOST_UNREADABLE * np.count_nonzero((kinds != Kind.EMPTY)[positions]):
-            raise _NotNumbers(place, f"{text} is not a number", "Correct it, or leave the cell empty")
-        others = f", and so are {len(strays) - 1:,} more such cells" if len(strays) > 1 else ""
-        table.context.warn(place, f"{text} is not a number and is taken as missing{others}")
+            raise _NotNumbers.of(place, "readers.not_a_number", text=text)
+        others = Text("readers.more_cells", count=len(strays) - 1) if len(strays) > 1 else ""
+        table.context.warn(place, Text("readers.stray_text", text=text, others=others))
     return numbers, kinds
 
 
@@ -174,12 +182,10 @@ def _without_codes(table: Table, numbers: Floats, kinds: AnyIntegers, variable: 
     coded |= np.isin(numbers, _NEGATIVE_CODES) | (np.isin(numbers, (-99, -99.9, -99.99)) & (low > -99))
     trace = ((coded & (numbers == TRACE_CODE)) | (kinds == Kind.TRACE)) & (variable.name == "rainfall")
     for code in np.unique(numbers[coded]):
-        meaning = "a trace, counted as 0" if code == TRACE_CODE and variable.name == "rainfall" else "missing"
-        table.context.explain("code", f"{as_text(code)} in {variable.name} is {meaning}")
+        said, is_trace = {"code": as_text(code), "variable": variable.name}, variable.name == "rainfall"
+        table.context.explain(Text("explain.trace" if is_trace and code == TRACE_CODE else "explain.missing", **said))
         if high > MISSING_CODE and code > 0:
-            table.context.warn(
-                table.grid.place(), f"{as_text(code)} in {variable.name} is taken as the code for missing"
-            )
+            table.context.warn(table.grid.place(), Text("readers.code_for_missing", **said))
     return np.where(trace, -how.shift, np.where(coded, np.nan, numbers))
 
 
@@ -198,11 +204,9 @@ def _dry_days_of_form(
     # A year's form is often printed with dashes to its end, and December is seldom without rain.
     unfilled = (month > last_wet.to_numpy()) & ((month % 12 == 11).any() | (last_wet.to_numpy() < 0))
     if (dash & unfilled).any():
-        table.context.warn(
-            table.grid.place(), "the months to the end of the year that hold only '-' are taken as missing"
-        )
+        table.context.warn(table.grid.place(), Text("readers.dashes_to_the_end"))
     if dash.any():
-        table.context.explain("code", "- in rainfall is a dry day")
+        table.context.explain(Text("explain.dash_is_dry"))
     writes_dry = pd.Series(dash | (real & (numbers == 0))).groupby(values.stations.codes).transform("mean") > 0.1
     blank = (real & (kinds == Kind.EMPTY) & wet & ~writes_dry.to_numpy()) | (dash & ~wet & ~unfilled)
     return np.where(dash & wet, 0, numbers), blank
@@ -213,11 +217,9 @@ def _report_impossible_dates(table: Table, values: Values, wrong: Mask) -> None:
         return
     dates = ["-".join(f"{part:02d}" for part in time if part) for time in values.times[wrong][:50].tolist()]
     place, _ = values.cell(table, int(np.argmax(wrong)))
-    if wrong.sum() > MOST_UNREADABLE * len(wrong):
-        raise InputError(
-            place, f"there is no such date as {dates[0]}", "Correct the dates, or their order of day and month"
-        )
-    table.context.warn(place, f"left out, as there is no such date: {some(dates)}")
+    if wrong.all() or (len(set(dates)) > 1 and wrong.sum() > MOST_UNREADABLE * len(wrong)):
+        raise InputError.of(place, "readers.no_such_date", date=dates[0])
+    table.context.warn(place, Text("readers.no_such_dates", dates=some(dates)))
 
 
 def _keep_blanks_of_reported_days(frames: list[pd.DataFrame], found: list[Values]) -> None:

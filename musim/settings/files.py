@@ -7,7 +7,7 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
-from musim.settings.base import Section
+from musim.settings.base import InvalidValue, Section
 
 
 class ReadOptions(Section):
@@ -37,7 +37,7 @@ class ReadOptions(Section):
         try:
             return None if name is None or "".encode(name) is None else codecs.lookup(name).name
         except LookupError:
-            raise ValueError("no such encoding; write one like utf-8 or cp1252") from None
+            raise InvalidValue.of("reading.no_such_encoding") from None
 
 
 class FileRule(ReadOptions):

@@ -54,6 +54,7 @@ class Inputs:
     declare: Annotated[list[str] | None, _option("NAME:sum|mean[:UNIT]", "A new variable: evaporation:sum:mm.")] = None
     strict: Annotated[bool, typer.Option("--strict", help="A total needs every day; blank rain is missing.")] = False
     missing_days: Annotated[int, _option("N", "Days that a month's total may lack. Default: 2.")] = 2
+    keep_suspect: Annotated[bool, typer.Option("--keep-suspect", help="Use values that would be held.")] = False
     refused: int = field(default=0, init=False)
 
     def load(self, *, explain: bool = False) -> "Loaded":
@@ -68,6 +69,7 @@ class Inputs:
             only_variables=self.only_variable or (),
             strict=self.strict,
             missing_days=self.missing_days,
+            keep_suspect=self.keep_suspect,
             columns=dict(map(_mapping, self.column or ())),
             only_stations=self.only_station or (),
             **{name: getattr(self, name) for name in plain},
@@ -87,7 +89,7 @@ class Inputs:
 def _mapping(text: str) -> tuple[str, str]:
     heading, _, role = text.rpartition("=")
     if not heading or not role:
-        raise SettingError("--column", f"'{text}' is not HEADING=ROLE", "Write it like --column X1=rainfall")
+        raise SettingError.of("--column", "reading.wrong_mapping", text=text)
     return heading, role
 
 

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from musim.disk import replacing
-from musim.errors import MusimError, SettingError
+from musim.errors import MusimError, SettingError, system_reason
+from musim.translations.text import Text
 from musim_cli.common import console
 
 if TYPE_CHECKING:
@@ -19,9 +20,9 @@ def check_out(out: Path | None, endings: tuple[str, ...] = ENDINGS) -> None:
     if out is None:
         return
     if out.is_dir():
-        raise SettingError(f"--out {out}", "this is a folder", f"Name a file, such as {out / f'result{endings[0]}'}")
+        raise SettingError.of(f"--out {out}", "reading.out_is_folder", example=out / f"result{endings[0]}")
     if out.suffix.lower() not in endings:
-        raise SettingError(f"--out {out}", "the ending names no known format", f"End it in one of {', '.join(endings)}")
+        raise SettingError.of(f"--out {out}", "reading.unknown_ending", endings=", ".join(endings))
 
 
 def emit(table: "pd.DataFrame", out: Path | None) -> None:
@@ -34,9 +35,8 @@ def emit(table: "pd.DataFrame", out: Path | None) -> None:
         with replacing(out) as partial:
             _write(table, partial, out.suffix.lower())
     except OSError as error:
-        remedy = "Close it if it is open in Excel, or choose another place"
-        raise MusimError(str(out), f"it cannot be written ({error.strerror})", remedy) from error
-    console.inform(f"Wrote {len(table):,} {'row' if len(table) == 1 else 'rows'} to {out}")
+        raise MusimError.of(str(out), "reading.cannot_write", reason=system_reason(error)) from error
+    console.inform(Text("reading.wrote_one" if len(table) == 1 else "reading.wrote", count=len(table), file=out))
 
 
 def render(table: "pd.DataFrame") -> str:

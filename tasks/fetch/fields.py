@@ -14,6 +14,7 @@ from musim.errors import InputError, suggest
 from musim.readers.headings import role_of
 from musim.settings.files import ReadOptions
 from musim.settings.sources import UrlSource
+from musim.translations.text import Text
 from tasks.fetch.json_pages import Record
 
 UTC_STAMP = re.compile(r"\d{4}-\d\d-\d\d[T ](?P<hour>\d\d):\d\d(:\d\d(\.\d+)?)?(Z|\+00:?00)")
@@ -24,7 +25,7 @@ def as_table(records: list[Record], source: UrlSource, options: ReadOptions, pla
     present = list(dict.fromkeys(key for record in records for key in record))
     for field in source.fields.values():
         if field not in present:
-            raise InputError(place, f"no record has the field '{field}'", suggest(field, present))
+            raise InputError(place, Text("reading.no_such_field", field=field), suggest(field, present))
     headings = list(source.fields.values()) or present
     cells = [[record.get(key) for key in headings] for record in records]
     for column in (number for number, key in enumerate(headings) if _holds_dates(key, source)):
@@ -55,8 +56,7 @@ def _local(cell: Any, time_zone: str | None, place: str) -> Any:
     if time_zone:
         return datetime.fromisoformat(cell).astimezone(ZoneInfo(time_zone)).strftime("%Y-%m-%d %H:%M:%S")
     if int(stamp["hour"]) >= 15:
-        remedy = 'Set time_zone = "Asia/Jakarta", or whichever zone the days are counted in'
-        raise InputError(place, f"{cell} is one day in UTC and the next in Indonesia", remedy)
+        raise InputError.of(place, "reading.which_day", stamp=cell)
     return cell
 
 

@@ -6,8 +6,14 @@ from musim.errors import InputError
 from musim.readers.context import Context
 from musim.readers.formats import markup, structured, text, workbook
 from musim.readers.grid import Grid, as_text
+from musim.translations.text import Text
 
-_NOT_TABLES = {b"%PDF": "a PDF", b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture", b"Rar!": "a RAR archive"}
+_NOT_TABLES = {
+    b"%PDF": Text("readers.a_pdf"),
+    b"\x89PNG": Text("readers.a_picture"),
+    b"\xff\xd8\xff": Text("readers.a_picture"),
+    b"Rar!": Text("readers.a_rar"),
+}
 
 
 def grids_of(data: bytes, file: str, context: Context) -> list[Grid]:
@@ -28,10 +34,10 @@ def _split_again(grid: Grid) -> Grid:
 
 def _grids(data: bytes, file: str, context: Context) -> list[Grid]:
     if not data or data.isspace():
-        raise InputError(file, "the file is empty", "Export or copy it again")
+        raise InputError.of(file, "readers.empty_file")
     for signature, kind in _NOT_TABLES.items():
         if data.startswith(signature):
-            raise InputError(file, f"this is {kind}, which Musim cannot read", "Give the table as CSV, xlsx or zip")
+            raise InputError.of(file, "readers.not_a_table", kind=kind)
     if data.startswith((b"PK", workbook.OLD_EXCEL)):
         return workbook.grids(data, file)
     if data.startswith(b"PAR1"):

@@ -11,6 +11,7 @@ from pathlib import PurePosixPath
 
 from musim.errors import InputError
 from musim.readers.size_limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, check_limit
+from musim.translations.text import Text
 
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype", "xl/workbook.xml"}
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
@@ -30,8 +31,7 @@ def _sound(file: str) -> Iterator[None]:
     try:
         yield
     except _DAMAGE as error:
-        cause = f"the file is damaged, cut short or protected by a password ({error})"
-        raise InputError(file, cause, "Copy or download it again, with no password") from None
+        raise InputError.of(file, "readers.damaged_file", detail=str(error)) from None
 
 
 @contextmanager
@@ -41,8 +41,10 @@ def opened(data: bytes, file: str) -> Iterator[zipfile.ZipFile]:
     The declared sizes can be trusted: zipfile never unpacks more than a member declares.
     """
     with _sound(file), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_limit(file, len(archive.infolist()), MAX_MEMBERS, "members")
-        check_limit(file, sum(each.file_size for each in archive.infolist()), MAX_UNPACKED_BYTES, "bytes unpacked")
+        check_limit(file, len(archive.infolist()), MAX_MEMBERS, Text("readers.members"))
+        check_limit(
+            file, sum(each.file_size for each in archive.infolist()), MAX_UNPACKED_BYTES, Text("readers.bytes_unpacked")
+        )
         yield archive
 
 
@@ -61,7 +63,7 @@ def members(data: bytes, file: str) -> Iterator[tuple[str, bytes]]:
             size = 0
             while chunk := stream.read(1 << 24):
                 size += len(chunk)
-                check_limit(file, size, MAX_UNPACKED_BYTES, "bytes or more unpacked")
+                check_limit(file, size, MAX_UNPACKED_BYTES, Text("readers.bytes_or_more"))
             content = gzip.decompress(data)
         yield PurePosixPath(file).name.removesuffix(".gz"), content
         return

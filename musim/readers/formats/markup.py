@@ -7,6 +7,7 @@ from itertools import zip_longest
 from musim.errors import InputError
 from musim.readers.grid import Grid, grid_of_rows
 from musim.readers.size_limits import MAX_COLUMNS, MAX_SHEET_CELLS, check_limit
+from musim.translations.text import Text
 
 Rows = list[list[str | float]]
 _LINES = {"caption", "h1", "h2", "h3", "h4", "p", "div", "br"}
@@ -62,7 +63,7 @@ class _Parser(HTMLParser):
         across = given.get("colspan", given.get("mergeacross", 0) + 1)
         if down * across > 1:
             self.spanned += down * across
-            check_limit(self.file, self.spanned, MAX_SHEET_CELLS // 10, "merged cells")
+            check_limit(self.file, self.spanned, MAX_SHEET_CELLS // 10, Text("readers.merged_cells"))
             table.covered.update((top + y, len(row) + x) for y in range(down) for x in range(across))
         row.append("")
         self.in_cell = True
@@ -110,9 +111,9 @@ def grids(text: str, file: str) -> list[Grid]:
     parser.feed(text)
     parser.close()
     if parser.open and not parser.open[-1].holds_tables:
-        raise InputError(file, "the page ends in the middle of a table", "Download it again")
+        raise InputError.of(file, "readers.page_cut_short")
     if all(table.name == "title" for table in parser.tables):
-        raise InputError(file, "this is a web page with no table", "Download the data itself, not the page about it")
+        raise InputError.of(file, "readers.page_without_table")
     sheets = dict.fromkeys(table.sheet for table in parser.tables if table.name != "title")
     joined = {sheet: _joined([table for table in parser.tables if table.sheet == sheet], file) for sheet in sheets}
     return [replace(grid_of_rows(file, rows), sheet=sheet, widths=None) for sheet, rows in joined.items()]
@@ -131,7 +132,7 @@ def _joined(tables: list[_Table], file: str) -> Rows:
         ]:
             corner, labels, header, values = panes
             if len(labels) != len(values):
-                raise InputError(file, "the table has more labels than rows, or fewer", "Download it again")
+                raise InputError.of(file, "readers.labels_and_rows")
             width = max(map(len, corner + labels), default=0)
             nothing: list[str | float] = []
             pairs = [*zip_longest(corner, header, fillvalue=nothing), *zip(labels, values, strict=True)]

@@ -12,6 +12,7 @@ from musim.errors import InputError
 from musim.readers.context import Context
 from musim.readers.grid import Grid, grid_of_rows
 from musim.readers.size_limits import MAX_CELLS, check_limit
+from musim.translations.text import Text
 
 STRAY_BYTES = "musim-windows-1252"
 _MARKS = {
@@ -48,7 +49,7 @@ def encoding_of(data: bytes, file: str, context: Context) -> str:
         if high_bytes.count(0) > 0.4 * len(start):
             return name
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > 0.05 * len(start):
-        raise InputError(file, "this is neither text nor a workbook", "Save the table as CSV or xlsx")
+        raise InputError.of(file, "readers.not_text")
     sample = data[:1_000_000]
     if re.search("[\udc80-\udcff]{4}|([\udc80-\udcff].?){5}", sample.decode("utf-8", errors="surrogateescape")):
         return _other_code_page(sample, file, context)
@@ -60,8 +61,7 @@ def _other_code_page(sample: bytes, file: str, context: Context) -> str:
 
     best = from_bytes(sample, cp_isolation=_OTHER_CODE_PAGES).best()
     name = best.encoding if best else "cp1252"
-    remedy = context.either("--encoding", 'encoding = "cp1252"')
-    context.warn(file, f"the text is not UTF-8 and was taken as {name}. If names look wrong, give {remedy}")
+    context.warn(file, Text("readers.code_page", name=name, how=context.how(encoding="cp1252")))
     return name
 
 
@@ -74,8 +74,8 @@ def grid(data: bytes, file: str, encoding: str) -> Grid:
     sample = [line[:20_000] for line in islice(lines(), _SAMPLE_LINES) if line.strip()]
     separator = _separator(sample)
     line_ends = max(data.count(b"\n"), data.count(b"\r"))
-    check_limit(file, line_ends, MAX_CELLS // 4, "lines")
-    check_limit(file, line_ends + data.count(separator.encode()), MAX_CELLS, "cells")
+    check_limit(file, line_ends, MAX_CELLS // 4, Text("readers.lines"))
+    check_limit(file, line_ends + data.count(separator.encode()), MAX_CELLS, Text("readers.cells"))
     rows = (line.split() for line in lines()) if separator == " " else _fields(lines(), separator, file)
     return replace(grid_of_rows(file, rows), separator=separator)
 
@@ -99,7 +99,6 @@ def _separator(sample: list[str]) -> str:
 def _fields(lines: io.TextIOWrapper, separator: str, file: str) -> Iterator[list[str]]:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line = 0
-    fault = "a quotation mark is never closed, or a field is far too long"
     try:
         for row in reader:
             if reader.line_num > line + 1 and any(_holds_rows(field, separator) for field in row):
@@ -107,7 +106,7 @@ def _fields(lines: io.TextIOWrapper, separator: str, file: str) -> Iterator[list
             line = reader.line_num
             yield row
     except csv.Error:
-        raise InputError(f"{file}, line {line + 1}", fault, "Correct that line") from None
+        raise InputError.of(Text("common.at_line", file=file, line=line + 1), "readers.open_quote") from None
 
 
 def _holds_rows(field: str, separator: str) -> bool:

@@ -11,6 +11,7 @@ from musim.errors import InputError
 from musim.readers.formats.archive import opened
 from musim.readers.grid import Grid, grid_of_rows
 from musim.readers.size_limits import MAX_SHEET_CELLS, check_limit
+from musim.translations.text import Text
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _FAR_CELL = re.compile(rb'c r="([A-Z]{2,3})\d+"[^>/]*>')
@@ -33,15 +34,14 @@ def grids(data: bytes, file: str) -> list[Grid]:
         # A damaged file can make the Rust library panic, which Python sees as a BaseException with no importable name.
         if not isinstance(error, CalamineError | OverflowError) and type(error).__name__ != "PanicException":
             raise
-        cause = f"the workbook is damaged, cut short or protected by a password ({error})"
-        raise InputError(file, cause, "Open it in a spreadsheet program and save it again with no password") from None
+        raise InputError.of(file, "readers.damaged_workbook", detail=str(error)) from None
 
 
 def _grid(book: CalamineWorkbook, name: str, hidden: bool, file: str) -> Grid:
     sheet = book.get_sheet_by_name(name)
     if sheet.start is None:
         return replace(grid_of_rows(file, []), sheet=name, hidden=hidden)
-    check_limit(file, (sheet.total_height + 1) * (sheet.total_width + 1), MAX_SHEET_CELLS, "cells on one sheet")
+    check_limit(file, (sheet.total_height + 1) * (sheet.total_width + 1), MAX_SHEET_CELLS, Text("readers.sheet_cells"))
     margin = [""] * sheet.start[1]
     # As dictionary keys True and 1.0 are the same, so truth values become text first.
     rows = ([*margin, *(str(cell) if type(cell) is bool else cell for cell in row)] for row in sheet.iter_rows())
@@ -61,5 +61,5 @@ def _check_extent(archive: zipfile.ZipFile, name: str, file: str) -> None:
                 width = max(width, sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1])))
             last = _CELL.findall(text[-20_000:]) or _CELL.findall(text)
             height = max(height, int(last[-1]) if last else 0)
-            remedy = "Delete the stray cells far below or to the right of the table"
-            check_limit(file, height * width, MAX_SHEET_CELLS, "cells on one sheet", remedy)
+            remedy = Text("readers.delete_stray_cells")
+            check_limit(file, height * width, MAX_SHEET_CELLS, Text("readers.sheet_cells"), remedy)

@@ -9,21 +9,23 @@ import pandas as pd
 
 from musim.readers.context import Context, NoObservations
 from musim.readers.grid import Grid
+from musim.readers.guesses import likely_time_columns
 from musim.readers.layouts import climat, crosstab, data_online, dated_rows, gsod, nasa_power, open_meteo
+from musim.translations.text import Text, join
 
 Layout = Callable[[Grid, Context], list[pd.DataFrame] | None]
 
 # The particular before the general.
 LAYOUTS: dict[str, Layout] = {
-    "CLIMAT reports": climat.read,
-    "CLIMAT station list": climat.read_station_list,
+    Text("explain.climat"): climat.read,
+    Text("explain.climat_stations"): climat.read_station_list,
     "NASA POWER": nasa_power.read,
     "Open-Meteo": open_meteo.read,
     "NOAA GSOD": gsod.read,
-    "BMKG Data Online, monthly": data_online.read_monthly,
-    "BMKG Data Online, daily": data_online.read_daily,
-    "times across the columns": crosstab.read,
-    "one row per date": dated_rows.read,
+    Text("explain.data_online_monthly"): data_online.read_monthly,
+    Text("explain.data_online_daily"): data_online.read_daily,
+    Text("explain.crosstab"): crosstab.read,
+    Text("explain.dated_rows"): dated_rows.read,
 }
 
 
@@ -31,9 +33,8 @@ def read_grid(grid: Grid, context: Context) -> list[pd.DataFrame]:
     """The observations in a grid, by the first layout that knows it."""
     for name, layout in LAYOUTS.items():
         if (frames := layout(grid, context)) is not None:
-            context.explanation.insert(0, f"{grid.place()}: {name}")
+            context.explanation.insert(0, join(": ", [grid.place(), name]))
             return frames
-    remedy = context.either(
-        "If a column holds them, name it with --column HEADING=date", 'columns = { HEADING = "date" }'
-    )
-    raise NoObservations(grid.place(), "no dates, months or years with values were found", remedy)
+    if columns := likely_time_columns(grid):
+        raise NoObservations.of(grid.place(), "readers.no_time_heading").settled_by(columns=columns)
+    raise NoObservations.of(grid.place(), "readers.no_dates")

@@ -181,8 +181,7 @@ def _finer(grid: Grid, row: int, upper: Axis) -> Axis:
         return {}
     for count in (["1", "2", "3", "4", "5"], ["I", "II", "III"], ["1", "2", "3", "1"]):
         if any(texts[column : column + len(count)] == count for column in range(1, min(upper))):
-            cause = "the labels do not stand over their first columns"
-            raise InputError(grid.place(row - 1), cause, "Merge each over its columns, or move it to the first")
+            raise InputError.of(grid.place(row - 1), "readers.labels_astray")
     if any(is_number(text) or _written_time(text) for text in texts[: min(upper)]):
         return {}
     given = {part for stamp in upper.values() for part in range(4) if stamp[part]}

@@ -15,12 +15,14 @@ from musim.readers.numbers import to_number
 from musim.readers.observations import observations
 from musim.readers.stations import station_records, wanted
 from musim.readers.table import relabelled
+from musim.translations.text import Text
 
 Field = Callable[[str], Floats]
 _TRACE = 9999
 _RAIN_DAY_CLASSES = {"R01": 1, "R05": 5, "R10": 10, "R50": 50, "R100": 100, "R150": 150}
+_DRIZZLE_DAYS = 7  # days under 1 mm, which count as neither rain days nor dry ones: a judgement
 _SIGNED = {"T", "Tx", "Tn", "Txd", "Tnd", "Tax", "Tan"}
-_FLAGS = ["", "inconsistent", "unit_slip"]
+_FLAGS = ["", "inconsistent;contradicts_report", "unit_slip;contradicts_report"]
 
 
 def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
@@ -31,7 +33,7 @@ def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
     rows = grid.filled_rows[1:]
     rows = rows[~grid.is_words[grid.codes[rows, 0]]]  # the service ends each file with a stray \c
     if grid.widths is not None and len(rows) and grid.widths[rows[-1]] < grid.widths[grid.filled_rows[0]]:
-        raise InputError(grid.place(rows[-1]), "the last report is cut short", "Download the file again")
+        raise InputError.of(grid.place(rows[-1]), "readers.report_cut_short")
     cells, positions = grid.distinct(rows, header.index("IIiii"))
     ids = [as_text(cell).zfill(5) for cell in cells]
     chosen = np.array([each.isdecimal() and wanted(each, context) for each in ids], dtype=bool)[positions]
@@ -58,7 +60,7 @@ def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
         days = length - np.clip(np.nan_to_num(missing), 0, length).astype(np.int16)
         frame = observations(stations, variable, resolution, start, value, relabelled(flags, _FLAGS), days)
         frames.append(frame.assign(row=rows)[np.isfinite(value) & ~np.isnat(start) & (times[:, 1] > 0)])
-    context.explain("column", "T, Tx and Tn are temp_mean, temp_max and temp_min in tenths; R1 is rainfall in mm")
+    context.explain(Text("explain.climat_columns"))
     return frames
 
 
@@ -71,11 +73,20 @@ def _values(field: Field, length: npt.NDArray[np.generic]) -> dict[str, tuple[Fl
     wrong_high = (high >= field("Tax")) & (field("Tax") > mean)
     wrong_low = (low <= field("Tan")) & (field("Tan") < mean)
     return {
-        "rainfall": (rain, field("mR"), _rain_faults(rain, field, length)),
+        "rainfall": (rain, _missing_rain_days(field, length), _rain_faults(rain, field, length)),
         "temp_mean": (mean, field("mT"), (wrong_mean & (field("Txd") > field("Tnd"))).astype(np.int64)),
         "temp_max": (high, field("mTx"), wrong_high.astype(np.int64)),
         "temp_min": (low, field("mTn"), wrong_low.astype(np.int64)),
     }
+
+
+def _missing_rain_days(field: Field, length: npt.NDArray[np.generic]) -> Floats:
+    """The days that a rain total lacks. Several BMKG stations put their dry days in `mR`, and their totals are whole.
+
+    That shows where no temperature is missing, and `mR` and the rain days make up the month.
+    """
+    unaccounted = length - field("mR") - np.fmax(field("nr"), field("R01"))
+    return np.where((field("mT") == 0) & (unaccounted <= _DRIZZLE_DAYS), 0, field("mR"))
 
 
 def _rain_faults(total: Floats, field: Field, length: npt.NDArray[np.generic]) -> Integers:

@@ -9,7 +9,7 @@ import pandas as pd
 from musim.arrays import Mask
 from musim.errors import InputError
 from musim.readers.calendar import periods_of
-from musim.readers.context import Context, NoObservations, some
+from musim.readers.context import Context, NoObservations, ReadError, some
 from musim.readers.dates import DASARIAN, DAY, MONTH, YEAR, stamp_of
 from musim.readers.facts import Facts
 from musim.readers.grid import AnyIntegers, Grid, column_name
@@ -30,8 +30,9 @@ from musim.readers.table import (
 )
 from musim.readers.values import Values, observe
 from musim.readers.words import is_total, phrase
+from musim.translations.text import Text
 
-_PART_NAMES = ("years", "months", "dasarian", "days")
+_PART_NAMES = (Text("explain.years"), Text("explain.months"), "dasarian", Text("explain.days"))
 
 
 def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
@@ -60,8 +61,8 @@ def _stands_beside_records(table: Table, band: Band) -> bool:
 
 def _read_table(table: Table, band: Band) -> list[pd.DataFrame]:
     columns = np.array(list(band.times))
-    span = f"columns {column_name(columns.min())} to {column_name(columns.max())}"
-    table.context.explain("across", f"{' and '.join(_PART_NAMES[part] for part in sorted(band.parts))} in {span}")
+    parts, first, last = some([_PART_NAMES[part] for part in sorted(band.parts)]), columns.min(), columns.max()
+    table.context.explain(Text("explain.across", parts=parts, first=column_name(first), last=column_name(last)))
     times = row_times(table, band.parts)
     kept = _data_rows(table, times, columns)
     body, times = replace(table, rows=table.rows[kept]), times[kept]
@@ -100,11 +101,9 @@ def _data_rows(table: Table, times: AnyIntegers, columns: AnyIntegers) -> Mask:
     if labels:
         kept &= grid.block(table.rows, labels).any(axis=1)
     if not kept.any() or (not labels and kept.sum() > 1):
-        raise NoObservations(
-            grid.place(table.header), "nothing says what the rows under this header are", table.context.say_columns
-        )
+        raise NoObservations.of(grid.place(table.header), "readers.unlabelled_rows")
     if table.columns("part"):
-        raise NoObservations(grid.place(table.header), "the rows are species, not stations", "Keep only the total row")
+        raise NoObservations.of(grid.place(table.header), "readers.rows_are_species")
     return np.asarray(kept)
 
 
@@ -114,16 +113,14 @@ def _column_times(table: Table, band: Band, times: AnyIntegers) -> AnyIntegers:
     unsure = np.array([stamp.either_order for stamp in stamps])
     order = table.context.options.date_order or ("mdy" if across[:, MONTH].max() > 12 else None)
     if unsure.any() and order is None and across[:, DAY].max() <= 12:
-        remedy = table.context.either("Say which with --date-order dmy or mdy", 'date_order = "dmy"')
-        raise InputError(table.grid.place(table.header), "the dates could have the day or the month first", remedy)
+        raise ReadError.of(table.grid.place(table.header), "readers.either_order_across").settled_by(date_order="dmy")
     if order == "mdy":
         across[unsure] = across[unsure][:, [YEAR, DAY, DASARIAN, MONTH]]
     # With October to September against one year, nothing tells whether that is the first year or the second.
     for own in (across, times):
         months = own[:, MONTH][own[:, MONTH] > 0]
         if len(months) and months[0] != 1 and not own[:, YEAR].any() and (12, 1) in pairwise(months.tolist()):
-            cause = "the months run into a new year, and nothing says which year each is in"
-            raise InputError(table.grid.place(table.header), cause, "Arrange them from January to December")
+            raise InputError.of(table.grid.place(table.header), "readers.new_year_across")
     return across
 
 
@@ -141,6 +138,6 @@ def _compare_with_totals(table: Table, kept: Mask, frame: pd.DataFrame, values: 
     stated = {int(column): to_number(grid.cells[grid.codes[rows[0], column]])[0] for column in sums.index}
     wrong = [column_name(column) for column, total in stated.items() if abs(total - sums[column]) > 1 + 0.005 * total]
     if wrong:
-        table.context.warn(grid.place(rows[0]), f"the total differs from the sum of the values in column {some(wrong)}")
+        table.context.warn(grid.place(rows[0]), Text("readers.total_differs", columns=some(wrong)))
     elif np.isfinite(list(stated.values())).any():
-        table.context.explain("checked", f"the totals in row {rows[0] + 1} agree with the values")
+        table.context.explain(Text("explain.totals_agree", row=grid.numbers_of(rows)[0]))

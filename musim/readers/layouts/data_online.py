@@ -9,6 +9,7 @@ from musim.readers.facts import key_of
 from musim.readers.grid import Grid
 from musim.readers.layouts import dated_rows
 from musim.readers.words import phrase
+from musim.translations.text import Text
 
 _DAILY = {"tn", "tx", "tavg", "rh mean", "rr", "ss", "ff x", "ff mean"}
 # temp_max, temp_min and wind_speed are the month's extremes, not means of daily values.
@@ -51,7 +52,7 @@ def read_monthly(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
     if not (headings & {"hum mean", "wind mean"} or (headings and _has_station_block(grid))):
         return None
     if extremes := [name for name, role in _MONTHLY.items() if role == "ignore" and phrase(name) in headings]:
-        context.warn(grid.place(), f"left out, as the month's extremes and not its means: {', '.join(extremes)}")
+        context.warn(grid.place(), Text("readers.extremes", columns=", ".join(extremes)))
     texts = {text for row in grid.filled_rows[:_TOP] for text in grid.row(row)}
     columns = {
         text: role

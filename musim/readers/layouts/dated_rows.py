@@ -11,6 +11,7 @@ from musim.readers.context import Context, NoObservations, quoted
 from musim.readers.dates import CLOCK, DAY, MONTH, YEAR
 from musim.readers.facts import Facts, facts_of, key_of
 from musim.readers.grid import EMPTY, AnyIntegers, Grid, as_text
+from musim.readers.headings import UNNAMED_VARIABLE
 from musim.readers.layouts import measures
 from musim.readers.layouts.headers import Header, find_headers
 from musim.readers.layouts.long_form import values_of
@@ -19,13 +20,16 @@ from musim.readers.observations import keys_of
 from musim.readers.table import Table, completed, has_time, report_undated, row_stations, row_times, station_column
 from musim.readers.values import observe
 from musim.readers.words import is_total
+from musim.translations.text import Text
 
 
 def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
     """The observations of every table in the grid that has one row per date."""
 
     def read_section(header: Header, rows: AnyIntegers, facts: Facts) -> list[pd.DataFrame]:
-        return _read_table(Table(grid, context, header.bottom, rows, header.headings, facts), header)
+        is_nixtla = {"ds", "y"} <= {heading.text for heading in header.headings.values()}  # it names no variable
+        own = replace(context, unnamed=UNNAMED_VARIABLE) if is_nixtla else context
+        return _read_table(Table(grid, own, header.bottom, rows, header.headings, facts), header)
 
     return read_sections(grid, context, find_headers(grid, context), read_section)
 
@@ -65,8 +69,7 @@ def _refuse_second_station(table: Table, dated: Mask) -> None:
     for row in between[keys[table.grid.codes[between]].any(axis=1)]:
         station = facts_of([table.grid.row(row)], table.context).station
         if station not in ("", table.facts.station, table.facts.site.get("name")):
-            cause = f"another station, {quoted(station)}, starts here with no header"
-            raise InputError(table.grid.place(row), cause, "Repeat the header row under the station's name")
+            raise InputError.of(table.grid.place(row), "readers.second_station", station=quoted(station))
 
 
 def _refuse_ragged(table: Table) -> None:
@@ -86,11 +89,7 @@ def _refuse_ragged(table: Table) -> None:
         if grid.separator != ",":
             wrong = wrong if len(wrong) == len(table.rows) else wrong[:0]
     if len(wrong):
-        cause = f"the row has {grid.widths[wrong[0]]} fields but the header has {width}"
-        remedy = (
-            "Give each column a heading, and put numbers with a decimal comma in quotes or separate with semicolons"
-        )
-        raise InputError(grid.place(wrong[0]), cause, remedy)
+        raise InputError.of(grid.place(wrong[0]), "readers.ragged", fields=grid.widths[wrong[0]], width=width)
 
 
 def _refuse_hours(table: Table, times: AnyIntegers) -> None:
@@ -113,9 +112,7 @@ def _refuse_hours(table: Table, times: AnyIntegers) -> None:
 
 def _refuse_new_year_unseen(table: Table, times: AnyIntegers) -> None:
     if not times[:, YEAR].any() and (np.diff(times[:, MONTH]) == -11).any() and times[0, MONTH] != 1:
-        raise InputError(
-            table.grid.place(), "the months run into a new year, but no year is given", "Add a Tahun column"
-        )
+        raise InputError.of(table.grid.place(), "readers.new_year_unseen")
 
 
 def _warn_of_lone_first(table: Table, frames: list[pd.DataFrame]) -> None:
@@ -124,9 +121,8 @@ def _warn_of_lone_first(table: Table, frames: list[pd.DataFrame]) -> None:
         len(start) and start.min() == start.max() and start.min().day == 1 and frames[0]["resolution"].iloc[0] == "day"
     )
     if lone and not table.context.options.resolution:
-        remedy = table.context.either("--resolution month", 'resolution = "month"')
-        text = f"{start.min():%Y-%m-%d} is the only date, and is taken as a day. For a month, give {remedy}"
-        table.context.warn(table.grid.place(), text)
+        how = table.context.how(resolution="month")
+        table.context.warn(table.grid.place(), Text("readers.lone_first", date=f"{start.min():%Y-%m-%d}", how=how))
 
 
 def _added_up(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
@@ -136,7 +132,7 @@ def _added_up(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     """
     if frame.empty or frame["variable"].iloc[0] != "fish_landings":
         return frame
-    table.context.explain("summed", f"over {', '.join(map(table.label, table.columns('part')))}")
+    table.context.explain(Text("explain.summed"))
     keys = keys_of(frame)
     total = frame["value"].groupby(keys).transform("sum", min_count=1)
     unreadable = (frame["flag"] == "unreadable").groupby(keys).transform("any")

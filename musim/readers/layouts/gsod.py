@@ -11,6 +11,7 @@ from musim.readers.context import Context
 from musim.readers.grid import MISSING, Grid, as_text
 from musim.readers.layouts import dated_rows
 from musim.readers.numbers import to_number
+from musim.translations.text import Text
 
 _COLUMNS = {
     "TEMP": ("temp_mean (°F)", 9999.9),
@@ -39,7 +40,7 @@ def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
         grid = grid.with_cells(rows[missing], header.index(name), MISSING)
     if "STATION" in header:
         grid = _with_wmo_ids(grid, header.index("STATION"))
-    context.explain("code", "rainfall counts only on days flagged D, F or G, whose reports cover 24 hours")
+    context.explain(Text("explain.gsod_rain"))
     columns = {name: _COLUMNS.get(name, ("ignore",))[0] for name in header if name and name not in _LABELS}
     return dated_rows.read(grid, context.assuming(columns, decimal="."))
 

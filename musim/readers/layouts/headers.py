@@ -8,7 +8,7 @@ from musim.errors import InputError
 from musim.readers.context import Context, quoted
 from musim.readers.dates import stamp_of
 from musim.readers.facts import key_of, years_in
-from musim.readers.grid import AnyIntegers, Grid, as_text
+from musim.readers.grid import AnyIntegers, Grid, as_text, column_name
 from musim.readers.headings import MODIFIERS, TIME_ROLES, Heading, heading_of, mapping_for, role_of
 from musim.readers.numbers import Kind, is_number, to_number
 from musim.readers.table import role_by_content
@@ -81,7 +81,7 @@ def _by_content(grid: Grid, context: Context) -> list[Header]:
             above = [row for row in grid.rows_between(0, first)[-1:] if np.delete(grid.codes[row], column).any()]
             if not above:
                 headings = {each: Heading("", "period" if each == column else "") for each in range(grid.width)}
-                return [Header(first, first - 1, headings)]
+                return [Header(first, first - 1, headings | _by_letter([""] * grid.width, context))]
             header = _header(grid, int(above[0]), first, column, context)
             header.headings[column] = Heading(grid.text(above[0], column), "period")
             return [header]
@@ -107,12 +107,20 @@ def _header(grid: Grid, row: int, first: int, time_column: int, context: Context
         for column in range(grid.width)
         if column not in side + summary
     }
+    headings |= _by_letter(own, context)
     dates = [phrase(each.text) for each in headings.values() if each.role in TIME_ROLES]
     if twice := next((text for text in dates if dates.count(text) > 1 and text != "bulan"), None):
-        cause = f"{quoted(twice)} heads more than one column, as if tables stood side by side"
-        raise InputError(grid.place(row), cause, "Put the tables below each other or on separate sheets")
+        raise InputError.of(grid.place(row), "readers.side_by_side", heading=quoted(twice))
     notes = [[grid.text(each, column) for column in side] for each in (row, *body)] if side else []
     return Header(row - any(groups) * (not lower), max([row, *lower]), headings, dict(enumerate(groups)), notes)
+
+
+def _by_letter(texts: list[str], context: Context) -> dict[int, Heading]:
+    """The columns that the user named by their letters, as one must where headings are absent or repeat."""
+    letters = {column: column_name(column) for column in range(len(texts))}
+    named = [column for column, letter in letters.items() if letter in context.options.columns]
+    free = [column for column in named if phrase(letters[column]) not in map(phrase, texts)]
+    return {column: heading_of(letters[column], context) for column in free}
 
 
 def _continues(grid: Grid, row: int, time_column: int) -> bool:

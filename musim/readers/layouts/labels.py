@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from musim.errors import InputError
-from musim.readers.context import Context, NoObservations, quoted
+from musim.readers.context import Context, NoObservations, ReadError, in_unit, quoted
 from musim.readers.dates import DAY, MONTH, stamp_of
 from musim.readers.grid import AnyIntegers, Grid, as_text
 from musim.readers.headings import MODIFIERS, TIME_ROLES, Heading, heading_of, modified
@@ -16,6 +15,7 @@ from musim.readers.numbers import is_number, whole_number
 from musim.readers.table import Table, role_by_content, row_labels
 from musim.readers.units import is_unit
 from musim.readers.words import is_total, phrase
+from musim.translations.text import Text
 
 
 class Meaning(NamedTuple):
@@ -87,18 +87,17 @@ def blocks_of(table: Table, band: Band, has_stations: bool) -> dict[Meaning, tup
             said = quoted(" ".join([name, *labels]).strip())
             meaning = _meaning(table, name, unit, labels, named)
             if meaning is None:
-                table.context.explain("skipped", said)
+                table.context.explain(Text("explain.skipped", what=said))
                 continue
             meaning = meaning._replace(station="") if has_stations or len(by_column) == 1 else meaning
             if meaning in blocks:
-                cause = f"{said} is not the only label that could be {meaning.variable}"
-                raise InputError(table.grid.place(table.header), cause, table.context.say_columns)
+                place = table.grid.place(table.header)
+                fault = ReadError.of(place, "readers.several_labels", label=said, variable=meaning.variable)
+                raise fault.settled_by(columns={name or labels[0]: "ignore"}) if name or labels else fault
             blocks[meaning] = rows, columns
-            table.context.explain("values", meaning.variable + (f" in {meaning.unit}" if meaning.unit else ""))
+            table.context.explain(Text("explain.values", variable=meaning.variable, unit=in_unit(meaning.unit)))
     if not blocks:
-        raise NoObservations(
-            table.grid.place(), "no label names a variable that Musim knows", table.context.say_columns
-        )
+        raise NoObservations.of(table.grid.place(), "readers.no_known_label", how=table.context.how_columns)
     return blocks
 
 
@@ -106,7 +105,11 @@ def _by_row(table: Table) -> dict[tuple[str, str], list[int]]:
     """The positions of the rows of each variable's name and unit."""
     name_column, unit_column = table.column("variable"), table.column("unit")
     nothing = [""] * len(table.rows)
-    names = nothing if name_column is None else list(row_labels(table, table.rows, name_column, "variable"))
+    names = (
+        nothing
+        if name_column is None
+        else list(row_labels(table, table.rows, name_column, Text("readers.the_variable")))
+    )
     units = nothing if unit_column is None else list(table.texts(table.rows, unit_column))
     positions = defaultdict(list)
     for position, key in enumerate(zip(names, units, strict=True)):

@@ -12,10 +12,14 @@ from musim.readers.headings import heading_of
 from musim.readers.layouts.measures import Measure
 from musim.readers.table import Table, constant, relabelled, row_labels
 from musim.readers.values import Values
-from musim.readers.words import phrase
+from musim.readers.words import phrase, word_set
+from musim.translations.text import Text
 
 # Flags that say how a value came about stay with it. Those of quality control are worked out afresh.
-_LASTING_FLAGS = {"blank", "missing_days", "impossible_day", "gridded", "unit_slip", "inconsistent"}
+_LASTING_FLAGS = word_set(
+    "blank missing_days missing_hours impossible_day gridded unit_slip inconsistent contradicts_report "
+    "accepted rejected"
+)
 
 
 def values_of(table: Table, chosen: list[Measure], times: AnyIntegers, stations: pd.Categorical) -> list[Values]:
@@ -42,7 +46,7 @@ def values_of(table: Table, chosen: list[Measure], times: AnyIntegers, stations:
         for variable, unit, own in _parts(table, measure, kept, alone=len(chosen) == 1)
     ]
     if not found:
-        raise NoObservations(table.grid.place(), "no row holds a variable that Musim reads", table.context.say_columns)
+        raise NoObservations.of(table.grid.place(), "readers.no_known_row", how=table.context.how_columns)
     return found
 
 
@@ -52,12 +56,10 @@ def _flags(table: Table) -> tuple[pd.Categorical | None, AnyIntegers | None]:
     if column is None:
         return None, None
     cells, positions = table.grid.distinct(table.rows, column)
-    said = [as_text(cell).split(";") for cell in cells]
+    said = [as_text(cell).replace(" ", "").split(";") for cell in cells]
     filled = np.array(["filled" in each for each in said])[positions]
     if filled.any():
-        table.context.warn(
-            table.grid.place(), f"{filled.sum():,} values flagged as filled are left out, as not observed"
-        )
+        table.context.warn(table.grid.place(), Text("readers.filled_left_out", count=filled.sum()))
     lasting = [";".join(word for word in each if word in _LASTING_FLAGS) for each in said]
     return relabelled(positions, lasting), np.flatnonzero(~filled)
 
@@ -71,7 +73,7 @@ def _parts(
     if name_column is None and unit_column is None and kept is None:
         return [(measure.variable, measure.unit, slice(None))]
     nothing = constant("", len(table.rows))
-    names = nothing if name_column is None else row_labels(table, table.rows, name_column, "variable")
+    names = nothing if name_column is None else row_labels(table, table.rows, name_column, Text("readers.the_variable"))
     units = nothing if unit_column is None else table.texts(table.rows, unit_column)
     positions = np.arange(len(table.rows)) if kept is None else kept
     pairs = names.codes.astype(np.int64) * len(units.categories) + units.codes

@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from musim.arrays import Floats
-from musim.errors import InputError
-from musim.readers.context import NoObservations, quoted, some
+from musim.readers.context import NoObservations, ReadError, in_unit, quoted, some
 from musim.readers.dates import Stamp, stamp_of
+from musim.readers.grid import column_name
 from musim.readers.headings import MODIFIERS, Heading, heading_of, modified, variable_named
 from musim.readers.numbers import Kind, decimal_marks, to_number
 from musim.readers.table import Table
 from musim.readers.units import Conversion, conversion
 from musim.readers.words import is_total, phrase
+from musim.translations.text import Text
 
 _NAMES_TIME = re.compile(r"(19|20)\d\d( ?[-/–] ?\d+)?")
 
@@ -41,22 +42,25 @@ def choose(table: Table, groups: dict[int, str], *, has_stations: bool) -> list[
     amounts = {column: heading for column, heading in free.items() if heading.is_amount}
     named = {column: heading for column, heading in free.items() if heading.variable and not heading.is_other}
     if table.columns("variable") and (amounts or not named):
-        chosen = [_value_column(table, amounts)]
+        chosen = [_value_column(table, amounts, numeric)]
     else:
         named = {column: heading for column, heading in named.items() if column in numeric or not heading.rest}
         named = {column: heading for column, heading in named.items() if not _is_label(table, column)} or named
         chosen = _named(table, named, groups, has_stations)
         chosen += _unnamed(table, chosen, numeric, has_stations)
     if not chosen:
-        raise NoObservations(table.grid.place(), "no column holds values that Musim knows", table.context.say_columns)
+        headings = some([table.label(column) for column in free], 8)
+        raise NoObservations.of(
+            table.grid.place(), "readers.no_known_column", headings=headings, how=table.context.how_columns
+        )
     for measure in chosen:
-        of = f" of station {quoted(measure.station)}" if measure.station else ""
-        unit = f" in {measure.unit}" if measure.unit else ""
-        table.context.explain("column", f"{table.label(measure.column)} is {measure.variable or 'the value'}{of}{unit}")
+        of = Text("explain.of_station", station=quoted(measure.station)) if measure.station else ""
+        label, what = table.label(measure.column), measure.variable or Text("explain.the_value")
+        table.context.explain(Text("explain.column", column=label, what=what, of=of, unit=in_unit(measure.unit)))
     used = {measure.column for measure in chosen}
     unused = [each for each, heading in table.headings.items() if heading.text and heading.role in ("", "ignore")]
     if skipped := [table.label(column) for column in unused if column not in used]:
-        table.context.explain("skipped", some(skipped, 20))
+        table.context.explain(Text("explain.skipped", what=some(skipped, 20)))
     return chosen
 
 
@@ -86,12 +90,13 @@ def _is_label(table: Table, column: int) -> bool:
     return numbers == {0, 1} and phrase(table.headings[column].text) in ("hujan", "rain")
 
 
-def _value_column(table: Table, amounts: dict[int, Heading]) -> Measure:
-    plain = [column for column, heading in amounts.items() if heading.is_mapped or phrase(heading.text) == "value"]
+def _value_column(table: Table, amounts: dict[int, Heading], numeric: dict[int, Heading]) -> Measure:
+    plain = [column for column, heading in amounts.items() if heading.is_mapped]
+    plain = plain or [column for column, heading in amounts.items() if phrase(heading.text) == "value"]
     if len(plain or amounts) != 1:
-        raise NoObservations(
-            table.grid.place(), "there is a variable column but no one value column", table.context.say_columns
-        )
+        likely = plain or list(amounts) or list(numeric)
+        fault = NoObservations.of(table.grid.place(), "readers.no_value_column")
+        raise fault.settled_by(columns={table.headings[likely[0]].text: "value"}) if likely else fault
     column = (plain or list(amounts))[0]
     return Measure(column, unit=amounts[column].unit)
 
@@ -121,7 +126,8 @@ def _convertible(table: Table, variable: str, columns: dict[int, Heading], *, al
     usable = {column: heading for column, heading in columns.items() if conversion(heading.unit, own_unit)}
     if not usable and not alone:
         column, heading = next(iter(columns.items()))
-        table.context.warn(table.grid.place(), f"{table.label(column)} is left out: {heading.unit} is not {own_unit}")
+        text = Text("readers.column_in_other_unit", column=table.label(column), unit=heading.unit, own=own_unit)
+        table.context.warn(table.grid.place(), text)
     return usable or (columns if alone else {})
 
 
@@ -149,19 +155,27 @@ def _one_of(table: Table, variable: str, columns: dict[int, Heading]) -> Measure
     stated = {column: how for column, each in columns.items() if each.unit and (how := conversion(each.unit, own_unit))}
     native = [column for column, how in stated.items() if how == Conversion()] or list(stated or columns)
     if len({table.grid.codes[table.rows, column].tobytes() for column in native}) > 1:
-        cause = f"{some([table.label(column) for column in native])} could each be {variable}"
-        raise InputError(table.grid.place(table.header), cause, table.context.say_columns)
+        raise _several(table, native, variable)
     first = native[0]
     if columns[first].rest and not columns[first].names_site and not columns[first].is_mapped:
-        table.context.warn(table.grid.place(), f"{table.label(first)} is taken as {variable}")
+        table.context.warn(table.grid.place(), Text("readers.taken_as", column=table.label(first), variable=variable))
     for column in set(stated) - set(native):
         ours, theirs = (_converted(table, each, stated[each]) for each in (first, column))
         wrong = table.rows[np.abs(ours - theirs) > np.maximum(0.01 * np.abs(ours), abs(stated[column].factor))]
         if len(wrong):
-            rows = some([str(row + 1) for row in wrong])
-            text = f"{table.label(column)} disagrees with {table.label(first)}, which is used: row {rows}"
+            rows = some(table.grid.numbers_of(wrong))
+            text = Text("readers.units_disagree", column=table.label(column), used=table.label(first), rows=rows)
             table.context.warn(table.grid.place(), text)
     return Measure(first, variable, columns[first].unit)
+
+
+def _several(table: Table, columns: list[int], variable: str) -> ReadError:
+    """The refusal of columns that could each be the variable. Its guess is the first of them."""
+    names = [table.headings[column].text for column in columns]
+    names = names if all(names) and len(set(map(phrase, names))) == len(names) else list(map(column_name, columns))
+    labels = some([table.label(column) for column in columns])
+    fault = ReadError.of(table.grid.place(table.header), "readers.several_columns", columns=labels, variable=variable)
+    return fault.settled_by(columns={names[0]: variable})
 
 
 def _converted(table: Table, column: int, how: Conversion) -> Floats:
@@ -200,6 +214,5 @@ def _unnamed(table: Table, named: list[Measure], numeric: dict[int, Heading], ha
             Measure(column, variable, heading.unit, heading.text if heading.names_site and not has_stations else "")
         ]
     if has_stations or not all(heading.text for heading in sites.values()):
-        cause = f"{some([table.label(column) for column in sites])} could each be {variable}"
-        raise InputError(table.grid.place(), cause, table.context.say_columns)
+        raise _several(table, list(sites), variable)
     return [Measure(column, variable, heading.unit, heading.text) for column, heading in sites.items()]

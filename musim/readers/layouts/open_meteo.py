@@ -41,9 +41,7 @@ def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
             table = grid.with_cells(slice(header), slice(None), EMPTY).with_cells(slice(stop, None), slice(None), EMPTY)
             frames = dated_rows.read(table, context.assuming(columns, decimal="."))
             return frames and [flagged(frame, "gridded") for frame in frames]
-    raise NoObservations(
-        grid.place(), "it has no daily values that Musim knows", "Download daily variables, not hourly ones"
-    )
+    raise NoObservations.of(grid.place(), "readers.no_known_parameter")
 
 
 def _mapping(header: list[str]) -> dict[str, str]:

@@ -9,6 +9,7 @@ from musim.readers.context import Context, NoObservations, quoted
 from musim.readers.facts import Facts, facts_of
 from musim.readers.grid import AnyIntegers, Grid
 from musim.readers.numbers import whole_number
+from musim.translations.text import Text
 
 _MOST_NOTE_ROWS = 60  # rows above a table that may speak of it: a judgement
 
@@ -47,8 +48,7 @@ def read_sections(
         facts = facts_of(header.notes(above), context).after(facts)
         try:
             if facts.not_observed:
-                cause = f"{quoted(facts.not_observed)} is not a table of observations"
-                raise NoObservations(grid.place(), cause, "If it is one, change that title")
+                raise NoObservations.of(grid.place(), "readers.not_observations", title=quoted(facts.not_observed))
             found = read(header, _body(grid, header.bottom, stop), facts)
         except NoObservations as fault:
             skipped.append((header.top, fault))
@@ -58,7 +58,7 @@ def read_sections(
     if skipped and not frames:
         raise skipped[0][1]
     for top, error in skipped:
-        context.warn(grid.place(top), f"this table is skipped: {error.cause}")
+        context.warn(grid.place(top), Text("readers.table_skipped", cause=error.cause))
     return frames or None
 
 
