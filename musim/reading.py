@@ -96,8 +96,8 @@ def read(path_or_paths: "Paths | Frame", *, frequency: str | None = None, **opti
     loaded = load(path_or_paths, frequency=frequency, **options)
     if loaded.table.empty:
         raise loaded.refused[0]
-    for note in (*loaded.notes, *loaded.held, *loaded.refused):
-        warn(note)
+    for message in (*loaded.notes, *loaded.held, *loaded.refused):
+        warn(message)
     return loaded.table
 
 

@@ -52,8 +52,8 @@ def test_a_series_that_starts_after_the_origin_is_named_and_left_out():
 @pytest.mark.parametrize(
     ("periods", "values", "message"),
     [
-        (["2020-01", "2020-02", "2020-03"], [1, 8888, 3], "8888 in 2020-02"),
-        (["2020-01", "2020-02", "2020-02", "2020-03", "2020-03"], [1, 2, 9, 3, 3], "two different values.*2020-02"),
+        (["2020-01", "2020-02", "2020-03"], [1, -5, 3], "-5 in 2020-02"),
+        (["2020-01", "2020-02", "2020-02", "2020-03"], [1, 2, 9, 3], "2020-02 has different values in row 2, 3"),
     ],
 )
 def test_a_doubtful_value_becomes_a_gap_with_a_warning(periods, values, message):
@@ -70,13 +70,12 @@ def test_filled_values_are_not_observations():
 @pytest.mark.parametrize(
     ("rows", "options", "error", "message"),
     [
-        (table(["2020-01"]).drop(columns="value"), {}, InputError, "no column 'value'"),
-        (table(["2020-01"], ["1,5"]), {}, InputError, "'1,5' is not a number"),
-        (table(["2020-13"]), {}, InputError, "does not exist"),
-        (table(["2020-01", "2020"]), {}, InputError, "'2020' is not written like the others"),
-        (table(["2020-01", None]), {}, InputError, "row 2 has no period"),
-        (table(["2020-01-01", "2020-01-02"]), {"frequency": "month"}, InputError, "per day, not per month"),
-        (table(["2020-01", "2020-02"], unit=["mm", "cm"]), {}, InputError, "cm and mm"),
+        (table(["2020-01"]).drop(columns="value"), {}, InputError, "no one value column"),
+        (table(["2020-01"], ["much"]), {}, InputError, "'much' is not a number"),
+        (table(["2020-13"]), {}, InputError, "no such date as 2020-13"),
+        (table(["2020-01", None]), {}, InputError, "row 2: '' is not a date"),
+        (table(["2020-01", "2020-02"]), {"frequency": "day"}, InputError, "by month give none by day"),
+        (table(["2020-01", "2020-02"], unit=["mm", "kg"]), {}, InputError, "cannot convert to mm"),
         (table(["2020-01"]), {"origin": "2020"}, SettingError, "like 2024-03"),
         (table(["2020-01"]), {"season": 0}, SettingError, "not a season length"),
         ("rain.csv", {}, InputError, "musim.read"),

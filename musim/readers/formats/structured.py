@@ -3,6 +3,7 @@
 import io
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -41,7 +42,7 @@ def frame_grid(table: "pd.DataFrame | pd.Series[Any]", place: str) -> Grid:
         heading = _index_heading(labels)
         if heading is not None and not (heading and heading in headings):
             flat.insert(0, heading, labels, allow_duplicates=True)
-    return grid_of_table(place, flat)
+    return replace(grid_of_table(place, flat), first_number=0)  # the headings are no row of a DataFrame
 
 
 def _index_heading(labels: "pd.Index[Any]") -> str | None:

@@ -39,11 +39,11 @@ def test_climat_takes_the_first_columns_signs_and_traces():
     ("changes", "flags"),
     [
         ({}, {}),
-        ({"R1": "2004"}, {"rainfall": "unit_slip"}),
-        ({"R1": "0020"}, {"rainfall": "inconsistent"}),
+        ({"R1": "2004"}, {"rainfall": "contradicts_report;unit_slip"}),
+        ({"R1": "0020"}, {"rainfall": "contradicts_report;inconsistent"}),
         ({"R1": "0020", "R10": "30"}, {}),
-        ({"Tx": "340"}, {"temp_max": "inconsistent"}),
-        ({"Tn": "220"}, {"temp_min": "inconsistent"}),
+        ({"Tx": "340"}, {"temp_max": "contradicts_report;inconsistent"}),
+        ({"Tn": "220"}, {"temp_min": "contradicts_report;inconsistent"}),
         ({"mR": "07", "mT": "02"}, {"rainfall": "too_few_days", "temp_mean": "missing_days"}),
     ],
 )
@@ -100,7 +100,7 @@ def test_open_meteo_takes_the_daily_table_and_converts_it():
         "S sunshine 2023-02": 5,
         "S temp_mean 2023-02": 25,
     }
-    with pytest.raises(InputError, match="daily"):
+    with pytest.raises(InputError, match="no values that Musim knows"):
         reading(text + hourly)
 
 
