@@ -1,13 +1,25 @@
 """Questions about the store that take more than one table to answer."""
 
 from collections.abc import Collection
+from functools import partial
 
 import pandas as pd
 
+from musim.alerts import accepted
+from musim.columns.arrivals import ARRIVALS
 from musim.columns.base import SERIES_KEY
+from musim.columns.guidance import GUIDANCE_KEY
+from musim.quality.decisions import FLAGS, review
+from musim.quality.flags import HELD, SUSPECT_FILE, add_flags, has_flag
+from musim.quality.monthly import to_daily
+from musim.readers.register import Register
 from musim.readers.stations import merged_stations
+from musim.settings.files import MonthRules
+from musim.settings.project import Settings
 from musim.severity import SEVERITY_RANK
-from storage import tables
+from musim.variables import Variables
+from storage import observations, tables
+from storage.arrivals import Arrivals
 from storage.store import Store
 from storage.tables import Stored
 
@@ -21,11 +33,84 @@ def monthly(store: Store) -> pd.DataFrame:
     return rows[rows["flag"] != WITHDRAWN].sort_values([*SERIES_KEY, "period"], ignore_index=True)
 
 
-def stations(store: Store, known: Collection[str]) -> pd.DataFrame:
-    """The given stations. The register outranks what files say, field by field."""
-    ids = pd.DataFrame({"station": sorted(known)})
-    rows = merged_stations([ids.assign(name=ids["station"]), *map(store.read, (tables.STATIONS, tables.STATION_LIST))])
-    return rows[rows["station"].isin(known)].reset_index(drop=True)
+def register(store: Store) -> Register:
+    """The register of stations, as stations.csv last gave it."""
+    return Register(store.read(tables.STATION_LIST))
+
+
+def decisions(store: Store) -> pd.DataFrame:
+    """The operator's decisions, with the register's id for each station that it knows."""
+    rows = store.read(tables.DECISIONS).drop(columns="run")
+    ids = register(store).resolve(rows["station"])
+    return rows.assign(station=ids.mask(ids == "", rows["station"]))
+
+
+def reviewed(store: Store, settings: Settings, months: pd.DataFrame | None = None) -> pd.DataFrame:
+    """CHECKED: the `monthly` values after the decisions, the accepted alerts and quality control."""
+    months, alerts = monthly(store) if months is None else months, store.read(tables.ALERTS).drop(columns="run")
+    judge = partial(
+        review,
+        decisions=decisions(store),
+        variables=settings.known_variables,
+        keep_suspect=settings.quality.keep_suspect,
+        shifts=accepted.accepted_shifts(alerts),
+    )
+    checked = judge(months)
+    vouched = has_flag(checked["flag"], SUSPECT_FILE) & checked["arrival"].isin(accepted.accepted_files(alerts))
+    if not vouched.any():
+        return checked
+    key = list(tables.MONTHLY.key)
+    released = pd.MultiIndex.from_frame(months[key]).isin(pd.MultiIndex.from_frame(checked.loc[vouched, key]))
+    return judge(months.assign(flag=add_flags(months["flag"], {FLAGS["accept"]: released})))
+
+
+def daily(store: Store, variable: str, periods: Collection[str], rules: MonthRules | None = None) -> pd.DataFrame:
+    """The present daily values of one variable in those months: station, variable, start and value."""
+    rows = register(store).applied(observations.current(store, Arrivals(store), periods, variable=[variable]))
+    days, _ = to_daily(rows.drop(columns=["period", "run"]), Variables(), rules or MonthRules())
+    return days.assign(start=pd.to_datetime(days["period"]))[[*SERIES_KEY, "start", "value"]]
+
+
+def guidance(store: Store) -> pd.DataFrame:
+    """The guidance that stands, with its `kind` and `arrival`: of each kind, the latest value of each forecast."""
+    rows = store.read(tables.GUIDANCE)
+    if len(rows):
+        rows = register(store).applied(Arrivals(store).standing_rows(rows)).sort_values("arrival", kind="stable")
+    return rows.drop(columns="run").drop_duplicates([*GUIDANCE_KEY, "kind"], keep="last", ignore_index=True)
+
+
+def arrivals(store: Store, checked: pd.DataFrame) -> pd.DataFrame:
+    """ARRIVALS: what each file and download has added, changed, held and set aside."""
+    known = Arrivals(store)
+    rows = pd.DataFrame([{**vars(each), "file": each.path, "state": each.state} for each in known])
+    if rows.empty:
+        return ARRIVALS.empty()
+    held, aside = checked[has_flag(checked["flag"], HELD)], known.standing_rows(store.read(tables.SET_ASIDE))
+    counts = {
+        name: rows["arrival"].map(own["arrival"].value_counts()).fillna(0)
+        for name, own in (("held", held), ("set_aside", aside))
+    }
+    return ARRIVALS.conform(rows.assign(number=rows["arrival"], time=rows["received"], **counts))
+
+
+def stations(store: Store, known: Collection[str] | None = None) -> pd.DataFrame:
+    """REGISTER for the given stations, or for all that are described. stations.csv outranks files, field by field."""
+    listed, described = store.read(tables.STATION_LIST), store.read(tables.DESCRIBED)
+    if len(described):
+        described = Arrivals(store).standing_rows(described).sort_values("arrival", kind="stable")
+    from_files = Register(listed).applied(pd.concat([store.read(tables.STATIONS), described]))
+    ids = pd.DataFrame({"station": sorted({*listed["station"], *from_files["station"]} if known is None else known)})
+    rows = merged_stations([ids.assign(name=ids["station"]), from_files, listed])
+    return rows[rows["station"].isin(ids["station"])].reset_index(drop=True)
+
+
+def ended_series(store: Store, checked: pd.DataFrame, origin: str) -> set[tuple[str, str]]:
+    """The series that are no longer forecast: their station had closed by the origin, or their silence is accepted."""
+    listed = store.read(tables.STATION_LIST)
+    closed = listed.loc[(listed["closed"] != "") & (listed["closed"] <= origin), "station"]
+    series = checked.loc[checked["station"].isin(closed), SERIES_KEY].drop_duplicates()
+    silent = accepted.ended_series(store.read(tables.ALERTS).drop(columns="run"), checked, origin)
+    return {*series.itertuples(index=False, name=None), *silent}
 
 
 def revisions(store: Store, origin: str, *, prefer_issued: bool = False) -> pd.DataFrame:
@@ -44,8 +129,10 @@ def of_revisions(
 
 
 def standing_revisions(store: Store, origin: str, checked: pd.DataFrame) -> pd.DataFrame:
-    """The newest revisions of the series that still have observations, which a withdrawn file may have taken."""
-    return revisions(store, origin).merge(checked.loc[checked["period"] <= origin, SERIES_KEY].drop_duplicates())
+    """The newest revisions of the series that have not ended, and that a withdrawal has not left with no values."""
+    series = checked.loc[checked["period"] <= origin, SERIES_KEY].drop_duplicates()
+    ended = pd.MultiIndex.from_frame(series).isin(ended_series(store, checked, origin))
+    return revisions(store, origin).merge(series[~ended])
 
 
 def forecasts_for(store: Store, periods: Collection[str]) -> pd.DataFrame:
