@@ -54,6 +54,7 @@ def command(
         origin=origin,
         frequency=loaded.frequency,
         season=int(season) if season and season.isdecimal() else season,  # type: ignore[arg-type]
+        keep_suspect=inputs.keep_suspect,
     )
     views = forecast_tables(every, horizon, model, show, index, loaded.stations)
     table = views.table(show)

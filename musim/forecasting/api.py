@@ -1,12 +1,13 @@
 """`musim.forecast`: a user's table in, a table of forecasts out."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from musim.errors import InputError, SettingError
-from musim.forecasting.arguments import Source, Sources, given_indices, given_stations
+from musim.forecasting.arguments import Source, Sources, given_indices, given_stations, with_ids
 from musim.forecasting.batch import ALWAYS_FITTED, tabulate
 from musim.forecasting.fitting import fit_with_fallback
 from musim.forecasting.outlooks import OUTLOOK_MONTHS
@@ -17,7 +18,7 @@ from musim.models.auto.pooling import with_neighbours
 from musim.models.spec import parse_model, spec_text
 from musim.periods import Frequency
 from musim.series import Series
-from musim.splitting import Season, split_series
+from musim.splitting import Frame, Season, split_series
 from musim.translations.text import Text
 from musim.variables import Variables
 
@@ -25,7 +26,7 @@ LONGEST_HORIZON = {"year": 120, "month": 120, "day": 366}  # A judgement: studie
 
 
 def forecast(
-    table: pd.DataFrame,
+    table: Frame,
     horizon: int = 12,
     origin: str | None = None,
     model: str = "auto",
@@ -36,6 +37,8 @@ def forecast(
     variables: Variables | None = None,
     show: str = "forecasts",
     stations: Source | None = None,
+    keep_suspect: bool = False,
+    **options: Any,
 ) -> pd.DataFrame:
     """Forecast every series in a table, with limits and probabilities.
 
@@ -44,6 +47,7 @@ def forecast(
 
     Args:
         table: Observations, with the columns station, variable, period and value, as `musim.read` gives them.
+            Any other DataFrame, or a Series by date, is read as a file would be.
         horizon: How many periods to forecast: up to 120 months or years, or 366 days.
         origin: The last period that may be used, such as `2024-03`. By default, each series' last.
         model: `auto`, or a model's text, such as `hw-add` or `arima(1,0,0)(0,1,1)`.
@@ -56,6 +60,8 @@ def forecast(
             `outlooks` (three months at a time) or `fits` (parameters, and why a model failed).
         stations: A `stations.csv`, or a table like it. Rain stations learn from their neighbours, which are found by
             latitude and longitude where those are given and otherwise by correlation. A `closed` one is not forecast.
+        keep_suspect: Use the values that would be held as very probably wrong.
+        **options: How to read the table, as for `musim.read`: `variable`, `unit`, `columns` and so on.
 
     Returns:
         The table that `show` names. docs/columns.md describes its columns.
@@ -74,8 +80,10 @@ def forecast(
     0  2024-01     1  310.0   mm
     1  2024-02     2  280.0   mm
     """
-    every = split_series(table, variables=variables, origin=origin, frequency=frequency, season=season)
-    return forecast_tables(every, horizon, model, show, indices, given_stations(stations)).table(show)
+    register = given_stations(stations)
+    options |= {"variables": variables, "origin": origin, "frequency": frequency, "season": season}
+    every = split_series(with_ids(table, register), keep_suspect=keep_suspect, **options)
+    return forecast_tables(every, horizon, model, show, indices, register).table(show)
 
 
 def forecast_tables(
@@ -105,8 +113,7 @@ def _check_request(every: Sequence[Series], horizon: int, show: str) -> None:
 def _still_open(every: Sequence[Series], stations: pd.DataFrame) -> list[Series]:
     """The series whose station had not closed by the latest origin."""
     latest = str(max(series.origin for series in every).asfreq("M"))
-    closing = stations.reindex(columns=["station", "closed"]).astype("str").fillna("")
-    closed = set(closing.loc[closing["closed"].between("0", latest), "station"]) & {each.station for each in every}
+    closed = set(stations.loc[stations["closed"].between("0", latest), "station"]) & {each.station for each in every}
     kept = [series for series in every if series.station not in closed]
     if not kept:
         raise InputError.of("stations.csv", "refit.all_closed")

@@ -7,10 +7,13 @@ from pathlib import Path
 import pandas as pd
 
 from musim.columns.observations import INDICES
+from musim.columns.stations import REGISTER
 from musim.errors import InputError, system_reason
 from musim.models.auto.indices import INDEX_NAMES, Indices
 from musim.readers.indices import read_index
-from musim.readers.stations import read_stations
+from musim.readers.register import Register, read_register
+from musim.splitting import Frame
+from musim.translations.text import Text
 
 Source = pd.DataFrame | str | PathLike[str]
 Sources = Source | Sequence[Source]
@@ -25,10 +28,20 @@ def given_indices(sources: Sources | None) -> Indices:
 def given_stations(source: Source | None) -> pd.DataFrame:
     """The stations' register. A table is read as a file would be, so that it gets the same checks."""
     if source is None or (isinstance(source, pd.DataFrame) and source.empty):
-        return read_stations(b"station\n", "stations")
+        return REGISTER.empty()
     if isinstance(source, pd.DataFrame):
-        return read_stations(source.to_csv(index=False).encode(), "stations")
-    return read_stations(_content(Path(source)), str(source))
+        return read_register(source.to_csv(index=False).encode(), "stations")
+    return read_register(_content(Path(source)), str(source))
+
+
+def with_ids(table: Frame, stations: pd.DataFrame) -> Frame:
+    """The observations with the register's id for each station's name or alias. A name that two share is refused."""
+    if stations.empty or not isinstance(table, pd.DataFrame) or "station" not in table or table["station"].hasnans:
+        return table
+    register, names = Register(stations), table["station"].astype("str")
+    if shared := register.shared(names, Text("refit.the_table")):
+        raise shared[0]
+    return table.assign(station=register.resolve(names))
 
 
 def _listed(sources: Sources | None) -> Sequence[Source]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from musim.alerts.accepted import accepted_shifts
 from musim.columns.base import SERIES_KEY
 from musim.periods import month_number, month_numbers, month_text
 from musim.quality.flags import HELD, has_flag
@@ -44,8 +45,8 @@ class Known:
             checked,
             indices[indices["period"] <= origin].sort_values(["index", "period"], ignore_index=True),
             queries.stations(run.store, set(checked["station"].unique())),
-            set(),
-            {},
+            queries.ended_series(run.store, checked, origin),
+            accepted_shifts(run.store.read(tables.ALERTS).drop(columns="run"), origin),
         )
 
     def series(self) -> list[Series]:

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -151,3 +152,30 @@ def test_a_wrong_request_is_refused_with_a_remedy(wrong):
     with pytest.raises(musim.MusimError) as caught:
         musim.forecast(table(monsoon(36)), **wrong)
     assert caught.value.remedy
+
+
+def test_a_slip_is_held_and_the_note_says_how_to_release_it():
+    values = monsoon(121).round()
+    slip = table([*values[:-1], 10 * values[-1]])
+    with pytest.warns(musim.MusimWarning, match="keep-suspect") as caught:
+        rows = musim.forecast(slip, 1)
+    assert len(caught) == 1
+    assert rows["origin"].item() == "2011-01"
+    assert "2011-01" in rows["note"].item()
+    assert rows["mean"].item() == musim.forecast(table(values[:-1]), 1, origin="2011-01")["mean"].item()
+    with warnings.catch_warnings(action="ignore"):
+        kept = musim.forecast(slip, 1, model="naive", keep_suspect=True)
+    assert (kept["mean"].item(), kept["note"].item()) == (10 * values[-1], "")
+
+
+def test_a_series_that_ended_long_before_the_rest_is_a_warning():
+    rows = pd.concat([table(monsoon(72)), table(monsoon(36, 1), station="old")])
+    with pytest.warns(musim.MusimWarning, match=r"old rainfall \(2003-12\)\. Give --origin 2006-12"):
+        musim.forecast(rows, model="climatology")
+
+
+def test_the_register_names_the_stations_and_closes_them():
+    register = pd.DataFrame({"station": ["96739", "B"], "name": ["Curug", ""], "closed": ["", "2003-06"]})
+    rows = pd.concat([table(monsoon(36), station="CURUG"), table(monsoon(30, 1), station="B")])
+    with pytest.warns(musim.MusimWarning, match="closed: B"):
+        assert set(musim.forecast(rows, model="climatology", stations=register)["station"]) == {"96739"}

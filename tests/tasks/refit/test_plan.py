@@ -52,3 +52,15 @@ def test_a_held_value_is_a_gap_and_the_note_says_how_to_release_it(tmp_path):
     assert pd.isna(plans["A"].job.series.values[-1])
     assert "A,rainfall,2021-12,accept" in plans["A"].job.series.notes[0]
     assert not plans["B"].job.series.notes
+
+
+def test_a_closed_station_is_forecast_only_from_origins_before_it_closed(tmp_path):
+    project_with(tmp_path, ROWS, "station,closed\nA,2021-06\nB,\n")
+    assert "A" in planned(tmp_path, origin="2021-05")
+    assert set(planned(tmp_path, origin="2021-06")) == {"B", "C", "far"}
+
+
+def test_a_series_with_a_later_month_gets_a_hindcast(tmp_path):
+    project_with(tmp_path, ROWS[(ROWS["station"] == "A") | (ROWS["month"] < "2021-12")])
+    kinds = {station: plan.kind for station, plan in planned(tmp_path, origin="2021-11").items()}
+    assert kinds == {"A": "hindcast", "B": "issued", "C": "issued", "far": "issued"}
