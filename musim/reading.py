@@ -22,7 +22,7 @@ from musim.readers.context import Context, Reading, note, some
 from musim.readers.files import read_compact, read_frame
 from musim.readers.misdated import misdated, misdated_note
 from musim.readers.observations import stacked
-from musim.readers.paths import content_of, files_in, is_register
+from musim.readers.paths import content_of, files_at, is_register
 from musim.readers.register import Register, read_register
 from musim.readers.stations import merged_stations, wanted
 from musim.settings.files import MonthRules, ReadOptions
@@ -171,7 +171,7 @@ def _declared(text: str | Variable) -> Variable:
 def _read_files(paths: list[Path], context: Context, loaded: Loaded) -> pd.DataFrame:
     """The RAW rows of all files, with the ids that a register among them gives."""
     files, listed = [], []
-    for path in files_in(paths):
+    for path in files_at(paths):
         try:
             if is_register(path):
                 listed.append(read_register(content_of(path), str(path)))

@@ -48,7 +48,7 @@ def read_compact(data: bytes, filename: str, context: Context, default_station: 
     check_limit(filename, len(data), MAX_FILE_BYTES, Text("readers.bytes"))
     sheets: list[Sheet] = []
     refused: list[InputError] = []
-    for name, content in _files_in(data, filename, refused, [0]):
+    for name, content in files_in(data, filename, refused):
         default = default_station if name == filename or not default_station else PurePosixPath(name).stem
         own = replace(context, filename=context.path if name == filename else name)
         try:
@@ -88,10 +88,15 @@ def _reading(sheets: list[Sheet], refused: list[InputError], filename: str, cont
     )
 
 
-def _files_in(
-    data: bytes, name: str, refused: list[InputError], size: list[int], depth: int = 0
+def files_in(data: bytes, name: str, refused: list[InputError]) -> Iterator[tuple[str, bytes]]:
+    """The name and content of the file itself, or of an archive's members. Damaged ones are added to `refused`."""
+    return _unpacked(data, name, refused, [0], 0)
+
+
+def _unpacked(
+    data: bytes, name: str, refused: list[InputError], size: list[int], depth: int
 ) -> Iterator[tuple[str, bytes]]:
-    """The file itself, or an archive's members. `size` adds up all that they unpack to."""
+    """What `files_in` gives. `size` adds up all that the files unpack to."""
     try:
         is_archive = archive.is_archive(data, name)
         size[0] += 0 if is_archive else archive.unpacked_size(data, name)
@@ -104,7 +109,7 @@ def _files_in(
         return
     check_limit(name, depth + 1, _DEEPEST_ARCHIVE, Text("readers.nested_archives"), Text("readers.unpack_it"))
     for member, content in archive.members(data, name):
-        yield from _files_in(content, f"{name}/{member}", refused, size, depth + 1)
+        yield from _unpacked(content, f"{name}/{member}", refused, size, depth + 1)
 
 
 def _joined(sheets: list[Sheet], context: Context) -> pd.DataFrame:

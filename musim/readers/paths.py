@@ -9,7 +9,7 @@ from musim.readers.size_limits import MAX_FILE_BYTES, check_limit
 from musim.translations.text import Text
 
 
-def files_in(paths: Iterable[Path]) -> Iterator[Path]:
+def files_at(paths: Iterable[Path]) -> Iterator[Path]:
     """The files in the order given, and a folder's in order of name, without lock files and other clutter."""
     for path in paths:
         if path.is_dir():

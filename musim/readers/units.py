@@ -18,8 +18,8 @@ class Conversion:
     per_day: bool = False
 
 
-_SECOND = "s|sec|det|detik|dt|dtk|d"
-_PER_DAY = "(per)?(day|hari|hr|d)"
+_SECOND = "s|sec|second|det|detik|dt|dtk|d"
+_PER_DAY = "(per)?(day|hari|hr|d)1?"
 _PER_PERIOD = "((per)?(bulan|bln|month|tahun|year|dasarian|das))?"
 _METRE, _CENTIMETRE, _MILLIMETRE = "m|meter|metre|meters", "cm|[cs]entimet(er|re)s?", "mm|mill?imet(er|re)s?"
 _INCH = "in|inch|inches|inci"
@@ -30,6 +30,9 @@ _UNITS: dict[str, dict[str, Conversion]] = {
     "mm": {
         f"({_MILLIMETRE}){_PER_PERIOD}|mm3": Conversion(),
         f"({_MILLIMETRE}){_PER_DAY}": Conversion(per_day=True),
+        f"({_MILLIMETRE})(per)?(h|hour|jam)1?": Conversion(24, per_day=True),
+        "kgm2": Conversion(),
+        "(kgm2|mm)s1?": Conversion(86_400, per_day=True),
         "01mm|tenths(of)?mm": Conversion(0.1),
         _CENTIMETRE: Conversion(10),
         _INCH: Conversion(25.4),
@@ -39,7 +42,7 @@ _UNITS: dict[str, dict[str, Conversion]] = {
         f"{_DEGREES}(c|cel[cs]ius)|0c": Conversion(),
         "01c|tenths(of)?c": Conversion(0.1),
         f"{_DEGREES}(f|fahrenheit)": Conversion(5 / 9, -32),
-        "k|kelvin": Conversion(1, -273.15),
+        f"{_DEGREES}(k|kelvin)": Conversion(1, -273.15),
     },
     "%": {"%|persen|percent|pct?": Conversion()},
     "h": {f"(h|hr|hrs|hours?|jam)({_PER_DAY})?": Conversion(), "menit": Conversion(1 / 60), "s": Conversion(1 / 3600)},
@@ -47,6 +50,7 @@ _UNITS: dict[str, dict[str, Conversion]] = {
         f"({_METRE})(per)?({_SECOND})1?|mps": Conversion(),
         "knots?|kn|kts?": Conversion(1852 / 3600),
         "km(per)?(h|jam|hr)|kph": Conversion(1 / 3.6),
+        "01ms": Conversion(0.1),
         "mph": Conversion(0.44704),
     },
     "m³/s": {
@@ -62,6 +66,7 @@ _UNITS: dict[str, dict[str, Conversion]] = {
     },
     "kg": {
         f"(kg|kilograms?){_PER_PERIOD}|kg{_PER_DAY}": Conversion(),
+        "gr|grams?": Conversion(0.001),
         "kw|ku|kuintal|kwintal": Conversion(100),
         f"(t|tons?|tonnes?){_PER_PERIOD}|ton{_PER_DAY}": Conversion(1000),
         "(ribu|1?000|x1000)ton": Conversion(1e6),
@@ -74,7 +79,7 @@ _ANY = re.compile("|".join([*(pattern for table in _UNITS.values() for pattern i
 _SCALED = re.compile(r"(x?\d+|ribuan|ribu|juta|thousands?|millions?|tenths?)(\D.*)")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _PREPOSITIONS = {"dalam", "dlm", "in", "satuan", "unit"}
-_ALSO_WORDS = {"hari", "day", "days", "in", "jam", "hour", "hours", "hr", "s", "t", "k", "h", "trip", "ku", "md"}
+_ALSO_WORDS = {"hari", "day", "days", "in", "jam", "hour", "hours", "hr", "s", "t", "k", "ok", "h", "trip", "ku", "md"}
 
 
 def _squeezed(text: str) -> str:

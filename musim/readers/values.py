@@ -23,7 +23,7 @@ from musim.translations.text import Text
 from musim.variables import Variable
 
 TRACE_CODE, MISSING_CODE = 8888, 9999
-_NEGATIVE_CODES = (-999, -9999, -999.9, -9999.9)
+NEGATIVE_CODES = (-999, -9999, -999.9, -9999.9)
 _UNIT_VARIES = {"fish_landings": ("kg", "ton"), "water_level": ("m", "cm")}
 _WITH_UNIT = re.compile(r"([-\d.,]*\d) ?([^\d\s.,].*)")
 _WEATHER = {"temp_mean", "temp_max", "temp_min", "humidity", "sunshine", "wind_speed"}
@@ -179,7 +179,7 @@ def _without_codes(table: Table, numbers: Floats, kinds: AnyIntegers, variable: 
     coded = np.isin(numbers, (TRACE_CODE, MISSING_CODE))
     if high > MISSING_CODE and (numbers[~coded] > TRACE_CODE / 3).any():
         coded[:] = False
-    coded |= np.isin(numbers, _NEGATIVE_CODES) | (np.isin(numbers, (-99, -99.9, -99.99)) & (low > -99))
+    coded |= np.isin(numbers, NEGATIVE_CODES) | (np.isin(numbers, (-99, -99.9, -99.99)) & (low > -99))
     trace = ((coded & (numbers == TRACE_CODE)) | (kinds == Kind.TRACE)) & (variable.name == "rainfall")
     for code in np.unique(numbers[coded]):
         said, is_trace = {"code": as_text(code), "variable": variable.name}, variable.name == "rainfall"

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from musim.errors import InputError
 from musim.readers.context import Context
-from musim.readers.formats import markup, structured, text, workbook
+from musim.readers.formats import cpt, ghcn_dly, markup, netcdf, structured, text, workbook
 from musim.readers.grid import Grid, as_text
 from musim.translations.text import Text
 
@@ -42,8 +42,18 @@ def _grids(data: bytes, file: str, context: Context) -> list[Grid]:
         return workbook.grids(data, file)
     if data.startswith(b"PAR1"):
         return [structured.parquet_grid(data, file)]
+    if data.startswith(netcdf.SIGNATURES):
+        return netcdf.grids(data, file)
+    return _text_grids(data, file, context)
+
+
+def _text_grids(data: bytes, file: str, context: Context) -> list[Grid]:
     encoding = text.encoding_of(data, file, context)
     start = data[:2000].decode(encoding, errors="ignore").lstrip("\ufeff \t\r\n")
+    if cpt.is_cpt(start):
+        return cpt.grids(data.decode(encoding, errors=text.STRAY_BYTES).lstrip("\ufeff"), file)
+    if ghcn_dly.LINE.match(start):
+        return [ghcn_dly.grid(data.decode(encoding, errors=text.STRAY_BYTES).lstrip("\ufeff"), file)]
     if start.startswith("<"):
         return markup.grids(data.decode(encoding, errors=text.STRAY_BYTES), file)
     if structured.JSON_START.match(start):

@@ -1,0 +1,209 @@
+"""Guidance in a table: by station or by longitude and latitude, with its periods in a column or as headings."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from musim.arrays import Floats, Integers
+from musim.errors import InputError
+from musim.readers.context import Context, quoted, some
+from musim.readers.dates import MONTH, YEAR, column_times
+from musim.readers.facts import facts_of
+from musim.readers.grid import AnyIntegers, Grid, as_text
+from musim.readers.guidance.months import origin_in_name, span_of
+from musim.readers.guidance.positions import from_points, located, station_rows
+from musim.readers.headings import mapping_for, quantity_of, role_of
+from musim.readers.numbers import Kind, decimal_marks, to_number
+from musim.readers.units import conversion
+from musim.readers.values import NEGATIVE_CODES
+from musim.readers.words import phrase, word_set, words
+
+# The headings that only guidance has. The others are those of any table.
+_ROLES = {
+    "origin": "(bulan )?(origin|asal)",
+    "start": "s|(start|init|initial|issued?|inisial|inisialisasi)( (date|time|month))?|forecast reference time",
+    "period": "first (month|period)|(target|valid)( (date|time|month|period))?|musim|season",
+    "last": "last (month|period)",
+    "months": "months",
+    "lead": "lead( time)?",
+    "model": "model|method|metode|source|sumber|system",
+    "member": "member|ensemble|anggota|realization|number",
+    "station": "post",
+    "longitude": "x",
+    "latitude": "y",
+    "anomaly": "(is )?anomaly",
+    "per_day": "per day",
+}
+_USUAL_ROLES = {"wmo": "station", "date": "period", "month": "period"}
+_FORECAST_WORDS = word_set("value val nilai forecast prakiraan prak prediksi ramalan pch mean ens anomaly anomali anom")
+_NOT_THE_FORECAST = word_set("obs observed observasi aktual actual normal lo80 hi80 lo95 hi95 min max sifat")
+_MEMBER = re.compile(r"(ens|member|anggota|m) ?\d+")
+_HEADER_ROWS = 20  # how far down the header may stand: a judgement
+_LABELS = ["model", "variable", "unit", "anomaly", "per_day", "origin", "period", "months"]
+
+
+@dataclass(frozen=True)
+class _Table:
+    grid: Grid
+    context: Context
+    top: int
+    rows: AnyIntegers
+    roles: list[str]
+
+    def texts(self, role: str, default: str = "") -> "pd.Series[str]":
+        if role not in self.roles:
+            return pd.Series(default, index=range(len(self.rows)), dtype="str")
+        cells, positions = self.grid.distinct(self.rows, self.roles.index(role))
+        return pd.Series(pd.array([as_text(cell) or default for cell in cells], dtype="str").take(positions))
+
+    def is_true(self, role: str) -> "pd.Series[bool]":
+        return self.texts(role).str.casefold().isin(("true", "1", "yes", "ya"))
+
+    def numbers(self, column: int) -> Floats:
+        """A column's numbers. As in Musim's own form, the point is the decimal mark unless the file shows otherwise."""
+        cells, positions = self.grid.distinct(self.rows, column)
+        marks = decimal_marks(cells) or {
+            "," if self.grid.separator == ";" and any("," in str(c) for c in cells) else "."
+        }
+        parsed = [to_number(cell, self.context.options.decimal or min(marks)) for cell in cells]
+        for index, (_, kind) in enumerate(parsed):
+            if kind == Kind.TEXT:
+                place = self.grid.place(int(self.rows[np.argmax(positions == index)]), column)
+                raise InputError.of(place, "readers.not_a_number", text=quoted(as_text(cells[index])))
+        numbers = np.array([number for number, _ in parsed], dtype=np.float64)
+        return np.where(np.isin(numbers, (*NEGATIVE_CODES, 9999)), np.nan, numbers)[positions]
+
+    def spans(self, role: str) -> tuple[Integers, Integers]:
+        """Each row's first month and number of months, from the column of that role and any column of years."""
+        column = self.roles.index(role)
+        cells, positions = self.grid.distinct(self.rows, column)
+        spans = [span_of(as_text(cell)) for cell in cells]
+        if all(spans):
+            first, months = np.array(spans, dtype=np.int64)[positions].T
+            return first, months
+        times = column_times(self.grid, self.rows, column, "month", self.context).astype(np.int64)
+        if role == "period" and "year" in self.roles and not times[:, YEAR].any():
+            times[:, YEAR] = np.nan_to_num(self.numbers(self.roles.index("year")))
+        if (wrong := (times[:, YEAR] == 0) | (times[:, MONTH] == 0) | (times[:, MONTH] > 12)).any():
+            row = int(self.rows[np.argmax(wrong)])
+            raise InputError.of(
+                self.grid.place(row, column), "readers.not_a_date", text=quoted(self.grid.text(row, column))
+            )
+        return times[:, YEAR] * 12 + times[:, MONTH] - 1, np.ones(len(times), dtype=np.int64)
+
+
+def table_rows(grid: Grid, context: Context, stations: pd.DataFrame) -> pd.DataFrame:
+    """The rows of a table of guidance, with an ensemble's members averaged."""
+    table = _find(grid, context)
+    is_by_position = "station" not in table.roles and {"longitude", "latitude"} <= set(table.roles)
+    where = ["longitude", "latitude"] if is_by_position else ["station"]
+    if is_by_position:
+        places = {role: table.numbers(table.roles.index(role)) for role in where}
+    else:
+        places = {
+            "station": table.texts(
+                "station" if "station" in table.roles else "name", context.options.station or ""
+            ).to_numpy()
+        }
+    columns = _value_columns(table)
+    rows = pd.concat([_column_rows(table, column).assign(**places) for column in columns], ignore_index=True)
+    if not is_by_position and (nameless := rows["station"] == "").any():
+        raise InputError.of(grid.place(int(table.rows[nameless.argmax()])), "guidance_files.no_station")
+    if "member" in table.roles or _MEMBER.fullmatch(phrase(grid.text(table.top, columns[0]))):
+        rows = rows.groupby([*_LABELS, *where], as_index=False)[["value"]].mean()
+    return _at_stations(rows.dropna(subset=where), located(stations, context), context) if is_by_position else rows
+
+
+def _find(grid: Grid, context: Context) -> _Table:
+    """The table under the first row that names a place, or failing that an origin."""
+    for top in grid.filled_rows[:_HEADER_ROWS].tolist():
+        roles = [_role(text, context) for text in grid.row(top)]
+        if {"station", "name", "longitude", "origin", "start"} & set(roles) and np.count_nonzero(grid.codes[top]) > 2:
+            rows = grid.rows_between(top + 1, grid.height)
+            return _Table(grid, context, top, rows[(grid.codes[rows] != grid.codes[top]).any(axis=1)], roles)
+    raise InputError.of(grid.place(), "guidance_files.no_header")
+
+
+def _role(text: str, context: Context) -> str:
+    said = mapping_for(text, context) or text
+    role = next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, phrase(said))), "") or role_of(said)
+    return "ignore" if said == "ignore" else _USUAL_ROLES.get(role, role)
+
+
+def _value_columns(table: _Table) -> list[int]:
+    """The columns headed by a period, by a member's number, or by a variable or a word for a forecast."""
+    context, texts = table.context, table.grid.row(table.top)
+    free = {column: text for column, text in enumerate(texts) if text and not table.roles[column]}
+    mapped = [column for column, text in free.items() if mapping_for(text, context)]
+    timed = [column for column, text in free.items() if span_of(text) and "period" not in table.roles]
+    members = [column for column, text in free.items() if _MEMBER.fullmatch(phrase(text))]
+    likely = [
+        column
+        for column, text in free.items()
+        if _NOT_THE_FORECAST.isdisjoint((heading := quantity_of(text, context.variables)).rest)
+        and (heading.variable or not _FORECAST_WORDS.isdisjoint(words(text)))
+    ]
+    alone = [table.roles.index("anomaly")] if "anomaly" in table.roles else list(free) * (len(free) == 1)
+    if not (columns := mapped or timed or members or likely or alone):
+        how, headings = context.how(columns={"HEADING": "value"}), some([quoted(text) for text in free.values()], 8)
+        raise InputError.of(table.grid.place(table.top), "guidance_files.no_value_column", headings=headings, how=how)
+    return columns
+
+
+def _column_rows(table: _Table, column: int) -> pd.DataFrame:
+    """One column's values, with what its heading, the title and the other columns say of them."""
+    context, text = table.context, table.grid.text(table.top, column)
+    said = mapping_for(text, context) or text
+    heading = quantity_of(said, context.variables)
+    facts = facts_of(map(table.grid.row, table.grid.rows_between(0, table.top)), context)
+    title = facts.quantity or heading
+    unit = heading.unit or quantity_of(text, context.variables).unit or facts.unit
+    implied = "rainfall" if unit and conversion(unit, "mm") and not context.options.variable else ""
+    is_anomaly = any(word.startswith("anom") for word in words(f"{said} {title.text}"))
+    origin, period, months = _times(table, span_of(text))
+    labels = {
+        "model": table.texts("model"),
+        "variable": heading.variable or table.texts("variable", title.variable or implied),
+        "unit": table.texts("unit", unit),
+        "anomaly": table.is_true("anomaly") | is_anomaly,
+        "per_day": table.is_true("per_day"),
+    }
+    return pd.DataFrame(
+        {**labels, "origin": origin, "period": period, "months": months, "value": table.numbers(column)}
+    )
+
+
+def _times(table: _Table, headed: tuple[int, int] | None) -> tuple[Integers | int, Integers | int, Integers | int]:
+    """The origin, the first month and the number of months. A lead counts from the origin, from 1."""
+
+    def whole(role: str) -> Integers:
+        return np.nan_to_num(table.numbers(table.roles.index(role))).astype(np.int64)
+
+    roles = table.roles
+    named = origin_in_name(table.context.filename)
+    origin = (
+        table.spans("origin")[0] if "origin" in roles else table.spans("start")[0] - 1 if "start" in roles else None
+    )
+    span = table.spans("period") if "period" in roles else headed
+    if origin is None and span is not None and "lead" in roles:
+        origin = span[0] - whole("lead")
+    if (known := named if origin is None else origin) is None:
+        raise InputError.of(table.grid.place(), "guidance_files.no_origin")
+    if span is None and "lead" not in roles:
+        raise InputError.of(table.grid.place(), "guidance_files.no_period")
+    period, months = span or (known + whole("lead"), 1)
+    if "last" in roles:
+        return known, period, table.spans("last")[0] - period + 1
+    return known, period, whole("months") if "months" in roles else months
+
+
+def _at_stations(rows: pd.DataFrame, stations: pd.DataFrame, context: Context) -> pd.DataFrame:
+    rows = rows.drop_duplicates()
+    if rows.duplicated([*_LABELS, "longitude", "latitude"]).any():
+        raise InputError.of(context.path, "guidance_files.twice_at_a_point")
+    wide = rows.pivot(index=["longitude", "latitude"], columns=_LABELS, values="value")
+    longitudes, latitudes = (wide.index.get_level_values(level).to_numpy() for level in (0, 1))
+    values = from_points(longitudes, latitudes, wide.to_numpy(), stations)
+    return station_rows(wide.columns.to_frame(index=False), values, stations, context)
