@@ -11,6 +11,7 @@ import pandas as pd
 from musim.climate.analysis import analyse
 from musim.climate.dependable_flow import dependable_flow
 from musim.climate.spi import forecast_spi
+from musim.columns.arrivals import ARRIVALS
 from musim.columns.class_scores import ACCURACY_CLASSES, CLASS_TABLE
 from musim.columns.climate import DRY_SPELLS
 from musim.columns.observations import INDICES
@@ -59,7 +60,7 @@ class Publication:
     class_table: pd.DataFrame = field(default_factory=CLASS_TABLE.empty)
     dry_spells: pd.DataFrame = field(default_factory=DRY_SPELLS.empty)
     indices: pd.DataFrame = field(default_factory=INDICES.empty)
-    arrivals: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["number"]))
+    arrivals: pd.DataFrame = field(default_factory=ARRIVALS.empty)
     bulletin: BulletinSettings = field(default_factory=BulletinSettings)
     boundaries: bytes | None = None
     template: bytes | None = None

@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 from datetime import date, datetime
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -122,8 +123,13 @@ def test_any_label_can_name_a_sheet(tmp_path):
     assert names[2:5] == ["History 2", "Q  m3 s   a label that is far t", "q  m3 s   a label that is  2"]
 
 
+def has_calc():
+    program = shutil.which("soffice")
+    return program and any(Path(program).resolve().parent.glob("scalc*"))
+
+
 @pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+@pytest.mark.skipif(not has_calc(), reason="needs LibreOffice Calc")
 @pytest.mark.parametrize("name", ["forecasts.xlsx", "stations.csv"])
 def test_libreoffice_runs_no_formula(feed, tmp_path, name):
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
