@@ -20,12 +20,11 @@ from musim.columns.forecasts import FITS, FORECASTS, OUTLOOKS
 from musim.columns.observations import CHECKED, STATIONS
 from musim.columns.scores import ACCURACY, ACCURACY_NETWORK, ACCURACY_RECENT, SCORES
 from musim.periods import add_months, months_between
-from musim.quality.decisions import review
 from musim.reports.feeds import write_feed
 from musim.reports.publication import Publication
 from musim.settings.feeds import FeedSettings
 from musim.variables import Variables
-from storage import queries, tables
+from storage import queries
 from storage.store import Store
 from tasks.context.project import Project
 from tasks.publish.gathering import gather
@@ -79,7 +78,7 @@ def peak_megabytes() -> float:
 def stored(folder: Path) -> Publication:
     project = Project.at(folder)
     store = Store(project.store)
-    checked = review(queries.monthly(store), store.read(tables.DECISIONS), project.settings.known_variables)
+    checked = queries.reviewed(store, project.settings)
     return gather(project, store, checked, queries.published_origin(store))
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from musim.climate.classes import SPI
 from musim.columns.base import SERIES_KEY
+from musim.columns.guidance import is_guidance
 from musim.reports.feeds.catalogue import SPI_FEED
 from musim.reports.feeds.workbook.layout import HEADER_ROW, LEGEND_ROW, FeedBook, first_day, make_room, number_format
 from musim.reports.xlsx import put, width_of
@@ -111,7 +112,7 @@ def _half_up(values: pd.DataFrame) -> pd.DataFrame:
 def _remarks(book: FeedBook, forecasts: pd.DataFrame) -> dict[str, dict[str, str]]:
     """Each series' remark, by variable and station: why its row is empty, or why to be careful with it."""
     publication = book.contents.publication
-    fits, alerts = publication.fits, publication.alerts
+    fits, alerts = publication.fits[~is_guidance(publication.fits["model"])], publication.alerts
     forecast = set(_pairs(forecasts))
     notes = defaultdict(list)
     for series, status in dict(zip(_pairs(fits), fits["status"], strict=True)).items():
