@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -12,6 +13,7 @@ from musim.errors import ModelError, MusimError, MusimWarning, SettingError
 from musim.models.base import ModelSpec
 from musim.models.spec import parse_model
 from musim.periods import Frequency
+from musim.reading import Frame
 from musim.reports.study import check_study_file, write_study
 from musim.series import Series
 from musim.splitting import Season, split_series
@@ -30,7 +32,7 @@ LARGE_ARIMA, FEW_ORIGINS = 5, 8
 
 
 def compare(
-    table: pd.DataFrame,
+    table: Frame,
     models: str | Sequence[str] | None = None,
     *,
     model: str | Sequence[str] | None = None,
@@ -42,11 +44,13 @@ def compare(
     variables: Variables | None = None,
     out: str | PathLike[str] | None = None,
     language: Language = "en",
+    keep_suspect: bool = False,
+    **options: Any,
 ) -> pd.DataFrame:
     """Rank models on each series by their errors on periods that they have not seen.
 
     Args:
-        table: Observations with the columns station, variable, period and value, as `musim.read` returns them.
+        table: Observations as `musim.read` returns them, or any DataFrame or Series that it could read.
         models: Model texts, such as "hw-add(start=textbook)". By default every method. Climatology and the naive
             forecasts always take part.
         model: The same as `models`, under the name that `musim.forecast` uses.
@@ -58,6 +62,8 @@ def compare(
         variables: The known variables, if the table has declared ones.
         out: Also write the whole study to this page (.html) or workbook (.xlsx).
         language: "en" or "id", for the page or the workbook.
+        keep_suspect: Use the values that would be held as very probably wrong.
+        **options: How to read the table, as for `musim.read`: `variable`, `unit`, `columns` and so on.
 
     Returns:
         A row per series and model, the best first. Measures are on unseen periods unless they start with `in_sample_`.
@@ -72,7 +78,8 @@ def compare(
     if out is not None:
         check_study_file(Path(out), language)
     texts = [text for given in (models, model) for text in ([given] if isinstance(given, str) else given or ())]
-    every = split_series(table, variables=variables, origin=origin, frequency=frequency, season=season)
+    options |= {"variables": variables, "origin": origin, "frequency": frequency, "season": season}
+    every = split_series(table, keep_suspect=keep_suspect, **options)
     studies = list(make_studies(every, [parse_model(text) for text in texts], horizon, holdout))
     if out is not None:
         write_study(studies, Path(out), language)

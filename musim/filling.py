@@ -1,6 +1,7 @@
 """Reconstructing the gaps in a record. A filled value is an estimate: it has limits, and the flag `filled`."""
 
 import warnings
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,9 +19,10 @@ from musim.models.boxcox import back_transform, choose_lambda, transformed
 from musim.models.registry import with_season
 from musim.models.spec import parse_model
 from musim.periods import Frequency
+from musim.reading import Frame
 from musim.seasons import YEAR
 from musim.series import Series
-from musim.splitting import Season, split_series
+from musim.splitting import Season, as_observations, split_series
 from musim.translations.text import Text
 from musim.variables import Variables
 
@@ -40,21 +42,25 @@ _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(21)
 
 
 def fill(
-    table: pd.DataFrame,
+    table: Frame,
     model: str = "auto",
     *,
     variables: Variables | None = None,
     frequency: Frequency | None = None,
     season: Season | None = None,
+    keep_suspect: bool = False,
+    **options: Any,
 ) -> pd.DataFrame:
     """Estimate each gap in the series from the observations on both sides.
 
     Args:
-        table: Observations with the columns station, variable, period and value, as `musim.read` returns them.
+        table: Observations as `musim.read` returns them, or any DataFrame or Series that it could read.
         model: "auto" (a seasonal cycle, and ARIMA for the anomalies from it), or any "arima" text.
         variables: The known variables, if the table has declared ones.
         frequency: "month", "year" or "day". By default that of the table's periods.
         season: The season's length in periods, or "acf" to read it from the autocorrelations. By default a year.
+        keep_suspect: Use the values that would be held as very probably wrong. By default they are gaps too.
+        **options: How to read the table, as for `musim.read`: `variable`, `unit`, `columns` and so on.
 
     Returns:
         Every period from a series' first observation to its last. Observations are unchanged, and an estimate has
@@ -71,10 +77,11 @@ def fill(
     spec = parse_model(model)
     if spec.family not in ("auto", "arima"):
         raise SettingError.of(Text("classical.model", text=model), "comparing.cannot_fill", model=spec.family)
-    found = split_series(table, variables=variables, frequency=frequency, season=season)
+    rows = as_observations(table, variables=variables, frequency=frequency, keep_suspect=keep_suspect, **options)
+    found = split_series(rows, variables=variables, season=season, keep_suspect=keep_suspect)
     if not found:
         return FILLED.empty()
-    return FILLED.conform(_with_earlier_flags(pd.concat([_rows(series, spec) for series in found]), table))
+    return FILLED.conform(_with_earlier_flags(pd.concat([_rows(series, spec) for series in found]), rows))
 
 
 def _rows(series: Series, spec: ModelSpec) -> pd.DataFrame:
@@ -143,10 +150,7 @@ def _summarise(smoothed: Smoothed, lam: float | None, adjust_bias: bool) -> Floa
 def _with_earlier_flags(rows: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
     """Keep what reading and quality control said of each period, such as why it is a gap."""
     key = ["station", "variable", "period"]
-    if not {*key, "flag"} <= set(table.columns):
-        return rows
-    said = table[[*key, "flag"]].astype("str").drop_duplicates(key, keep="last")
-    earlier = rows[key].merge(said, how="left")["flag"].fillna("")
+    earlier = rows[key].merge(table[[*key, "flag"]], how="left")["flag"].fillna("")
     words = (
         dict.fromkeys([word for word in old.split(";") if word not in ("", "filled", "missing")] + [new] * bool(new))
         for old, new in zip(earlier, rows["flag"], strict=True)

@@ -58,7 +58,12 @@ def command(
         check_out(path, (".html", *ENDINGS))
     loaded = inputs.load()
     every = split_series(
-        loaded.table, variables=loaded.variables, origin=origin, frequency=loaded.frequency, season=length
+        loaded.table,
+        variables=loaded.variables,
+        origin=origin,
+        frequency=loaded.frequency,
+        season=length,
+        keep_suspect=inputs.keep_suspect,
     )
     if len(every) > 1:
         console.inform(Text("comparing.many_series", count=len(every)))

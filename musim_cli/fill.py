@@ -22,7 +22,9 @@ def command(
 
     check_out(out)
     loaded = inputs.load()
-    table = fill(loaded.table, model, variables=loaded.variables, frequency=loaded.frequency)
+    table = fill(
+        loaded.table, model, variables=loaded.variables, frequency=loaded.frequency, keep_suspect=inputs.keep_suspect
+    )
     if table.empty:
         raise typer.Exit(1)
     emit(table, out)

@@ -5,6 +5,7 @@ from scipy import stats
 from scipy.linalg import toeplitz
 
 import musim
+from musim.reading import COLUMNS
 from tests.musim.models.arima.cases import TOMO, fit, monsoon, red_noise, sea, table
 
 LIMITS = ["lo95", "lo80", "value", "hi80", "hi95"]
@@ -43,11 +44,11 @@ def test_the_value_after_a_gap_moves_it():
 
 
 def test_observations_and_their_flags_come_back_unchanged():
-    rows = table(sea([5, 6, 239])).assign(flag="")
-    rows.loc[[4, 5], "flag"] = ["outlier", "incomplete"]
+    rows = table(sea([5, 6, 239])).assign(name="", unit="°C", flag="")[COLUMNS]
+    rows.loc[[4, 5], "flag"] = ["missing_days", "incomplete"]
     result = musim.fill(rows.drop(index=6))
     assert result["period"].tolist() == rows["period"][:239].tolist()
-    assert result["flag"][3:8].tolist() == ["", "outlier", "incomplete;filled", "filled", ""]
+    assert result["flag"][3:8].tolist() == ["", "missing_days", "incomplete;filled", "filled", ""]
     assert result["value"].drop([5, 6]).tolist() == rows["value"].dropna().tolist()
     assert result["lo95"].dropna().index.tolist() == [5, 6]
 
@@ -113,11 +114,21 @@ def test_one_month_that_was_never_observed_is_bridged_with_a_warning():
     assert filled_rows(result).index.tolist() == [4, 16, 28]
 
 
+def test_a_held_value_is_estimated_unless_it_is_kept():
+    values = sea()
+    true, values[100] = values[100], values[100] / 10
+    with pytest.warns(musim.MusimWarning, match="held"):
+        row = musim.fill(table(values)).loc[100]
+    assert row["flag"].endswith("held;filled") and row["lo95"] < true < row["hi95"]
+    assert musim.fill(table(values), keep_suspect=True)["value"][100] == values[100]
+
+
 def test_a_model_that_looks_one_way_is_refused():
     with pytest.raises(musim.SettingError, match="Use auto, arima"):
         musim.fill(table(sea([9])), "hw-add")
 
 
+@pytest.mark.filterwarnings("ignore:.*flagged as filled")
 def test_filled_values_are_never_taken_for_observations():
     rows = table(sea([100, 101, 235]))
     result = musim.fill(rows)

@@ -99,6 +99,14 @@ def test_the_significance_test_matches_r():
     assert diebold_mariano(gains, 3) == approx(6.298738e-06 / 2, rel=1e-5)
 
 
+def test_a_held_value_is_out_of_the_ranking_and_named_on_the_page(tmp_path):
+    rows = as_table(tomo()).assign(value=np.r_[TOMO[:8], 1062, TOMO[9:]])
+    with pytest.warns(MusimWarning, match="held"):
+        ranking = musim.compare(rows, "ses", out=tmp_path / "study.html", language="id")
+    assert ranking["rmse"].max() < 60 < musim.compare(rows, "ses", keep_suspect=True)["rmse"].min()
+    assert "1062 pada 2007" in (tmp_path / "study.html").read_text(encoding="utf-8")
+
+
 def test_a_real_lead_is_called_real():
     rising = monthly(monsoon(72, noise=0.05) + 5 * np.arange(72))
     assert "Use hw-add" in (text := verdict(rising, "hw-add")) and "that lead is more than noise (p" in text
