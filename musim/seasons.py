@@ -7,6 +7,11 @@ from musim.arrays import Floats, Integers
 from musim.periods import Frequency
 
 YEAR: dict[Frequency, int] = {"year": 1, "month": 12, "day": 365}
+# An amount's variance is near this power of its seasonal mean: 1 for showers that add up, 2 for what multiplies.
+USUAL_POWER, POWER_DOUBT = 1.5, 0.4  # The prior's mean and standard deviation. A judgement.
+BORROWED_VALUES = 10.0  # How many values the neighbouring seasons' variance counts for in a season's own. A judgement.
+LARGEST_LENT = 4.0  # The most variance that a season lends to others, as a multiple of the median one's. A judgement.
+FEWEST_DRY_VALUES = 3  # A season is taken as always dry or closed once it has this many values, all zero. A judgement.
 
 
 def usual_season(length: int, frequency: Frequency) -> int:
@@ -24,6 +29,23 @@ def autocorrelations(values: Floats, lags: int) -> Floats:
     products, pairs = (np.correlate(part, part, "full")[length - 1 : length + lags] for part in (deviations, seen))
     covariances: Floats = products / (pairs + np.arange(lags + 1))
     return np.clip(covariances / float(covariances[0] or 1.0), -1, 1)
+
+
+def lagged_correlation(scores: Floats, horizon: int) -> Floats:
+    """The correlation between any two of `horizon` periods, from that of standardised departures one and two apart.
+
+    Further apart it follows the second-order autoregression that those two imply, which keeps the matrix valid.
+    """
+    variance, by_lag = np.nansum(scores**2) / max(np.isfinite(scores).sum(), 1), [1.0]
+    for lag in (1, 2):
+        products = scores[lag:] * scores[:-lag]
+        count = np.isfinite(products).sum()
+        by_lag.append(float(np.clip(np.nansum(products) / (count * variance), 0.0, 0.99)) if count * variance else 0.0)
+    second = float(np.clip((by_lag[2] - by_lag[1] ** 2) / (1 - by_lag[1] ** 2), -0.9, 0.9))
+    del by_lag[2]
+    while len(by_lag) < horizon:
+        by_lag.append(by_lag[1] * (1 - second) * by_lag[-1] + second * by_lag[-2])
+    return np.array(by_lag)[np.abs(np.subtract.outer(np.arange(horizon), np.arange(horizon)))]
 
 
 def detrended(values: Floats) -> Floats:
@@ -67,6 +89,72 @@ def means_by_season(values: Floats, slots: Integers, season: int) -> Floats:
     sums = np.bincount(slots[seen], values[seen], minlength=season)
     known = np.flatnonzero(counts)
     return np.interp(np.arange(season), known, sums[known] / counts[known], period=season)
+
+
+def squares_by_season(errors: Floats, slots: Integers, season: int) -> tuple[Floats, Floats]:
+    """The sum of the squared errors in each season, and how many they are. NaN does not count."""
+    seen = np.isfinite(errors)
+    squares, counts = np.bincount(slots[seen], errors[seen] ** 2, season), np.bincount(slots[seen], minlength=season)
+    return squares.astype(np.float64), counts.astype(np.float64)
+
+
+def variance_shape(values: Floats, slots: Integers, season: int) -> Floats:
+    """How an amount's variance goes with the seasons, if it is a power of their means. The mean of the result is 1.
+
+    The power, from 0 to 2, is the slope of log variance on log mean, shrunk toward the usual one.
+    """
+    means = means_by_season(values, slots, season)
+    if means.min() < 0 or not means.any():
+        return np.ones(season)
+    squares, counts = squares_by_season(values - means[slots], slots, season)
+    power, telling = USUAL_POWER, (squares > 1e-18 * means**2) & (counts > 1)
+    if telling.any():
+        size, precision = np.log(means[telling]), (counts[telling] - 1) / 4  # Skewness doubles a log variance's error.
+        size -= precision @ size / precision.sum()
+        evidence = precision @ (size * np.log(squares[telling] / (counts[telling] - 1)))
+        power = np.clip((evidence + USUAL_POWER / POWER_DOUBT**2) / (precision @ size**2 + 1 / POWER_DOUBT**2), 0, 2)
+    before, after = either_side(means)
+    steadied = (counts * means + np.sqrt(before * after)) / (counts + 1)
+    shape: Floats = (steadied / means.mean() + 1e-3) ** power
+    return shape / shape.mean()
+
+
+def variances_by_season(squares: Floats, freedom: Floats, shape: Floats) -> tuple[Floats, Floats]:
+    """Each season's variance from its sum of `squares`, and the degrees of freedom behind it.
+
+    A short record borrows from the neighbouring seasons and the whole year, in proportion to `shape`. A long one
+    hardly does, so that a month keeps a variability of its own.
+    """
+    relative = squares / shape
+    freedom = np.where(relative > 0, freedom, 0.0) if relative.any() else freedom  # A closed season tells of no other.
+    if len(squares) == 1 or not freedom.any():
+        return squares / np.maximum(freedom, 1), freedom
+    typical = np.sort((relative / np.maximum(freedom, 1))[freedom > 0])
+    lent = np.minimum(relative, LARGEST_LENT * freedom * typical[len(typical) // 2])
+    whole = BORROWED_VALUES * lent.sum() / freedom.sum()
+    nearby = (sum(either_side(lent)) + whole) / (sum(either_side(freedom)) + BORROWED_VALUES)
+    borrowed = np.minimum(freedom.sum() - freedom, BORROWED_VALUES)
+    return shape * (relative + borrowed * nearby) / (freedom + borrowed), freedom + borrowed
+
+
+def dry_shares(values: Floats, slots: Integers, season: int) -> Floats:
+    """The share of each season's values that are zero. It is 1 only where there are enough of them to say "always"."""
+    counts = np.bincount(slots, np.isfinite(values), season)
+    return np.asarray(np.bincount(slots, values == 0, season) / (counts + (counts < FEWEST_DRY_VALUES)))
+
+
+def chance_of_zero(share: Floats, usual: Floats, mean: Floats) -> Floats:
+    """The chance of zero for a forecast `mean`, in seasons whose `usual` mean comes with that `share` of zeros.
+
+    If showers come at random, twice as many on average square the chance of none.
+    """
+    return np.where(share > 0, share ** (mean / np.where(usual > 0, usual, np.inf)), 0.0)
+
+
+def either_side(values: Floats) -> tuple[Floats, Floats]:
+    """For each season of a cycle, the value of the one before it and of the one after it."""
+    positions = np.arange(len(values))
+    return values[positions - 1], values[(positions + 1) % len(values)]
 
 
 def bridged(values: Floats, season: int, multiplicative: bool = False) -> Floats:

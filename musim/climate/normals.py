@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from musim.arrays import Floats, Integers
-from musim.distribution import quantiles
+from musim.distribution import Distribution
+from musim.seasons import dry_shares, lagged_correlation, variance_shape, variances_by_season
 from musim.series import Series
-from musim.variables import Variable
 
 NORMAL_YEARS = (1991, 2020)
 FEWEST_NORMAL_YEARS = 10  # With fewer of those years the whole record is used. A judgement.
@@ -17,13 +18,13 @@ TERCILE_LEVELS = np.array([1 / 3, 2 / 3])
 
 @dataclass(frozen=True, eq=False)
 class Normals:
-    """The normals, one per lead: the mean and spread of past years, their number, and the first and last of them.
+    """The normals, one per lead: the mean and the distribution of past years, their number, the first and the last.
 
-    `correlation` is that of past departures from normal, between two leads up to two periods apart.
+    `correlation` is that of past departures from normal, between any two leads.
     """
 
     mean: Floats
-    sd: Floats
+    distribution: Distribution
     years: Integers
     first: Integers
     last: Integers
@@ -44,19 +45,22 @@ def normals(series: Series, horizon: int) -> Normals:
     sizes = used.sum(axis=1)
     mean = used @ np.nan_to_num(series.values) / np.where(sizes, sizes, np.nan)
     departures = series.values - mean[past]
-    sd = _pooled_spread(used @ np.nan_to_num(departures) ** 2, np.maximum(sizes - 1, 0), mean, series.variable)
+    kept, variable = np.where(used.any(axis=0), series.values, np.nan), series.variable
+    shape = variance_shape(kept, past, 12) if variable.is_amount and sizes.any() else np.ones(12)
+    sd = np.sqrt(variances_by_season(used @ np.nan_to_num(departures) ** 2, np.maximum(sizes - 1.0, 0), shape)[0])
+    fitted = Distribution(Distribution.of(mean, sd, variable, dry_shares(kept, past, 12)).quantiles[ahead])
     first, last = years[used.argmax(axis=1)], years[::-1][used[:, ::-1].argmax(axis=1)]
-    correlation = _correlation(departures / np.where(sd > 0, sd, np.nan)[past], horizon)
-    return Normals(mean[ahead], sd[ahead], _distinct(used, years)[ahead], first[ahead], last[ahead], correlation)
+    correlation = lagged_correlation(departures / np.where(sd > 0, sd, np.nan)[past], horizon)
+    return Normals(mean[ahead], fitted, _distinct(used, years)[ahead], first[ahead], last[ahead], correlation)
 
 
-def tercile_limits(mean: Floats, sd: Floats, years: Integers, variable: Variable) -> Floats:
-    """The lower and upper tercile limit, from a distribution fitted to past years; NaN if those are few or alike.
+def tercile_limits(past: Distribution, years: Integers) -> Floats:
+    """The lower and upper tercile limit of a distribution fitted to past years; NaN if those are few or all alike.
 
     The terciles of a dozen values themselves are so noisy that a forecast of the normal would seem to favour one.
     """
-    telling = (years >= FEWEST_TERCILE_YEARS) & (sd > 1e-9 * np.abs(mean))
-    return np.where(telling[:, None], quantiles(mean, sd, variable, TERCILE_LEVELS), np.nan)
+    telling = (years >= FEWEST_TERCILE_YEARS) & (past.sd > 1e-8 * np.abs(past.quantiles[:, -1]))
+    return np.where(telling[:, None], past.at_scores(ndtri(TERCILE_LEVELS)[None, :]), np.nan)
 
 
 def period_texts(first: Integers, last: Integers, years: Integers) -> list[str]:
@@ -75,20 +79,3 @@ def _distinct(chosen: np.ndarray, years: Integers) -> Integers:
     """How many different years each row chooses."""
     new_years = np.flatnonzero(np.diff(years, prepend=0))
     return np.asarray(np.logical_or.reduceat(chosen, new_years, axis=1).sum(axis=1))
-
-
-def _pooled_spread(squares: Floats, freedom: Integers, mean: Floats, variable: Variable) -> Floats:
-    """Each month's variance, pooled with its neighbours' at half weight; for an amount, in proportion to the mean."""
-    size = np.nan_to_num(mean) if variable.is_amount else np.ones(12)
-    total, exposure = (part + (np.roll(part, 1) + np.roll(part, -1)) / 2 for part in (squares, freedom * size))
-    return np.sqrt(size * total / np.where(exposure > 0, exposure, np.nan))
-
-
-def _correlation(scores: Floats, horizon: int) -> Floats:
-    matrix, variance = np.eye(horizon), np.nansum(scores**2) / max(np.isfinite(scores).sum(), 1)
-    for lag in (1, 2):
-        products = scores[lag:] * scores[:-lag]
-        if variance and np.isfinite(products).any():
-            r = np.clip(np.nanmean(products) / variance, 0.0, 1.0)
-            matrix += r * (np.eye(horizon, k=lag) + np.eye(horizon, k=-lag))
-    return matrix

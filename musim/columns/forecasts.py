@@ -16,6 +16,8 @@ QUANTILES = {
     "q95": 0.95,
     "hi95": 0.975,
 }
+OUTLOOK_MONTHS = 3
+REFERENCE, NOT_APPLICABLE = "reference", "not_applicable"
 
 
 def _chance(name: str, event: str) -> Column:
@@ -60,6 +62,8 @@ FORECASTS = Table(
         Column("weight", "number", "This model's share of the combination (auto) at this lead", "0 to 1"),
         Column("weights", "string", "For auto, each member and its share at this lead"),
         MEAN,
+        Column("nino34_effect", "number", "For auto, what El Niño or La Niña adds to the mean", OWN_UNIT),
+        Column("dmi_effect", "number", "For auto, what the Indian Ocean Dipole adds to the mean", OWN_UNIT),
         *QUANTILE_COLUMNS.values(),
         NORMAL,
         Column("normal_years", "integer", "How many years the normal rests on; a full normal has 30", "years"),
@@ -78,6 +82,7 @@ OUTLOOKS = Table(
         Column("last_period", "string", "The last of the three months"),
         Column("lead", "integer", "Months from the origin to the first of the three", "months"),
         *(MODEL, MEAN, *QUANTILE_COLUMNS.values(), NORMAL, NORMAL_PERIOD, *TERCILE_LIMITS, *TERCILES, *SIFAT_CLASSES),
+        Column("role", "string", "Empty for the published outlook; reference for climatology's, kept to measure it by"),
     ),
 )
 FITS = Table(
@@ -85,10 +90,14 @@ FITS = Table(
     "One row per series and model that was tried, or one with no model for a series that was skipped",
     (
         *(STATION, VARIABLE, ORIGIN, MODEL, PUBLISHED),
-        Column("status", "string", "fitted, failed, too_short or silent"),
+        Column("status", "string", "fitted, failed, too_short, silent, given (guidance), or defect (a fault in Musim)"),
         Column("description", "string", "What was fitted, with the orders or options chosen"),
         Column("parameters", "string", "The parameters, as a JSON object"),
         Column("note", "string", "Why it failed or was skipped, or what was assumed, such as a late index"),
+        Column("note_text", "string", "The note with its key and values, as JSON, so that it can be translated"),
+        Column(
+            "failure", "string", "not_applicable for a model that cannot suit such a series, such as one with a zero"
+        ),
     ),
 )
 FITS_STORED_ONLY = ("note_text", "failure")
@@ -96,4 +105,4 @@ FITS_STORED_ONLY = ("note_text", "failure")
 
 def published_outlooks(rows: "pd.DataFrame") -> "pd.DataFrame":
     """The rows of `OUTLOOKS` that are published, without climatology's beside them or the column that tells."""
-    return rows[rows["role"] != "reference"].drop(columns="role").reset_index(drop=True) if "role" in rows else rows
+    return rows[rows["role"] != REFERENCE].drop(columns="role").reset_index(drop=True) if "role" in rows else rows

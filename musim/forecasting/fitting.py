@@ -1,17 +1,20 @@
 """Fitting one series' models, each once, and settling which of them is published."""
 
 from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
+from musim.climate.normals import Normals, normals
 from musim.errors import ModelError
 from musim.models import auto
-from musim.models.base import Fit, ModelSpec, Prediction
-from musim.models.registry import fit_model
+from musim.models.base import Fit, ModelDefect, ModelSpec, Prediction, attempt, periods
+from musim.models.registry import CheckedFit, fit_model
 from musim.models.spec import parse_model
 from musim.series import Series
+from musim.translations.text import Text
+from musim.variables import AMOUNT, UNBOUNDED
 
 FALLBACKS = ("auto", "climatology")
 # A series is not forecast after a longer silence than this. A judgement.
@@ -26,6 +29,7 @@ class SeriesFits:
     wanted: str
     horizon: int
     indices: auto.Indices
+    blend: auto.Blend | None = None
     fits: dict[str, Fit] = field(default_factory=dict)
     predictions: dict[str, Prediction] = field(default_factory=dict)
     failures: dict[str, ModelError] = field(default_factory=dict)
@@ -34,65 +38,84 @@ class SeriesFits:
     status: str = "fitted"
     refusal: ModelError | None = None
 
-    def fit(self, name: str) -> Fit:
-        """The model's fit, if it can also forecast to the horizon. Otherwise its fault is kept, and raised."""
+    @property
+    def defects(self) -> dict[str, ModelError]:
+        """The failures that are Musim's own fault."""
+        return {name: error for name, error in self.failures.items() if isinstance(error, ModelDefect)}
+
+    @cached_property
+    def normals(self) -> Normals:
+        """The normals of the periods that are forecast."""
+        return normals(self.series, self.horizon)
+
+    def succeeds(self, name: str) -> bool:
+        """Fit the model unless it has been tried, and say whether it forecasts to the horizon. A fault is kept."""
         if name not in self.fits and name not in self.failures:
-            try:
-                self._enter(name, self._fit_anew(parse_model(name)))
-            except ModelError as error:
-                self.failures[name] = error
-            except Exception as error:  # noqa: BLE001  One model's defect must not cost a network its forecasts.
-                cause = f"{name} stopped on an unexpected {type(error).__name__}: {error}"
-                self.failures[name] = ModelError(self.series.place, cause, "Use another model, and report this fault")
-        if name in self.failures:
-            raise self.failures[name]
-        return self.fits[name]
+            attempt(self.series, name, self.failures, self._fit, name)
+        return name in self.fits
 
     def notes(self, name: str) -> list[str]:
         """What a reader of this model's forecast should know."""
-        notes = list(self.combination.notes) if self.combination and name == "auto" else []
+        notes = list(self.series.notes) if name == self.published else []
         if name == self.published != self.wanted:
-            notes.insert(0, f"{name} stands in for {self.wanted}: {self.failures[self.wanted].cause}")
-        return notes
+            cause = self.failures[self.wanted].cause
+            notes.insert(0, Text("models.stands_in", model=name, wanted=self.wanted, cause=cause))
+        fit = self.fits[name]
+        if isinstance(fit, CheckedFit):
+            notes += fit.warnings(self.horizon)
+        return notes + (self.combination.notes_on(name, fit) if self.combination else [])
+
+    def _fit(self, name: str) -> None:
+        spec = parse_model(name)
+        if spec != ModelSpec("auto"):
+            self._enter(name, fit_model(self.series, spec))
+            return
+        combination = auto.fit(self.series, spec, self.indices, self.blend)
+        prediction, tried = combination.predict(self.horizon), {*self.fits, *self.failures}
+        for member, fit in combination.member_fits(self.horizon).items():
+            if member not in tried:
+                attempt(self.series, member, self.failures, self._enter, member, fit)
+        for member, error in combination.left_out.items():
+            if member not in self.fits or isinstance(error, ModelDefect):
+                self.failures.setdefault(member, error)
+        self.fits[name], self.predictions[name], self.combination = combination, prediction, combination
 
     def _enter(self, name: str, fit: Fit) -> None:
         self.predictions[name] = fit.predict(self.horizon)
         self.fits[name] = fit
 
-    def _fit_anew(self, spec: ModelSpec) -> Fit:
-        if spec != ModelSpec("auto"):
-            return fit_model(self.series, spec)
-        combination = auto.fit(self.series, spec, self.indices, self.fit)
-        for name, member in combination.members.items():
-            if name not in self.fits:
-                self._enter(name, member)
-        self.combination = combination
-        return combination
-
 
 def fit_with_fallback(
-    series: Series, wanted: str, horizon: int, indices: auto.Indices, also: Iterable[str] = ()
+    series: Series,
+    wanted: str,
+    horizon: int,
+    indices: auto.Indices,
+    also: Iterable[str] = (),
+    blend: auto.Blend | None = None,
 ) -> SeriesFits:
     """Publish the wanted model or else the first fallback that fits, and fit the models in `also` beside it."""
-    fitted = SeriesFits(series, wanted, horizon, indices)
+    fitted = SeriesFits(_with_evident_bounds(series), wanted, horizon, indices, blend)
     if silence := _silence(series):
         fitted.status, fitted.refusal = "silent", silence
         return fitted
     # Less than one cycle cannot show the seasons, so nothing may stand in unasked.
     fallbacks = FALLBACKS if series.observed >= max(series.season, 3) else ()
-    fitted.published = next((name for name in (wanted, *fallbacks) if _succeeds(fitted, name)), "")
+    fitted.published = next((name for name in (wanted, *fallbacks) if fitted.succeeds(name)), "")
     if not fitted.published:
-        fitted.status, fitted.refusal = "too_short", fitted.failures[wanted]
+        defect = next(iter(fitted.defects.values()), None)
+        fitted.status, fitted.refusal = ("defect", defect) if defect else ("too_short", fitted.failures[wanted])
         return fitted
     for name in also:
-        _succeeds(fitted, name)
+        fitted.succeeds(name)
     return fitted
 
 
-def _succeeds(fitted: SeriesFits, name: str) -> bool:
-    with suppress(ModelError):  # The fault is kept, and its row of the fits table shows it.
-        fitted.fit(name)
-    return name in fitted.fits
+def _with_evident_bounds(series: Series) -> Series:
+    """The series as an amount, if no bounds were declared and it is a total that has never been negative."""
+    variable = series.variable
+    if variable.bounds != UNBOUNDED or variable.aggregation != "sum" or (series.values < 0).any():
+        return series
+    return replace(series, variable=replace(variable, bounds=AMOUNT))
 
 
 def _silence(series: Series) -> ModelError | None:
@@ -100,5 +123,5 @@ def _silence(series: Series) -> ModelError | None:
     limit = SILENT_PERIODS[series.frequency]
     if not seen.size or len(series.values) - 1 - seen[-1] <= limit:
         return None
-    cause = f"its last value is of {series.start + int(seen[-1])}, over {limit} {series.frequency}s before the origin"
-    return ModelError(series.place, cause, "Add newer observations, or forecast from an earlier origin")
+    last = str(series.start + int(seen[-1]))
+    return ModelError.of(series.place, "models.silent", last=last, limit=periods(limit, series))

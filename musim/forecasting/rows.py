@@ -12,14 +12,16 @@ import numpy as np
 import pandas as pd
 
 from musim.arrays import Floats
-from musim.climate.normals import normals, period_texts, tercile_limits
+from musim.climate.normals import period_texts, tercile_limits
 from musim.columns.base import Table
-from musim.columns.forecasts import QUANTILES
+from musim.columns.forecasts import NOT_APPLICABLE, OUTLOOK_MONTHS, QUANTILES, REFERENCE
 from musim.distribution import Distribution
 from musim.forecasting import probabilities
 from musim.forecasting.fitting import SeriesFits
-from musim.forecasting.outlooks import OUTLOOK_MONTHS, outlook
+from musim.forecasting.outlooks import outlook, outlook_normals
+from musim.models.base import NotApplicable
 from musim.series import Series
+from musim.translations import text
 
 Block = dict[str, Any]
 
@@ -43,17 +45,17 @@ def forecast_rows(fitted: SeriesFits) -> Block:
         return {}
     series, horizon = fitted.series, fitted.horizon
     predictions = {name: fitted.predictions[name] for name in (fitted.published, *fitted.fits)}
-    models, normal = len(predictions), normals(series, horizon)
+    models, normal = len(predictions), fitted.normals
     forecast = Distribution(np.concatenate([prediction.quantiles for prediction in predictions.values()]))
     names = [name for name in predictions for _ in range(horizon)]
-    terciles = tercile_limits(normal.mean, normal.sd, normal.years, series.variable)
+    terciles = tercile_limits(normal.distribution, normal.years)
     baseline = predictions["climatology"].mean if "climatology" in predictions else np.full(horizon, np.nan)
     return {
-        **_key(series, names),
+        **key_columns(series, names),
         "period": _periods_ahead(series, horizon) * models,
         "lead": np.tile(np.arange(1, horizon + 1), models),
         "published": [name == fitted.published for name in names],
-        **_weights(fitted, list(predictions)),
+        **_parts_of_auto(fitted, list(predictions)),
         "mean": np.concatenate([prediction.mean for prediction in predictions.values()]),
         **_distribution(series, forecast, np.tile(normal.mean, models), *np.tile(terciles.T, models)),
         **(probabilities.amount_classes(forecast) if _is_monthly_rain(series) else {}),
@@ -65,41 +67,53 @@ def forecast_rows(fitted: SeriesFits) -> Block:
 
 
 def outlook_rows(fitted: SeriesFits) -> Block:
-    """The published model's three-month outlooks, for a monthly series."""
+    """The three-month outlooks of a monthly series: the published model's, then climatology's to measure them by."""
     series, horizon = fitted.series, fitted.horizon
     if not fitted.published or series.frequency != "month" or horizon < OUTLOOK_MONTHS:
         return {}
-    seasons = outlook(fitted.predictions[fitted.published], normals(series, horizon), series.variable)
-    count, periods = len(seasons.mean), _periods_ahead(series, horizon)
+    names = [name for name in dict.fromkeys((fitted.published, "climatology")) if name in fitted.fits]
+    outlooks, models = [outlook(fitted.predictions[name], series.variable) for name in names], len(names)
+    normal, periods = outlook_normals(fitted.normals, series.variable), _periods_ahead(series, horizon)
+    forecast, count = Distribution(np.concatenate([each.distribution.quantiles for each in outlooks])), len(normal.mean)
     return {
-        **_key(series, [fitted.published] * count),
-        "first_period": periods[:count],
-        "last_period": periods[-count:],
-        "lead": np.arange(1, count + 1),
-        "mean": seasons.mean,
-        **_distribution(series, seasons.distribution, seasons.normal, *seasons.terciles.T),
-        "normal_period": seasons.normal_period,
+        **key_columns(series, [name for name in names for _ in range(count)]),
+        "role": [""] * count + [REFERENCE] * count * (models - 1),
+        "first_period": periods[:count] * models,
+        "last_period": periods[-count:] * models,
+        "lead": np.tile(np.arange(1, count + 1), models),
+        "mean": np.concatenate([each.mean for each in outlooks]),
+        **_distribution(series, forecast, np.tile(normal.mean, models), *np.tile(normal.terciles.T, models)),
+        "normal_period": normal.period * models,
     }
 
 
 def fit_rows(fitted: SeriesFits) -> Block:
     """A row for each model that was tried, or one row that says why the series was skipped."""
     if fitted.refusal:
-        note = fitted.refusal.cause
-        return {**_key(fitted.series, [""]), "published": [False], "status": [fitted.status], "note": [note]}
-    fits, failures = fitted.fits, fitted.failures
-    names = [*fits, *failures]
+        notes = note_columns([[fitted.refusal.cause, *fitted.series.notes]])
+        return {**key_columns(fitted.series, [""]), "published": [False], "status": [fitted.status], **notes}
+    fits, defects = fitted.fits, fitted.defects
+    failures = {name: error for name, error in fitted.failures.items() if name not in fits}
+    names, blanks = [*fits, *failures], [""] * len(failures)
     return {
-        **_key(fitted.series, names),
+        **key_columns(fitted.series, names),
         "published": [name == fitted.published for name in names],
-        "status": ["fitted"] * len(fits) + ["failed"] * len(failures),
-        "description": [fit.description for fit in fits.values()] + [""] * len(failures),
-        "parameters": [_as_json(fit.parameters) for fit in fits.values()] + [""] * len(failures),
-        "note": ["; ".join(fitted.notes(name)) for name in fits] + [error.cause for error in failures.values()],
+        "status": ["defect" if name in defects else "fitted" if name in fits else "failed" for name in names],
+        "description": [fit.description for fit in fits.values()] + blanks,
+        "parameters": [_as_json(fit.parameters) for fit in fits.values()] + blanks,
+        **note_columns([*map(fitted.notes, fits), *([error.cause] for error in failures.values())]),
+        "failure": [NOT_APPLICABLE if isinstance(failures.get(name), NotApplicable) else "" for name in names],
     }
 
 
-def _key(series: Series, models: list[str]) -> Block:
+def note_columns(by_row: list[list[str]]) -> Block:
+    """The columns of `FITS` that hold each row's notes, in English and in translatable form."""
+    notes = [text.join("; ", notes) if len(notes) > 1 else next(iter(notes), "") for notes in by_row]
+    return {"note": list(map(str, notes)), "note_text": list(map(text.dumps, notes))}
+
+
+def key_columns(series: Series, models: list[str]) -> Block:
+    """The columns that name the series, its origin and each row's model."""
     shared = {"station": series.station, "variable": series.variable.name, "origin": str(series.origin)}
     return {"model": models, **{name: [value] * len(models) for name, value in shared.items()}}
 
@@ -124,14 +138,19 @@ def _distribution(series: Series, forecast: Distribution, normal: Floats, low: F
     }
 
 
-def _weights(fitted: SeriesFits, models: list[str]) -> Block:
+def _parts_of_auto(fitted: SeriesFits, models: list[str]) -> Block:
+    """The members' weights, and what each climate index adds to the mean."""
     if not fitted.combination or "auto" not in models:
         return {}
     horizon = fitted.horizon
-    shares = fitted.combination.weights(horizon)
+    shares, absent = fitted.combination.weights(horizon), np.full(horizon, np.nan)
     texts = ["; ".join(f"{name} {share[lead]:.2f}" for name, share in shares.items()) for lead in range(horizon)]
     return {
-        "weight": np.concatenate([shares.get(name, np.full(horizon, np.nan)) for name in models]),
+        **{
+            f"{index}_effect": np.concatenate([effect if name == "auto" else absent for name in models])
+            for index, effect in fitted.combination.effects(horizon).items()
+        },
+        "weight": np.concatenate([shares.get(name, absent) for name in models]),
         "weights": [text if name == "auto" else "" for name in models for text in texts],
     }
 

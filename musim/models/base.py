@@ -4,9 +4,9 @@ A family is a function `fit(series, spec) -> Fit`. It takes gaps as they are, an
 series does not suit it.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import ParamSpec, Protocol, TypeVar
 
 import numpy as np
 
@@ -14,8 +14,11 @@ from musim.arrays import Floats
 from musim.distribution import NORMAL_SCORES, Distribution
 from musim.errors import ModelError
 from musim.series import Series
+from musim.translations.text import Text
 
 Argument = float | str | bool
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -51,9 +54,24 @@ class Prediction:
         """The distribution that the quantiles describe."""
         return Distribution(self.quantiles)
 
+    def head(self, horizon: int) -> "Prediction":
+        """The first `horizon` leads."""
+        return Prediction(self.mean[:horizon], self.quantiles[:horizon], self.correlations[:horizon, :horizon])
+
+    @property
+    def correlations(self) -> Floats:
+        """The correlation between leads as a matrix, also where they are independent."""
+        return np.eye(len(self.mean)) if self.correlation is None else self.correlation
+
 
 class NotApplicable(ModelError):
     """The model cannot apply to such a series, as a multiplicative one cannot to a zero. Nothing went wrong."""
+
+
+class ModelDefect(ModelError):
+    """A model stopped on a fault in Musim itself, and not in the series."""
+
+    exit_status = 3
 
 
 class Fit(Protocol):
@@ -78,5 +96,34 @@ class Fit(Protocol):
 def require_values(series: Series, needed: int, model: str, instead: str = "") -> None:
     """Raise a `ModelError` if the series has fewer than `needed` values. `instead` names models that need fewer."""
     if series.observed < needed:
-        cause = f"too short for {model}, which needs {needed} values and has {series.observed}"
-        raise ModelError(series.place, cause, "Add more of the record" + (f", or use {instead}" if instead else ""))
+        error = ModelError.of(series.place, "models.too_short", model=model, needed=needed, count=series.observed)
+        raise ModelError(error.place, error.cause, Text("models.more_or", instead=instead)) if instead else error
+
+
+def periods(count: int, series: Series) -> Text:
+    """So many of the series' periods, in words: "24 months"."""
+    days, months = Text("models.days", count=count), Text("models.months", count=count)
+    return {"day": days, "month": months, "year": Text("models.years", count=count)}[series.frequency]
+
+
+def attempt(
+    series: Series,
+    model: str,
+    faults: dict[str, ModelError],
+    step: Callable[Arguments, Result],
+    *arguments: Arguments.args,
+    **named: Arguments.kwargs,
+) -> Result | None:
+    """Run one step of a model. If it fails, put the fault in `faults` under the model's name and return None.
+
+    Anything but a `ModelError` is a `ModelDefect`. It is kept too, since it must not cost a network its forecasts.
+    """
+    try:
+        return step(*arguments, **named)
+    except ModelError as error:
+        faults[model] = error
+    except Exception as error:  # noqa: BLE001
+        values = {"model": model, "kind": type(error).__name__, "message": str(error)}
+        faults[model] = ModelDefect.of(series.place, "models.defect", **values)
+        faults[model].__cause__ = error
+    return None

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import boxcox, inv_boxcox
 
 from musim.arrays import Floats
-from musim.distribution import NORMAL_SCORES
-from musim.errors import ModelError
-from musim.models.base import Fit, ModelSpec, Prediction
+from musim.distribution import LEVELS, NORMAL_SCORES
+from musim.models.base import Fit, ModelSpec, NotApplicable, Prediction
 from musim.models.spec import parse_model, spec_text
 from musim.series import Series
+from musim.translations.text import Text
 from musim.variables import UNBOUNDED
 
 # Nearer to a logarithm than this, a month at zero becomes an outlier that drags the whole fit down.
@@ -42,11 +42,12 @@ class BoxCoxFit:
 
     def predict(self, horizon: int) -> Prediction:
         inner = self.inner.predict(horizon)
-        mean = back_transform(inner.mean, self.lam)
+        mean, quantiles = back_transform(inner.mean, self.lam), back_transform(inner.quantiles, self.lam)
         if self.adjust_bias:
             spread = (inner.quantiles[:, -1] - inner.quantiles[:, 0]) / (NORMAL_SCORES[-1] - NORMAL_SCORES[0])
-            mean = mean * _bias_factor(inner.mean, spread, self.lam)
-        return Prediction(mean, back_transform(inner.quantiles, self.lam), inner.correlation)
+            # R's expansion falls short for a wide spread. No mean is under what the quantiles alone add up to.
+            mean = np.maximum(mean * _bias_factor(inner.mean, spread, self.lam), quantiles @ np.diff(LEVELS, append=1))
+        return Prediction(mean, quantiles, inner.correlation)
 
 
 def choose_lambda(series: Series, spec: ModelSpec) -> float | None:
@@ -81,10 +82,12 @@ def transformed(series: Series, lam: float) -> Series:
     unfit = series.values < 0 if lam > 0 else series.values <= 0
     if unfit.any():
         first = int(np.argmax(unfit))
-        need, other = ("of zero or more", "") if lam > 0 else ("above zero", "Use lambda=0.5, which takes zeros. Or ")
-        cause = f"lambda={lam:g} needs values {need}, and {series.start + first} is {series.values[first]:g}"
-        remedy = f"{other}leave lambda out" if other and np.nanmin(series.values) == 0 else "Leave lambda out"
-        raise ModelError(series.place, cause, remedy)
+        values = {"lam": f"{lam:g}", "period": str(series.start + first), "value": series.values[first]}
+        if lam > 0:
+            raise NotApplicable.of(series.place, "models.lambda_negative", **values)
+        error = NotApplicable.of(series.place, "models.lambda_not_positive", **values)
+        only_zeros = np.nanmin(series.values) == 0
+        raise NotApplicable(error.place, error.cause, Text("models.lambda_for_zeros")) if only_zeros else error
     variable = replace(series.variable, bounds=UNBOUNDED, possible=UNBOUNDED)
     return replace(series, variable=variable, values=boxcox(series.values, lam))
 

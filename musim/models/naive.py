@@ -34,8 +34,7 @@ class NaiveFit:
         sources = self._sources(horizon)[length:]
         if (sources < 0).any():
             period = self.series.origin + int(np.argmin(sources)) + 1
-            cause = f"no earlier season has a value that seasonal-naive could repeat for {period}"
-            raise ModelError(self.series.place, cause, "Add more of the record, or use climatology or naive")
+            raise ModelError.of(self.series.place, "models.nothing_to_repeat", period=str(period))
         steps = (np.arange(length, length + horizon) - sources) / self.lag
         shared = np.minimum.outer(steps, steps) * np.equal.outer(sources, sources)
         return Prediction.normal(self.series.values[sources], np.full(horizon, self._sigma()), shared)

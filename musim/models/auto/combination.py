@@ -1,157 +1,141 @@
 """Fitting the members, weighing them, and blending their forecasts."""
 
-from collections.abc import Callable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from typing import Protocol, cast
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from musim.arrays import Floats
 from musim.errors import ModelError
 from musim.models.auto import anomaly, level
-from musim.models.auto.backtest import LEADS, Backtest, Method
+from musim.models.auto.backtest import LEADS, Backtest
+from musim.models.auto.blend import Blend
 from musim.models.auto.indices import NO_INDICES, Indices
-from musim.models.auto.regression import Forecasts
-from musim.models.auto.smoothed_climatology import Cycle
+from musim.models.auto.members import ClassicalMember, Member, OwnMember, Untried
+from musim.models.auto.record import Record
 from musim.models.auto.spread import calibrated
-from musim.models.auto.weights import earned_weights, to_horizon
-from musim.models.base import Fit, ModelSpec, Prediction
-from musim.models.registry import CheckedFit, fit_model
+from musim.models.auto.weights import earned_weights, to_horizon, without_strays
+from musim.models.base import Fit, ModelDefect, ModelSpec, Prediction, attempt
 from musim.series import Series
-
-FEWEST_VALUES = 8
-MOST_UNSEEN_SHARE = 0.25
-
-
-class Backtestable(Protocol):
-    """A classical fit that can forecast the end of its own record from what came before."""
-
-    def backtest(self, start: int, horizon: int) -> Floats:
-        """Row i holds the means that follow the first `start + i` values, with coefficients from `start` values."""
-
-
-@dataclass(frozen=True, eq=False)
-class OwnMember:
-    """The anomaly or the level model, with limits from its own backtest."""
-
-    description: str
-    method: Method
-    backtest: Backtest
-    forecasts: Floats
-    _latest: dict[int, Forecasts] = field(default_factory=dict)
-
-    @property
-    def parameters(self) -> Mapping[str, float]:
-        return self._from_origin(LEADS).parameters
-
-    @property
-    def fitted(self) -> Floats:
-        series, count = self.backtest.series, len(self.backtest.series.values)
-        return _bounded(series, np.append(np.nan, self.method(series, count, np.arange(count - 1), 1).means))
-
-    def mean(self, horizon: int) -> Floats:
-        """The mean for leads 1 to `horizon`."""
-        return _bounded(self.backtest.series, self._from_origin(max(horizon, LEADS)).means[0, :horizon])
-
-    def predict(self, horizon: int) -> Prediction:
-        return calibrated(self.backtest, self.forecasts, self.mean(horizon))
-
-    def _from_origin(self, horizon: int) -> Forecasts:
-        if horizon not in self._latest:
-            count = len(self.backtest.series.values)
-            self._latest[horizon] = self.method(self.backtest.series, count, np.array([count - 1]), horizon)
-        return self._latest[horizon]
+from musim.translations.text import Text
 
 
 @dataclass(frozen=True, eq=False)
 class Combination:
-    """The fit of `auto`. `earned` holds each member's weight by lead; `notes` say what had to be assumed."""
+    """The fit of `auto`. `earned` holds each member's weight by lead, and `notes` say what had to be assumed."""
 
+    record: Record
     backtest: Backtest
-    members: Mapping[str, Fit]
-    forecasts: Mapping[str, Floats]
+    members: Mapping[str, Member]
     earned: Mapping[str, Floats]
     notes: list[str]
+    left_out: dict[str, ModelError]
+    blend: Blend | None = None
     description: str = "auto"
     _known_means: dict[int, dict[str, Floats]] = field(default_factory=dict)
 
     @property
     def parameters(self) -> Mapping[str, float]:
-        weights = {f"weight_{name}": float(share[0]) for name, share in self.earned.items()}
+        """The members' weights at lead 1, and how many unseen values they were earned on."""
+        weights = {f"weight_{name}": float(share[0]) for name, share in self.weights(self._horizon).items()}
         return {**weights, "unseen_values": int(np.isfinite(self.backtest.actuals[:, 0]).sum())}
 
     @property
     def fitted(self) -> Floats:
-        fitted = np.array([member.fitted for member in self.members.values()])
+        """The weighted mean of the members' one-step forecasts."""
+        fitted = np.array([member.fit.fitted for member in self.members.values()])
         shares = np.isfinite(fitted) * np.array([share[:1] for share in self.earned.values()])
         total = shares.sum(axis=0)
         return np.asarray(np.nansum(shares * fitted, axis=0) / np.where(total, total, np.nan))
 
     def weights(self, horizon: int) -> dict[str, Floats]:
-        """Each member's weight at each lead."""
-        return to_horizon({name: self.earned[name] for name in self._means(horizon)}, horizon)
+        """The weight of each member, and of each source of guidance, at each lead."""
+        guidance = self.blend.shares(horizon) if self.blend else {}
+        rest = 1 - sum(guidance.values())
+        return {name: rest * share for name, share in self._own_weights(horizon).items()} | guidance
+
+    def effects(self, horizon: int) -> dict[str, Floats]:
+        """What each climate index adds to the mean at each lead."""
+        regression = self.members.get("anomaly")
+        if not isinstance(regression, OwnMember):
+            return {}
+        weight = self.weights(horizon).get("anomaly", 0.0) * (self.backtest.dry[self.backtest.slots_ahead(horizon)] < 1)
+        return {name: weight * effect[0, :horizon] for name, effect in regression.latest(horizon).effects.items()}
 
     def predict(self, horizon: int) -> Prediction:
-        means = self._means(horizon)
-        weights = to_horizon({name: self.earned[name] for name in means}, max(horizon, LEADS))
-        mean = np.sum([share[:horizon] * means[name] for name, share in weights.items()], axis=0)
-        forecasts = np.sum([share[:LEADS] * self.forecasts[name] for name, share in weights.items()], axis=0)
-        return calibrated(self.backtest, forecasts, _bounded(self.backtest.series, mean))
+        """The members' weighted mean, with limits from the errors that the same weights made in the backtest."""
+        means, weights = self._means(horizon), self._own_weights(horizon)
+        mean = np.sum([weights[name] * means[name] for name in means], axis=0)
+        each = np.array([self.members[name].tried for name in means])
+        earned = np.array([self.earned[name] for name in means])[:, None, :]
+        tried = np.sum(without_strays(self.backtest, earned, each, self.backtest.slots) * each, axis=0)
+        if step := self.record.recent_step:
+            return step.either_level(calibrated(self.backtest, tried, mean), self.record.given.variable)
+        if not self.blend:
+            return calibrated(self.backtest, tried, mean)
+        if horizon < LEADS:  # Guidance for three months ties a lead to those after it.
+            return self.predict(LEADS).head(horizon)
+        mean = self.backtest.plausible(self.blend.mean(mean), self.backtest.slots_ahead(horizon))
+        return calibrated(self.backtest, tried, mean, self.blend.narrowing(horizon))
+
+    def member_fits(self, horizon: int) -> dict[str, Fit]:
+        """The members that forecast to the horizon, and those that fit but could not be backtested."""
+        untried = {name: error.fit for name, error in self.left_out.items() if isinstance(error, Untried)}
+        return {**{name: self.members[name].fit for name in self._means(horizon)}, **untried}
+
+    def notes_on(self, name: str, fit: Fit) -> list[str]:
+        """What a reader should know of `auto` itself, or of a model's part in it."""
+        if fit is self:
+            defects = [error.cause for error in self.left_out.values() if isinstance(error, ModelDefect)]
+            return [*self.notes, *(Text("models.without_member", cause=cause) for cause in defects)]
+        if name in self.left_out:
+            return [self.left_out[name].cause]
+        adjusted = name in self.members and fit is self.members[name].fit and self.record.adjusted
+        return [Text("models.adjusted_record")] if adjusted else []
+
+    @property
+    def _horizon(self) -> int:
+        return next(iter(self._known_means), 1)
+
+    def _own_weights(self, horizon: int) -> dict[str, Floats]:
+        means, slots = self._means(horizon), self.backtest.slots_ahead(horizon)
+        earned = to_horizon(np.array([self.earned[name] for name in means]), list(means), horizon)
+        return dict(
+            zip(means, without_strays(self.backtest, earned, np.array(list(means.values())), slots), strict=True)
+        )
 
     def _means(self, horizon: int) -> dict[str, Floats]:
-        if horizon in self._known_means:
-            return self._known_means[horizon]
-        means = self._known_means[horizon] = {}
-        for name, member in self.members.items():
-            with suppress(ModelError):  # A member that explodes before the horizon has no weight.
-                means[name] = member.mean(horizon) if isinstance(member, OwnMember) else member.predict(horizon).mean
-        return means
+        """The mean of each member that does not explode before the horizon."""
+        if horizon not in self._known_means:
+            means, series = {}, self.record.series
+            for name, member in self.members.items():
+                if (mean := attempt(series, name, self.left_out, member.mean, horizon)) is not None:
+                    means[name] = mean
+            _require_a_member(means, self.left_out)
+            self._known_means[horizon] = means
+        return self._known_means[horizon]
 
 
-def fit(
-    series: Series, spec: ModelSpec, indices: Indices = NO_INDICES, fitted: Callable[[str], Fit] | None = None
-) -> Combination:
-    """Fit the members, backtest them and weigh them.
-
-    `fitted` gives the `fit_model` of a family's name, for a caller that keeps those fits too.
-    """
-    notes = _check_record(series)
-    series = _pinned(series)
-    regression, assumed = anomaly.method(series, indices)
-    methods: dict[str, Method] = {"anomaly": regression, "level": level.forecasts}
-    backtest = Backtest.of(series)
-    forecasts = {name: _bounded(series, backtest.forecasts(method)) for name, method in methods.items()}
-    members: dict[str, Fit] = {name: OwnMember(name, methods[name], backtest, forecasts[name]) for name in methods}
-    for name in ("hw-add", "hw-mul", "arima") if series.season > 1 else ("ses", "holt", "arima"):
-        with suppress(ModelError):  # A model that does not fit, or cannot be tried on unseen periods, has no weight.
-            member = cast(CheckedFit, fitted(name) if fitted else fit_model(series, ModelSpec(name)))
-            tried = cast(Backtestable, member.inner).backtest(backtest.start, LEADS)
-            if np.isfinite(tried).all():
-                members[name], forecasts[name] = member, _bounded(series, tried)
-    return Combination(backtest, members, forecasts, earned_weights(backtest, forecasts), notes + assumed)
+def fit(series: Series, spec: ModelSpec, indices: Indices = NO_INDICES, blend: Blend | None = None) -> Combination:
+    """Fit the members, backtest them and weigh them. One that cannot be fitted or tried is `left_out`."""
+    record = Record.of(series)
+    backtest = Backtest.of(record.series)
+    regression, assumed = anomaly.method(record.series, indices)
+    classical = ("hw-add", "hw-mul", "arima") if series.season > 1 else ("ses", "holt", "arima")
+    left_out: dict[str, ModelError] = {}
+    entered: dict[str, Member | None] = {
+        name: attempt(series, name, left_out, OwnMember.of, name, method, backtest)
+        for name, method in (("anomaly", regression), ("level", level.forecasts))
+    }
+    entered |= {name: attempt(series, name, left_out, ClassicalMember.of, name, backtest) for name in classical}
+    members = {name: member for name, member in entered.items() if member}
+    _require_a_member(members, left_out)
+    earned = earned_weights(backtest, {name: member.tried for name, member in members.items()})
+    blend = None if record.recent_step else blend  # Guidance is calibrated to one level.
+    notes = [*record.notes, *assumed, *(blend.notes if blend else ())]
+    return Combination(record, backtest, members, earned, notes, left_out, blend)
 
 
-def _check_record(series: Series) -> list[str]:
-    """Two seasons are needed, with two thirds of their values and three quarters of the times of year."""
-    cycle, seen = Cycle.of(series), np.flatnonzero(np.isfinite(series.values))
-    span, count = max(2 * series.season, FEWEST_VALUES), max(4 * series.season // 3, FEWEST_VALUES)
-    remedy = "Add more of the record, or use --model naive"
-    if len(seen) < count or len(series.values) - seen[0] < span:
-        cause = f"too short for auto, which needs {span} {series.frequency}s with at least {count} values"
-        raise ModelError(series.place, cause, remedy)
-    unseen = cycle.slots - len(np.unique(cycle.slot(seen)))
-    cause = f"{unseen} of the {cycle.slots} parts of the season have never been observed"
-    if unseen > MOST_UNSEEN_SHARE * cycle.slots:
-        raise ModelError(series.place, f"too short for auto: {cause}", remedy)
-    return [f"{cause}, and are estimated from the others"] if unseen else []
-
-
-def _pinned(series: Series) -> Series:
-    """A constant series is bounded by its one value, so that rounding errors cannot pass for a change."""
-    low, high = float(np.nanmin(series.values)), float(np.nanmax(series.values))
-    return replace(series, variable=replace(series.variable, bounds=(low, high))) if low == high else series
-
-
-def _bounded(series: Series, values: Floats) -> Floats:
-    return np.clip(values, *series.variable.bounds)
+def _require_a_member(members: Mapping[str, object], left_out: Mapping[str, ModelError]) -> None:
+    if not members:
+        raise next(iter(left_out.values()))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from musim.arrays import Floats, Integers
+from musim.models.auto.growth import Growth
 from musim.models.auto.regression import Forecasts, later, ridge_by_lead, smoothed, targets
 from musim.models.auto.smoothed_climatology import PERIODS_PER_YEAR, TINY, Cycle, recency, smoothed_climatology
 from musim.seasons import means_by_season
@@ -24,7 +25,7 @@ def forecasts(series: Series, known: int, origins: Integers, horizon: int) -> Fo
     """Forecasts from each origin, with coefficients from the first `known` periods alone.
 
     The level at each lead is a blend of four exponential smoothings of the deseasonalised values. The season is a
-    factor for an amount and a term otherwise.
+    factor for an amount and a term otherwise. Steady growth is taken out first, and goes on damped.
     """
     head, time = series.head(known), np.arange(len(series.values) + horizon)
     floor = LEAST_SHARE * float(np.nanmean(head.values)) if series.variable.is_amount else 0.0
@@ -33,7 +34,8 @@ def forecasts(series: Series, known: int, origins: Integers, horizon: int) -> Fo
         factors = _seasonal_factors(head, time, floor)
     else:
         terms = _seasonal_terms(head, time)
-    plain = (series.values - terms[:-horizon]) / factors[:-horizon]
+    growth = Growth.of(head, relative=floor > 0)
+    plain = growth.removed((series.values - terms[:-horizon]) / factors[:-horizon], known)
     # A month with a small factor says little about the level.
     weights = np.isfinite(plain) * np.sqrt(factors[:-horizon])
     slow, *faster = (_level(plain, weights, alpha) for alpha in (SLOW_ALPHA, *ALPHAS))
@@ -41,7 +43,9 @@ def forecasts(series: Series, known: int, origins: Integers, horizon: int) -> Fo
     sizes = (slow + faster[-1]) / 2 + floor if floor > 0 else np.ones(len(slow))
     shares = _shares(features[:known], later(plain[:known], horizon) - slow[:known, None], factors, sizes[:known])
     ahead, levels = targets(origins, horizon), slow[origins, None] + features[origins] @ shares.T
-    return Forecasts(levels * factors[ahead] + terms[ahead], {"level": float(levels[-1, 0])})
+    levels = growth.restored(levels, origins - known)
+    parameters = {"level": float(levels[-1, 0]), "growth_per_year": growth.rate * growth.year}
+    return Forecasts(levels * factors[ahead] + terms[ahead], parameters)
 
 
 def _level(values: Floats, weights: Floats, alpha: float) -> Floats:

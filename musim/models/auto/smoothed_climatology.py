@@ -6,17 +6,18 @@ from functools import cache
 import numpy as np
 
 from musim.arrays import Floats, Integers
+from musim.models.auto.habits import habits
+from musim.seasons import variance_shape
 from musim.series import Series
 
 PERIODS_PER_YEAR = {"year": 1.0, "month": 12.0, "day": 365.2425}
 LONGEST_PLAIN_SEASON = 60  # A longer cycle is cut into twelve slots, like months. A judgement.
-MEMORY_YEARS = 20  # The half-life of a value's weight. Chosen on the records that docs/forecast.md lists.
-POOLED_VALUES = 8  # How many values the whole year's variance counts for in each season's. Chosen likewise.
-# The tropics have warmed by 0.1-0.2 °C a decade since 1970, which a short record cannot show by itself.
-WARMING_PER_DECADE = 0.15
-TEMPERATURES = ("temp_mean", "temp_max", "temp_min", "sst")
-TREND_PER_DECADE = 0.12  # The prior's standard deviation, as a share of the anomalies'.
+POOLED_VALUES = 8  # How many values the whole year's variance counts for in each season's. A judgement.
 PLAIN_TREND = 8.0  # Standard errors beyond which a trend is believed, however steep. A mere step can reach 5.
+LEAST_VARIANCE = 1e-4  # Of an amount in its driest season, as a share of the year's.
+# An amount's trend in each season goes with this power of the season's variance. At 0 it is the same all year, as when
+# water is drawn from a river; at 0.5 it is in proportion. Chosen on the records that docs/forecast.md lists.
+TREND_POWER = 0.3
 TINY = 1e-18
 
 
@@ -58,6 +59,7 @@ class SmoothedClimatology:
     known: int
     amplitudes: Floats
     spreads: Floats
+    trend_shape: Floats
 
     def seasonal(self, time: Integers) -> Floats:
         """The mean for the time of year, without the trend."""
@@ -67,7 +69,9 @@ class SmoothedClimatology:
         """The mean for the time of year, with the trend."""
         beyond = np.maximum(time - self.known, 0)
         faded = time - beyond - self.known * np.expm1(-beyond / self.known)
-        return np.asarray(self.seasonal(time) + self.slope * (faded - self.centre))
+        return np.asarray(
+            self.seasonal(time) + self.slope * self.trend_shape[self.cycle.slot(time)] * (faded - self.centre)
+        )
 
     def spread(self, time: Integers) -> Floats:
         """The standard deviation around the mean, for the time of year."""
@@ -87,23 +91,34 @@ def smoothed_climatology(series: Series, weights: Floats | None = None) -> Smoot
     """
     length, cycle, year = len(series.values), Cycle.of(series), PERIODS_PER_YEAR[series.frequency]
     time = np.flatnonzero(np.isfinite(series.values))
-    weights = (recency(length, MEMORY_YEARS * year) if weights is None else weights)[time] + TINY
+    prior = habits(series)
+    weights = (recency(length, prior.memory_years * year) if weights is None else weights)[time] + TINY
     weights *= weights.sum() / (weights @ weights)  # They now add up to the effective number of values.
     offset, unit = _standard(series.values[time])
     values = (series.values[time] - offset) / unit
-    design = np.column_stack([np.ones(len(time)), (time - time.mean()) / length, cycle.waves(time, cycle.slots - 1)])
     slot = cycle.slot(time)
-    estimates, errors, variances = _shrunk_fit(design, values, weights, slot, cycle.slots)
-    noise = variances[slot]
-    warming = WARMING_PER_DECADE / unit if series.variable.name in TEMPERATURES else 0.0
+    shape = _variance_shape(series, series.values[time], slot, cycle.slots)
+    middle, trend_shape = float(np.average(time, weights=weights)), shape**TREND_POWER
+    trend = (time - middle) / length * trend_shape[slot]
+    design = np.column_stack([np.ones(len(time)), trend, cycle.waves(time, cycle.slots - 1)])
+    estimates, errors, variances = _shrunk_fit(design, values, weights, slot, shape)
     decades = length / (10 * year)
-    doubt = errors[1] * _persistence_factor((values - design @ estimates) / np.sqrt(noise))
-    rise = _shrunk_trend(estimates[1], doubt, warming * decades, variances.mean() * (TREND_PER_DECADE * decades) ** 2)
-    centre = float(np.average(time, weights=weights / noise))
-    level = offset + unit * (estimates[0] + estimates[1] * (centre - time.mean()) / length)
-    return SmoothedClimatology(
-        cycle, level, unit * rise / length, centre, length, unit * estimates[2:], unit * np.sqrt(variances)
+    doubt = errors[1] * _persistence_factor((values - design @ estimates) / np.sqrt(variances[slot]))
+    rise = _shrunk_trend(
+        estimates[1], doubt, prior.warming / unit * decades, variances.mean() * (prior.trend_doubt * decades) ** 2
     )
+    level = offset + unit * estimates[0]
+    return SmoothedClimatology(
+        cycle, level, unit * rise / length, middle, length, unit * estimates[2:], unit * np.sqrt(variances), trend_shape
+    )
+
+
+def _variance_shape(series: Series, values: Floats, slot: Integers, slots: int) -> Floats:
+    """How the variance is expected to go with the seasons: for an amount, with their means."""
+    if not series.variable.is_amount:
+        return np.ones(slots)
+    shape, even_from = variance_shape(values, slot, slots) + LEAST_VARIANCE, habits(series).even_from
+    return np.minimum(shape / even_from, 1.0) if even_from else shape
 
 
 def _standard(values: Floats) -> tuple[float, float]:
@@ -113,21 +128,24 @@ def _standard(values: Floats) -> tuple[float, float]:
 
 
 def _shrunk_fit(
-    design: Floats, values: Floats, weights: Floats, slot: Integers, slots: int
+    design: Floats, values: Floats, weights: Floats, slot: Integers, shape: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """The coefficients, their error variances, and the variance of the residuals in each slot."""
+    slots = len(shape)
     harmonic = np.arange(slots - 1) // 2
     prior = np.concatenate([[1e6, 1e3], 1 / (harmonic + 1.0) ** 2])
-    variances, counts = np.full(slots, 0.3), _neighbours(slots) @ np.bincount(slot, weights, slots)
+    variances, counts = 0.3 * shape, _neighbours(slots) @ np.bincount(slot, weights, slots)
     for _ in range(3):
         weighted = design.T * (weights / variances[slot])
         gram = weighted @ design
         covariance = np.linalg.inv(gram + np.diag(1 / prior))
         estimates = covariance @ (weighted @ values)
         freedom = max(len(values) - np.sum(covariance * gram), 1.0)
-        squares = weights * (values - design @ estimates) ** 2 * len(values) / freedom
+        squares = weights * (values - design @ estimates) ** 2 * len(values) / freedom / shape[slot]
         pooled = POOLED_VALUES * squares.sum() / weights.sum()
-        variances = (_neighbours(slots) @ np.bincount(slot, squares, slots) + pooled) / (counts + POOLED_VALUES) + 1e-9
+        variances = (
+            shape * (_neighbours(slots) @ np.bincount(slot, squares, slots) + pooled) / (counts + POOLED_VALUES) + 1e-9
+        )
         power = (estimates**2 + np.diag(covariance))[2:]
         prior[2:] = (np.bincount(harmonic, power) / np.bincount(harmonic))[harmonic] + TINY
     return estimates, np.diag(covariance), variances

@@ -1,58 +1,97 @@
 """A forecast's distribution, sized by the errors that the same method made on unseen periods."""
 
-import numpy as np
+from functools import cache
 
-from musim.arrays import Floats
-from musim.distribution import quantiles
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from musim.arrays import Floats, Integers
+from musim.distribution import LEVELS, Distribution, correlation_of
 from musim.models.auto.backtest import LEADS, Backtest
+from musim.models.auto.habits import habits
 from musim.models.auto.smoothed_climatology import TINY, recency
 from musim.models.base import Prediction
+from musim.seasons import chance_of_zero, either_side
 
-POOLED_ERRORS = 6.0  # How many errors the mean over all leads counts for at each lead. A judgement.
-LARGEST_ERROR = 4.0  # In standard deviations: one mistyped value must not widen years of limits.
-FEW_ERRORS_WIDENING = 4.0  # A variance from n errors grows by 4/n: twice Student's 2/n, since the errors overlap.
-SHORTEST_MEMORY = 60  # The least half-life of an error's weight, in periods. A judgement.
+# These constants were chosen on the records that docs/forecast.md lists.
+POOLED_ERRORS = 6.0  # How many errors the mean over all leads counts for at each lead.
+POOLED_SEASONS = 20.0  # How many errors the whole year counts for at each time of year.
+LARGEST_ERROR = 4.0  # In standard deviations: one odd value must not widen years of limits.
+FEW_ERRORS_WIDENING = 4.0  # A variance from n independent errors grows by 4/n: its own doubt, and that of the weights.
+SHORTEST_MEMORY = 60  # The least half-life of an error's weight, in periods.
+# A lead borrows from the leads within about a third of it.
+_NEARBY_LEADS = np.exp(-0.5 * (np.subtract.outer(*[np.log(np.arange(1, LEADS + 1))] * 2) / 0.3) ** 2)
 
 
-def calibrated(backtest: Backtest, forecasts: Floats, mean: Floats) -> Prediction:
-    """The distribution around `mean`, whose spread is the season's size times the backtest's relative error."""
-    series, horizon = backtest.series, len(mean)
-    errors = backtest.errors(forecasts, forecasts)
-    sizes = backtest.sizes(np.array([len(series.values) - 1]), mean[None, :])[0]
+def calibrated(backtest: Backtest, tried: Floats, mean: Floats, narrowing: Floats | float = 1.0) -> Prediction:
+    """The distribution around `mean`, of a method that forecast `tried` in the backtest.
+
+    The spread is the size that the season and the mean lead one to expect, times the backtest's error in such sizes at
+    that lead and time of year, times `narrowing`.
+    """
+    series, horizon, slots = backtest.series, len(mean), backtest.slots_ahead(len(mean))
+    errors = (backtest.actuals - tried) / backtest.sizes(tried, backtest.slots)
+    seen = np.isfinite(errors) & (backtest.dry[backtest.slots] < 1)
+    errors = np.where(seen, errors, 0.0)
+    by_lead, by_season = _variances(errors, seen, backtest.slots, len(backtest.usual))
     idle = int(np.isfinite(series.values)[::-1].argmax())  # Leads count from the last value, not from the origin.
-    sd = sizes * _to_horizon(_relative_error(errors), idle + horizon)[idle:]
-    return Prediction(mean, quantiles(mean, sd, series.variable), _correlation(errors, idle + horizon)[idle:, idle:])
+    relative = _to_horizon(np.sqrt(by_lead * _widening(errors, seen)), idle + horizon)[idle:]
+    scores, stretch = _tails(habits(series).tail_freedom)
+    sd = narrowing * stretch * backtest.sizes(mean, slots) * np.sqrt(by_season[slots]) * relative
+    dry = chance_of_zero(backtest.dry[slots], backtest.usual[slots], mean)
+    forecast = Distribution.of(mean, sd, series.variable, dry, scores)
+    return Prediction(mean, forecast.quantiles, _correlation(errors, seen, idle + horizon)[idle:, idle:])
 
 
-def _relative_error(errors: Floats) -> Floats:
-    """The root mean square by lead, never falling. Recent errors count more, and a lead borrows from its neighbours."""
-    weights = np.isfinite(errors) * recency(len(errors), max(len(errors) / 2, SHORTEST_MEMORY))[:, None]
-    squares, counts = np.nan_to_num(errors) ** 2, weights.sum(axis=0)
+def _variances(errors: Floats, seen: np.ndarray, slots: Integers, count: int) -> tuple[Floats, Floats]:
+    """The mean square by lead, never falling, and a factor on it for each time of year. Recent errors count more."""
+    weights = seen * recency(len(errors), max(len(errors) / 2, SHORTEST_MEMORY))[:, None]
+    squares, counts = errors**2, weights.sum(axis=0) + TINY
     squares = weights * np.minimum(squares, LARGEST_ERROR**2 * np.sum(weights * squares) / counts.sum())
-    leads = np.log(np.arange(1, LEADS + 1))
-    nearby = np.exp(-0.5 * (np.subtract.outer(leads, leads) / 0.3) ** 2)
-    overall = POOLED_ERRORS * squares.sum() / counts.sum()
-    variance = (squares.sum(axis=0) @ nearby + overall) / (counts @ nearby + POOLED_ERRORS)
-    # A variance that rests on few errors is itself uncertain, which widens the limits as Student's t does.
-    widening = 1 + FEW_ERRORS_WIDENING / np.count_nonzero(weights[:, 0])
-    return np.asarray(np.sqrt(np.maximum.accumulate(variance) * widening))
+    pooled = squares.sum(axis=0) @ _NEARBY_LEADS + POOLED_ERRORS * squares.sum() / counts.sum()
+    by_lead = np.maximum.accumulate(pooled / (counts @ _NEARBY_LEADS + POOLED_ERRORS)) + TINY
+    own, number = (np.bincount(slots.ravel(), part.ravel(), count) / LEADS for part in (squares / by_lead, weights))
+    own, number = (part + sum(either_side(part)) / 2 for part in (own, number))
+    return by_lead, (own * number.sum() / (own.sum() + TINY) + POOLED_SEASONS) / (number + POOLED_SEASONS)
+
+
+def _widening(errors: Floats, seen: np.ndarray) -> Floats:
+    """A factor on each lead's variance, for the few independent errors behind it.
+
+    Errors with a correlation r from one origin to the next are worth (1 - r²)/(1 + r²) as many. Ten years of a smooth
+    series, such as a region's mean temperature, hold only a handful of independent errors a year ahead.
+    """
+    counts, pairs = seen.sum(axis=0), (seen[1:] & seen[:-1]).sum(axis=0)
+    products = np.sum(errors[1:] * errors[:-1], axis=0) / (pairs + 1)
+    r = np.clip(products * counts / (np.sum(errors**2, axis=0) + TINY), 0.0, 0.95)
+    independent = np.maximum(counts[0] * (1 - r**2) / (1 + r**2), FEW_ERRORS_WIDENING)
+    return np.asarray(np.maximum.accumulate(1 + FEW_ERRORS_WIDENING / independent))
+
+
+@cache
+def _tails(freedom: float) -> tuple[Floats, float]:
+    """Student's t with a variance of 1 at each level, and the stretch that gives it a normal's 80% limits.
+
+    Real errors have heavier tails than the backtest's worst, so only the outer limits are wider than a normal's.
+    """
+    unit = np.sqrt(1 - 2 / freedom)
+    return unit * stdtrit(freedom, LEVELS), float(ndtri(0.9) / (unit * stdtrit(freedom, 0.9)))
 
 
 def _to_horizon(sd: Floats, horizon: int) -> Floats:
     """Extend `sd` past the backtest's leads, growing as over their later half and at most as a random walk's."""
-    power = np.clip(np.log2((sd[-1] + TINY) / (sd[LEADS // 2 - 1] + TINY)), 0.03, 0.5)
-    leads = np.arange(1, horizon + 1)
-    return np.asarray(sd[np.minimum(leads, LEADS) - 1] * np.maximum(leads / LEADS, 1.0) ** power)
+    if horizon <= LEADS:
+        return sd[:horizon]
+    power = np.clip(np.log2(sd[-1] / sd[LEADS // 2 - 1]), 0.03, 0.5)
+    return np.append(sd, sd[-1] * (np.arange(LEADS + 1, horizon + 1) / LEADS) ** power)
 
 
-def _correlation(errors: Floats, horizon: int) -> Floats:
+def _correlation(errors: Floats, seen: np.ndarray, horizon: int) -> Floats:
     """The correlation between leads of e(h) = Σ ψ(j)·shock(h-j), where ψ(j) is the slope of e(1+j) on e(1)."""
-    first = np.nan_to_num(errors[:, :1]) * np.isfinite(errors)
-    psi = np.clip(np.nansum(first * errors, axis=0) / (np.sum(first**2, axis=0) + TINY), 0.0, 2.0)
+    first = errors[:, 0]
+    psi = np.clip(first @ errors / (first**2 @ seen + TINY), 0.0, 2.0)
     psi[0] = 1.0
     psi = np.append(psi, np.full(horizon, psi[LEADS // 2 :].mean()))
     lags = np.subtract.outer(np.arange(horizon), np.arange(horizon))
     effects = np.where(lags >= 0, psi[np.maximum(lags, 0)], 0.0)
-    covariance = effects @ effects.T
-    sd = np.sqrt(np.diag(covariance))
-    return np.asarray(covariance / np.outer(sd, sd))
+    return correlation_of(effects @ effects.T)

@@ -1,31 +1,23 @@
 """The members' weights: a prior, moved by each member's errors on unseen periods."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from musim.arrays import Floats
+from musim.arrays import Floats, Integers
 from musim.models.auto.backtest import LEADS, Backtest
-from musim.models.auto.smoothed_climatology import TEMPERATURES, TINY
-from musim.series import Series
+from musim.models.auto.habits import habits
+from musim.models.auto.smoothed_climatology import TINY
 
-# Weather, and the water that it brings, returns to a normal. A catch follows its stock, its fleet and its market and
-# need never return; nor can a normal be assumed for a variable that Musim does not know.
-WEATHER = {"anomaly": 0.75, "level": 0.13, "hw-add": 0.04, "hw-mul": 0.04, "ses": 0.04, "holt": 0.04, "arima": 0.04}
-WANDERING = {"anomaly": 0.15, "level": 0.6, "hw-add": 0.1, "hw-mul": 0.1, "ses": 0.1, "holt": 0.1, "arima": 0.05}
-HAVE_A_NORMAL = ("rainfall", *TEMPERATURES, "humidity", "sunshine", "wind_speed", "discharge", "water_level")
-# The priors and the constants below were chosen on the records that docs/forecast.md lists.
+# These constants were chosen on the records that docs/forecast.md lists.
 VALUES_PER_POWER = 60.0  # Backtest values that raise by one the power to which a member's MSE counts.
 STRONGEST_POWER = 2.0  # The most that this power can be.
 PLAINLY_WORSE = 4.0  # The multiple of the best MSE beyond which a member loses its weight on any backtest.
 LEADS_POOLED = 4.0  # The standard deviation, in leads, of the bell over which MSEs are pooled.
+EVEN_SHARE = 0.25  # Of the mean spread, added to each error's own so that the driest months do not decide alone.
+STRAY = 2.0  # The distance from the members' mean, in spreads of the season, at which a member loses half its weight.
 RETURNING = ("anomaly", "level")  # The members that carry no trend on for ever.
 FADING_LEADS = 24.0  # The half-life of the others' weights past the backtest's leads.
-
-
-def prior(series: Series) -> Mapping[str, float]:
-    """Each member's weight before any error is seen."""
-    return WEATHER if series.variable.name in HAVE_A_NORMAL else WANDERING
 
 
 def earned_weights(backtest: Backtest, forecasts: Mapping[str, Floats]) -> dict[str, Floats]:
@@ -34,9 +26,10 @@ def earned_weights(backtest: Backtest, forecasts: Mapping[str, Floats]) -> dict[
     On a full backtest a member with twice the MSE keeps a quarter of its prior; on a short one the prior barely
     moves. But r times the best MSE, for r over 4, is no accident, and costs a further factor of exp(-ln²(r/4)).
     """
-    priors = np.array([prior(backtest.series)[name] for name in forecasts])
+    priors = np.array([habits(backtest.series).weight(name) for name in forecasts])
     stacked = np.array(list(forecasts.values()))
-    squares = np.nansum(backtest.errors(stacked, np.average(stacked, axis=0, weights=priors)) ** 2, axis=1)
+    sizes = backtest.sizes(np.average(stacked, axis=0, weights=priors), backtest.slots)
+    squares = np.nansum(((backtest.actuals - stacked) / (sizes + EVEN_SHARE * sizes.mean())) ** 2, axis=1)
     leads = np.arange(LEADS)
     nearby = np.exp(-0.5 * (np.subtract.outer(leads, leads) / LEADS_POOLED) ** 2)
     losses = squares / (priors @ squares + TINY) @ nearby + 1e-9
@@ -46,13 +39,20 @@ def earned_weights(backtest: Backtest, forecasts: Mapping[str, Floats]) -> dict[
     return dict(zip(forecasts, shares / shares.sum(axis=0), strict=True))
 
 
-def to_horizon(earned: Mapping[str, Floats], horizon: int) -> dict[str, Floats]:
-    """Weights that add up to 1 at every lead. Past the backtest's, members that carry a trend on for ever fade."""
+def to_horizon(earned: Floats, names: Sequence[str], horizon: int) -> Floats:
+    """The weights of the named members for `horizon` leads. Past the backtest's, those that carry a trend on fade."""
     leads = np.arange(horizon)
     fading = 0.5 ** (np.maximum(leads + 1 - LEADS, 0) / FADING_LEADS)
-    shares = {
-        name: share[np.minimum(leads, LEADS - 1)] * (1.0 if name in RETURNING else fading)
-        for name, share in earned.items()
-    }
-    total = np.sum(list(shares.values()), axis=0)
-    return {name: share / total for name, share in shares.items()}
+    returning = np.array([name in RETURNING for name in names])[:, None]
+    return np.asarray(earned[:, np.minimum(leads, LEADS - 1)] * np.where(returning, 1.0, fading))
+
+
+def without_strays(backtest: Backtest, weights: Floats, means: Floats, slots: Integers) -> Floats:
+    """The weights, less for a member wherever its mean is far from the rest, and adding up to 1 over the members.
+
+    A small error for the wet season is many times a dry season's whole flow, so even a small weight would spoil that.
+    """
+    consensus = np.sum(weights * means, axis=0) / weights.sum(axis=0)
+    distances = np.square((means - consensus) / (STRAY * backtest.sizes(consensus, slots)))
+    shares = weights / (1 + distances * distances)
+    return np.asarray(shares / shares.sum(axis=0))

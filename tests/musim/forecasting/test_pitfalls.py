@@ -13,13 +13,13 @@ pytestmark = pytest.mark.filterwarnings("ignore::musim.MusimWarning", "error::Ru
 
 
 def refitted(rows, model="auto"):
-    return refit([Job(series, model) for series in split_series(rows)], None, 12)
+    return refit([Job(series, model) for series in split_series(rows, keep_suspect=True)], None, 12)
 
 
 @pytest.fixture(params=["forecast", "refit"])
 def published(request):
     if request.param == "forecast":
-        return lambda rows, model="auto": musim.forecast(rows, model=model)
+        return lambda rows, model="auto": musim.forecast(rows, model=model, keep_suspect=True)
     return lambda rows, model="auto": refitted(rows, model).forecasts.query("published").reset_index(drop=True)
 
 

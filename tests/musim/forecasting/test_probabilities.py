@@ -22,7 +22,7 @@ QUANTILES = RAIN.ppf(LEVELS)[None, :]
 )
 def test_the_normal_is_1991_to_2020_or_says_which_years(first, last, used):
     years = np.repeat(np.arange(first, last + 1.0), 12)
-    row = musim.forecast(table(years, start=f"{first}-01"), model="climatology").iloc[0]
+    row = musim.forecast(table(years, start=f"{first}-01"), model="climatology", keep_suspect=True).iloc[0]
     assert row["normal"] == np.mean(used)
     assert (row["normal_years"], row["normal_period"]) == (used[1] - used[0] + 1, f"{used[0]}-{used[1]}")
 
@@ -30,7 +30,7 @@ def test_the_normal_is_1991_to_2020_or_says_which_years(first, last, used):
 def test_tercile_limits_are_near_the_true_ones():
     past = normals(series(monsoon(360), start="1991-01"), 12)
     true = stats.gamma.ppf([1 / 3, 2 / 3], 8) * monsoon_mean(12)[:, None] / 8
-    found = tercile_limits(past.mean, past.sd, past.years, Variables()["rainfall"])
+    found = tercile_limits(past.distribution, past.years)
     assert np.abs(found / true - 1).mean() < 0.08  # The mean of 30 such years is itself uncertain by 6.5%.
 
 
@@ -64,13 +64,13 @@ def test_a_month_that_is_mostly_dry_cannot_be_below_normal():
 def test_a_three_month_mean_has_the_spread_that_its_correlation_implies(correlation, sd):
     mean = np.array([26.0, 27.0, 31.0])
     prediction = Prediction(mean, stats.norm.ppf(LEVELS, mean[:, None], 2), correlation)
-    season = outlook(prediction, normals(series(monsoon(36)), 3), Variables()["temp_mean"])
+    season = outlook(prediction, Variables()["temp_mean"])
     np.testing.assert_allclose(season.distribution.quantiles[0], stats.norm.ppf(LEVELS, 28, sd))
 
 
 def test_a_three_month_total_is_near_the_true_sum_of_gammas():
     prediction = Prediction(np.full(3, RAIN.mean()), np.repeat(QUANTILES, 3, axis=0))
-    season = outlook(prediction, normals(series(monsoon(36)), 3), Variables()["rainfall"])
+    season = outlook(prediction, Variables()["rainfall"])
     np.testing.assert_allclose(season.distribution.quantiles[0], stats.gamma.ppf(LEVELS, 12, scale=60), rtol=0.02)
 
 

@@ -5,10 +5,9 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import signal, stats
+from scipy import signal
 
 import musim
-from musim.distribution import LEVELS, quantiles
 from musim.models import auto
 from musim.models.auto import anomaly, level
 from musim.models.auto.backtest import Backtest
@@ -17,7 +16,6 @@ from musim.models.auto.regression import ridge_by_lead, smoothed
 from musim.models.auto.smoothed_climatology import smoothed_climatology
 from musim.models.auto.weights import earned_weights
 from musim.models.base import ModelSpec
-from musim.variables import Variable, Variables
 from tests.musim.forecasting.helpers import assert_sane, index_table, monsoon, monsoon_mean, persistent, series, table
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -36,13 +34,6 @@ def test_ridge_agrees_with_least_squares_on_added_rows():
     rows, sides = np.vstack([2 * features[1:], 3 * np.eye(2)]), np.append(2 * outcomes[1:], 3 * prior)
     found = ridge_by_lead(features, outcomes, np.full(1, 4.0), prior, np.array([9.0]))
     np.testing.assert_allclose(found[0], np.linalg.lstsq(rows, sides)[0])
-
-
-def test_quantiles_agree_with_scipy():
-    mean, sd = np.array([100.0]), np.array([80.0])
-    gamma = stats.gamma((120 / 80) ** 2, loc=-20, scale=80**2 / 120)
-    np.testing.assert_allclose(quantiles(mean, sd, Variables()["rainfall"])[0], gamma.ppf(LEVELS).clip(0))
-    np.testing.assert_allclose(quantiles(mean, sd, Variable("own"))[0], stats.norm(100, 80).ppf(LEVELS))
 
 
 def test_the_smoothed_climatology_is_nearer_the_truth_than_calendar_means():
@@ -86,11 +77,9 @@ def test_twice_the_squared_error_keeps_a_quarter_of_the_prior():
 
 
 def test_weight_moves_to_the_member_that_suits_the_series():
-    steady, growing = (
-        auto.fit(series(monsoon(120, shape=200) + rise * np.arange(120), "own"), AUTO) for rise in (0, 9)
-    )
-    assert steady.weights(12)["level"][-1] > 0.4
-    assert growing.weights(12)["level"][-1] < 0.1
+    wave = 300 * np.sin(np.arange(240) * 2 * np.pi / 31)
+    steady, swinging = (auto.fit(series(monsoon(240, shape=200) + more, "own"), AUTO) for more in (0, wave))
+    assert steady.weights(12)["arima"][5] < 0.1 < 0.5 < swinging.weights(12)["arima"][5]
 
 
 def test_a_plain_trend_is_carried_on():

@@ -1,0 +1,109 @@
+"""Sudden moves to a level that the record has never held, such as a moved gauge or a collapsed fishery."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from musim.arrays import Floats
+from musim.distribution import Distribution, correlation_of
+from musim.models.auto.departures import LEVEL_REACH, Departures, robust_spread, running_median
+from musim.models.auto.smoothed_climatology import Cycle
+from musim.models.base import Prediction
+from musim.seasons import means_by_season
+from musim.series import Series
+from musim.variables import Variable
+
+# The values that must follow a step before the old level is given up: a year of months, which no season can explain.
+LASTING_VALUES = 12
+FEWEST_BEFORE = 12  # Values that show the old level.
+# A step's least size, in standard deviations of the record's own wandering. Chosen on the records in docs/forecast.md.
+LEAST_SIZE = 5.0
+REFERENCE_YEARS = 3  # How much of the record on each side of a step measures it. A judgement.
+# The chance that a recent step still holds is kept in this range, so that the 80% limits hold both levels.
+LEAST_CHANCE, GREATEST_CHANCE = 0.2, 0.8
+NEW_LEVEL_DOUBT = 0.05  # How far a recent level may yet settle: a share of the offset, or of an amount. A judgement.
+
+
+@dataclass(frozen=True)
+class Step:
+    """From position `at` on, values are `factor` times what they were, plus `offset`. `since` values show it."""
+
+    at: int
+    since: int
+    factor: float
+    offset: float
+
+    def moved(self, values: Floats) -> Floats:
+        """What values at the old level would be at the new one."""
+        return self.factor * values + self.offset
+
+    def at_new_level(self, series: Series) -> Series:
+        """The series as if it had always been at the new level."""
+        earlier = np.clip(self.moved(series.values[: self.at]), *series.variable.bounds)
+        return replace(series, values=np.append(earlier, series.values[self.at :]))
+
+    def at_old_level(self, series: Series) -> Series:
+        """The series without the values since the step."""
+        return replace(series, values=np.where(np.arange(len(series.values)) < self.at, series.values, np.nan))
+
+    def either_level(self, old: Prediction, variable: Variable) -> Prediction:
+        """A mixture of the forecast at the old level and the same at the new one.
+
+        With nothing else known, a change that has lasted k periods is the less likely to last h more the larger h is
+        beside k. The chance is taken as √(k / (k + h)).
+        """
+        leads = np.arange(1, len(old.mean) + 1)
+        chance = np.clip(np.sqrt(self.since / (self.since + leads)), LEAST_CHANCE, GREATEST_CHANCE)
+        mean = np.clip(self.moved(old.mean), *variable.bounds)
+        gap, old_sd = mean - old.mean, old.distribution.sd
+        new_sd = np.hypot(self.factor * old_sd, NEW_LEVEL_DOUBT * (mean if self.factor != 1 else gap))
+        sd = np.sqrt((1 - chance) * old_sd**2 + chance * new_sd**2)
+        between = (np.minimum.outer(chance, chance) - np.outer(chance, chance)) * np.outer(gap, gap)
+        correlation = correlation_of(between + old.correlations * np.outer(sd, sd))
+        mixture = old.distribution.mixed(Distribution.of(mean, new_sd, variable), chance)
+        return Prediction(old.mean + chance * gap, mixture.quantiles, correlation)
+
+
+def measured(series: Series, at: int) -> Step | None:
+    """The step at a given position: a factor for an amount, else an offset. None if either side has no value."""
+    reach = REFERENCE_YEARS * max(series.season, LASTING_VALUES // REFERENCE_YEARS)
+    seen, cycle = np.flatnonzero(np.isfinite(series.values)), Cycle.of(series)
+    before, after = seen[seen < at][-reach:], seen[seen >= at]
+    if not (len(before) and len(after)):
+        return None
+    since, after = len(after), after[:reach]
+    usual = means_by_season(series.values[before], cycle.slot(before), cycle.slots)[cycle.slot(after)]
+    if series.variable.is_amount and usual.sum() > 0:
+        return Step(at, since, float(series.values[after].sum() / usual.sum()), 0.0)
+    return Step(at, since, 1.0, float(np.mean(series.values[after] - usual)))
+
+
+def found(series: Series) -> Step | None:
+    """The record's plainest step, if it is large, sudden, to a new level, and still holds at the end."""
+    departures = Departures.of(series)
+    values = departures.values
+    splits = np.arange(FEWEST_BEFORE, len(values) - 1)
+    if not len(splits):
+        return None
+    sums, ends = np.append(0.0, np.cumsum(values)), np.minimum(splits + LASTING_VALUES, len(values))
+    counts = ends - splits
+    jumps = (sums[ends] - sums[splits]) / counts - (sums[splits] - sums[splits - FEWEST_BEFORE]) / FEWEST_BEFORE
+    lasting = (values[-1] - running_median(values)[splits - LEVEL_REACH]) * jumps > jumps**2 / 2
+    split = int(splits[np.argmax(lasting * jumps**2 * counts / (counts + FEWEST_BEFORE))])
+    return measured(series, int(departures.time[split])) if _is_step(values[:split], values[split:]) else None
+
+
+def _is_step(before: Floats, after: Floats) -> bool:
+    old = _median(before[-FEWEST_BEFORE:])
+    before, after = before - old, after - old
+    jump, lag = _median(after[:LASTING_VALUES]), min(LASTING_VALUES, len(before) // 3)
+    wandering = robust_spread((before[lag:] - before[:-lag])[None, :])[0] / np.sqrt(2)
+    if abs(jump) <= LEAST_SIZE * wandering + 1e-6 * abs(old):
+        return False
+    sudden = (after[0] - before[-1]) / jump > 0.5
+    holds = after[-1] / jump > 0.5 and np.mean(after / jump > 0.5) >= 0.75
+    return bool(sudden and holds and (running_median(before) / jump).max() < 0.5)
+
+
+def _median(values: Floats) -> float:
+    return float(np.median(values))

@@ -1,0 +1,57 @@
+"""Lone values so far from the rest of their record that `auto` must not build on them, whether or not they are true."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from musim.arrays import Floats, Integers
+from musim.models.auto.departures import (
+    Departures,
+    by_slot,
+    robust_spread,
+    running_median,
+    windows,
+    with_neighbours,
+)
+from musim.series import Series
+
+# How far outside its neighbours a value may lie, in standard deviations of the change from one value to the next.
+# Up to the first it counts in full, and from the second not at all. Chosen on the records in docs/forecast.md.
+DOUBTFUL, WILD = 2.75, 4.0
+LOCAL_REACH = 12  # Changes on each side that show whether the record was unusually lively at that time.
+LEAST_SPREAD = 1e-6  # As a share of the values' size. Less than this is rounding.
+
+
+def tamed(series: Series) -> tuple[Series, Integers]:
+    """The series with each wild value drawn in to what its neighbours suggest, and those values' positions.
+
+    A value is judged against the one before it, the one after it and the level around it, without the seasons, and is
+    wild only if it is far outside all three. So two far values in a row vouch for each other, and a lasting change is
+    left for `steps`.
+    """
+    departures = Departures.of(series)
+    values = departures.values
+    around = windows(values, 1)
+    around[:, 1] = running_median(values)
+    low, expected, high = np.sort(around, axis=1).T
+    excess = np.maximum(values - high, low - values) / _spread_of_changes(departures)
+    kept = np.clip((WILD - excess) / (WILD - DOUBTFUL), 0.0, 1.0)
+    drawn_in = np.clip(departures.restored(expected + kept * (values - expected)), *series.variable.bounds)
+    wild = (kept < 1) & (drawn_in != series.values[departures.time])
+    if not wild.any():
+        return series, departures.time[wild]
+    result = series.values.copy()
+    result[departures.time[wild]] = drawn_in[wild]
+    return replace(series, values=result), departures.time[wild]
+
+
+def _spread_of_changes(departures: Departures) -> Floats:
+    """For each value, the greatest of three: the spread in the whole record, in its season, and in the years around."""
+    values, slot = departures.values, departures.slot
+    changes = np.diff(values, prepend=values[1])
+    moving = changes[changes != 0]  # In a dry season nothing changes, which says nothing of the months with rain.
+    whole = robust_spread(moving[None, :])[0] if len(moving) >= LOCAL_REACH else 0.0
+    seasonal = robust_spread(with_neighbours(by_slot(changes, slot, departures.cycle.slots)))[slot]
+    local = robust_spread(windows(changes, LOCAL_REACH))
+    least = LEAST_SPREAD * (float(np.abs(values).max()) or 1.0) if departures.power else LEAST_SPREAD
+    return np.maximum(np.maximum(seasonal, local), max(whole, least))
