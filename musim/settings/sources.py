@@ -147,6 +147,7 @@ class UrlSource(Fetching):
     kind: Literal["url"]
     url: Address
     credit: str = ""
+    guidance: bool | NotEmpty = False
     stations: tuple[NotEmpty, ...] = ()
     start: Month | None = None
     recheck_months: int = Field(default=24, ge=1)
@@ -171,6 +172,7 @@ class UrlSource(Fetching):
         used = self.placeholders
         if unknown := sorted(used - set(PLACEHOLDERS)):
             raise InvalidValue(Text("settings.no_placeholder", name=unknown[0]), suggest(unknown[0], PLACEHOLDERS))
+        paged_or_json = self.fields or self.records is not None or self.next_page or used & {"page", "offset"}
         for fault, message in (
             ("{" in urlsplit(self.url).netloc, Text("settings.placeholder_in_host")),
             (("station" in used) != bool(self.stations), Text("settings.station_pair")),
@@ -178,6 +180,7 @@ class UrlSource(Fetching):
             ("month" in used and "year" not in used, Text("settings.month_needs_year")),
             ("token" in used and not self.token_env, Text("settings.token_needs_env")),
             (bool(self.next_page and used & {"page", "offset"}), Text("settings.paged_twice")),
+            (bool(self.guidance and paged_or_json), Text("settings.guidance_is_a_file")),
         ):
             if fault:
                 raise InvalidValue(message)

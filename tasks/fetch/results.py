@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ import pandas as pd
 from musim.disk import checksum
 from musim.errors import MusimError
 from musim.readers import Reading
+from musim.settings.files import ReadOptions
 from musim.settings.sources import Fetching
 from tasks.fetch.faults import GivenUp, as_fault
 
@@ -30,15 +31,22 @@ _NOT_MEANING = {
 }
 
 
+class UnreadGuidance(NamedTuple):
+    """A guidance file's source and options. Ingest reads it, once the stations that a grid needs are known."""
+
+    source: str
+    options: ReadOptions
+
+
 @dataclass(frozen=True, eq=False)
 class Download:
-    """One file as it came, with the observations, indices or guidance that were read from it."""
+    """One file as it came, with its observations or indices, or else how to read it as guidance."""
 
     name: str
     data: bytes
     reading: Reading | None = None
     indices: pd.DataFrame | None = None
-    guidance: pd.DataFrame | None = None
+    guidance: UnreadGuidance | None = None
 
 
 @dataclass(frozen=True)
@@ -96,8 +104,10 @@ class Ledger:
 
 def _content_checksum(download: Download) -> str:
     """A checksum of what was read. The bytes would not do: many services stamp them with the request's time."""
+    if download.guidance is not None:
+        return stamp_of(download.data)
     reading = download.reading
-    tables = [download.indices, download.guidance] if reading is None else [reading.observations, reading.stations]
+    tables = [download.indices] if reading is None else [reading.observations, reading.stations]
     hashes = (pd.util.hash_pandas_object(table, index=False) for table in tables if table is not None)
     return stamp_of(b"".join(np.sort(rows.to_numpy()).tobytes() for rows in hashes))
 

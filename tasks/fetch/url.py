@@ -17,10 +17,11 @@ from tasks.fetch.client import Answer, Client
 from tasks.fetch.faults import Refused, check_text, is_web_page, web_page_fault
 from tasks.fetch.fields import as_table
 from tasks.fetch.progress import tell, with_progress
-from tasks.fetch.results import Download, Ledger
+from tasks.fetch.results import Download, Ledger, UnreadGuidance
 from tasks.fetch.template import Part, is_past_rechecking, parts
 
 WORKBOOK_OR_ZIP = (b"PK", b"\xd0\xcf\x11\xe0")
+NETCDF = (b"CDF", b"\x89HDF")
 
 
 def fetch(source: UrlSource, client: Client, ledger: Ledger, variables: Variables, today: date) -> None:
@@ -75,6 +76,9 @@ class _Fetcher:
         paged = bool(self.counts_pages or self.source.next_page or answer.next_link)
         # That the first page is unchanged would say nothing about the others.
         entry = {} if paged else {**answer.validators, "url": public}
+        if self.source.guidance:
+            self.ledger.keep(part.key, self._as_guidance(part, answer, place), entry)
+            return
         if self.source.fields or self.source.records is not None or json_pages.is_json(answer.data):
             download = self._from_json(part, answer, place)
         elif paged:
@@ -82,6 +86,15 @@ class _Fetcher:
         else:
             download = Download(part.name, answer.data, self._read_file(part, answer, place))
         self._keep(part, download, entry)
+
+    def _as_guidance(self, part: Part, answer: Answer, place: str) -> Download:
+        if is_web_page(answer.data):
+            raise web_page_fault(place)
+        if not answer.data.startswith((*WORKBOOK_OR_ZIP, *NETCDF)):
+            check_text(answer.data, place, measured=answer.measured)
+        name = self.source.name if self.source.guidance is True else str(self.source.guidance)
+        data = self.client.token.hide_bytes(answer.data)
+        return Download(part.name, data, guidance=UnreadGuidance(name, self._options(part)))
 
     def _keep(self, part: Part, download: Download | None, entry: dict[str, str]) -> None:
         """Pass a download on. One with a refused sheet or member is asked for, and reported, until it reads whole."""

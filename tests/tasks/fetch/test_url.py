@@ -261,7 +261,7 @@ def test_a_file_in_doubt_names_the_setting_that_settles_it(server, get):
 
 
 def test_an_unforeseen_error_is_a_failure_without_the_token(server, get, monkeypatch):
-    def broken(*arguments):
+    def broken(*arguments, **keywords):
         raise KeyError(SECRET)
 
     monkeypatch.setattr("tasks.fetch.url.read_bytes", broken)
