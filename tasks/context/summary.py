@@ -60,7 +60,7 @@ class Summary:
         fits = Text("summary.fits_file")
         return [
             *([self.origin_note] if self.origin_note else []),
-            *section(Text("summary.held"), self.held, "musim status --json"),
+            *section(Text("summary.held"), self.held, Text("summary.observations_file"), shown=5),
             *section(Text("summary.alerts"), self.alerts, "musim alerts", shown=5),
             *section(Text("summary.skipped"), self.skipped, fits, shown=5),
             *section(Text("summary.failed_models"), self.failed_models, fits),

@@ -2,13 +2,20 @@
 
 import json
 import re
+from collections.abc import Collection
+from typing import Any
 
 import pandas as pd
 from prefect import get_run_logger
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 
+from musim.alerts.wording import message
 from musim.columns.base import SERIES_KEY
+from musim.columns.forecasts import NOT_APPLICABLE
 from musim.periods import add_months
+from musim.quality.flags import HELD, has_flag
+from musim.quality.notes import held_notes
+from musim.translations.text import Text, loads, terminal_language
 from storage import queries, tables
 from tasks.context.prefect_task import stage
 from tasks.context.run import Run
@@ -24,42 +31,75 @@ def summarise(run: Run, checked: pd.DataFrame, origin: str) -> None:
     alerts = queries.open_alerts(run.store)
     summary = run.summary
     summary.origin = origin
-    unseen = alerts[~alerts["acknowledged"] & ~alerts["muted"]]
-    summary.alerts = [f"{row.kind} [{row.id}]: {row.message}" for row in unseen.itertuples()]
+    summary.alerts = _alert_lines(run, alerts[~alerts["acknowledged"] & ~alerts["muted"]])
+    held = _held_lines(checked)
+    summary.held = list(held.values())
     summary.warnings += _idle_rules(run, revisions)
-    _describe_fits(run, queries.of_revisions(run.store, tables.FITS, revisions))
+    _describe_fits(run, queries.of_revisions(run.store, tables.FITS, revisions), held)
     if failure := beat(run.settings.schedule.heartbeat_url_env):
         summary.warnings.append(failure)
     get_run_logger().info("%s", summary.text())
     try:
         _leave_artifacts(run, revisions, alerts)
     except Exception as error:  # noqa: BLE001 - the feeds are out, whatever has become of Prefect's server
-        summary.warnings.append(f"Prefect did not take the run's artifacts ({type(error).__name__}).")
+        summary.warnings.append(Text("summary.no_artifacts", kind=type(error).__name__))
+
+
+def _alert_lines(run: Run, alerts: pd.DataFrame) -> list[str]:
+    names = queries.stations(run.store, set(alerts["station"])).set_index("station")["name"].to_dict()
+    language = terminal_language()
+    return [
+        f"{row['kind']} [{row['id']}]: {message(row, language, run.variables, names.get(row['station'], ''))}"
+        for row in alerts.to_dict("records")
+    ]
+
+
+def _held_lines(checked: pd.DataFrame) -> dict[tuple[str, str], str]:
+    """A line for each series with held values, the one with the latest first: that is this month's slip."""
+    held = checked[has_flag(checked["flag"], HELD)]
+    notes = held_notes(held, in_project=True)
+    latest_first = held.sort_values("period", ascending=False, kind="stable")[SERIES_KEY].drop_duplicates()
+    return {
+        (station, variable): Text(
+            "summary.series_note", station=station, variable=variable, note=notes[station, variable]
+        )
+        for station, variable in latest_first.itertuples(index=False, name=None)
+    }
 
 
 def _idle_rules(run: Run, revisions: pd.DataFrame) -> list[str]:
     series = list(revisions[SERIES_KEY].itertuples(index=False, name=None))
     return [
-        f"[[series]] number {number} in musim.toml matches no series. Check its station and variable."
+        Text("summary.idle_rule", number=number)
         for number, rule in enumerate(run.settings.series, start=1)
         if not any(rule.matches(*key) for key in series)
     ]
 
 
-def _describe_fits(run: Run, fits: pd.DataFrame) -> None:
+def _describe_fits(run: Run, fits: pd.DataFrame, held: Collection[tuple[str, str]]) -> None:
     summary, published = run.summary, fits[fits["published"]]
     summary.forecast = len(published)
     skipped = fits[fits["status"].isin(["too_short", "silent"])].sort_values("status", ascending=False, kind="stable")
     summary.skipped = [
-        f"{row.station} {row.variable} is {str(row.status).replace('_', ' ')}: {row.note}"
-        for row in skipped.itertuples()
+        Text("summary.silent" if row["status"] == "silent" else "summary.too_short", **_named(row))
+        for row in skipped.to_dict("records")
     ]
-    for model, rows in fits[fits["status"] == "failed"].groupby("model"):
-        first = rows.iloc[0]
-        example = f"{first['station']} {first['variable']}: {first['note']}"
-        summary.failed_models.append(f"{model} in {len(rows):,} series, such as {example}")
-    common = published.loc[published["note"] != "", "note"].value_counts().head(3)
-    summary.notes[:0] = [f"{count:,} series: {note}" for note, count in common.items()]
+    # A model that does not suit a series, as hw-mul does not suit a dry month, is no news.
+    for model, rows in fits[(fits["status"] == "failed") & (fits["failure"] != NOT_APPLICABLE)].groupby("model"):
+        first = rows.head(1).to_dict("records")[0]
+        summary.failed_models.append(Text("summary.failed_model", model=model, count=len(rows), **_named(first)))
+    holding = pd.MultiIndex.from_frame(published[SERIES_KEY]).isin(list(held))  # Their notes are listed apart.
+    counts = published.loc[(published["note"] != "") & ~holding, "note"].value_counts()
+    examples = published.drop_duplicates("note").set_index("note", drop=False).loc[counts.index[:3]]
+    summary.notes[:0] = [
+        Text("summary.common_note", count=counts[row["note"]], note=_named(row)["note"])
+        for row in examples.to_dict("records")
+    ]
+
+
+def _named(fit: dict[Any, Any]) -> dict[str, str]:
+    """A fit's series and its note, which is translatable unless an earlier release stored it."""
+    return {"station": fit["station"], "variable": fit["variable"], "note": loads(fit["note_text"]) or fit["note"]}
 
 
 def _leave_artifacts(run: Run, revisions: pd.DataFrame, alerts: pd.DataFrame) -> None:
