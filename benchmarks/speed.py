@@ -3,7 +3,7 @@
     python benchmarks/speed.py [FILE...] [--series 6]
 
 With no file it uses 30-year stretches of the Pacific sea temperatures that come with statsmodels. It also times a warm
-`musim forecast` of one series. Exits with 1 if Musim needs more than a fiftieth of the peer's CPU.
+`musim forecast` of one series. Exits with 1 if Musim needs more than 1/200 of the peer's CPU.
 """
 
 import argparse
@@ -25,7 +25,7 @@ from musim.forecasting import Job, refit, warm_up
 from musim.series import Series
 from musim.splitting import split_series
 
-TARGET = 50
+TARGET = 200
 
 
 def stretches(table: pd.DataFrame, count: int) -> list[Series]:

@@ -55,7 +55,8 @@ def _conclusion(study: Study, say: Words) -> Iterator[Block]:
     if best := study.best:
         shown = max(_RECENT[study.series.frequency], study.horizon)
         drawing = charts.fan(study.series, None, best.prediction, say("forecast_by", model=best.name), say, shown)
-        yield Charts([drawing], ["observed", *_FORECAST_KEY])
+        gaps = ["gap"] * bool(np.isnan(study.series.values[-shown:]).any())
+        yield Charts([drawing], ["observed", *_FORECAST_KEY, *gaps])
 
 
 def _ranking(study: Study, say: Words) -> Iterator[Block]:
