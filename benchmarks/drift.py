@@ -1,20 +1,19 @@
-"""False alerts and found faults on simulated networks.
+"""False alerts and found faults on simulated networks, counted in the messages that a channel would be sent.
 
     python benchmarks/drift.py                 every scenario, with a quick stand-in forecaster
     python benchmarks/drift.py --refit         a smaller run with the forecasts that `musim run` publishes
 
-Each network is backfilled over four years as it is, when every drift alert is false. It is then backfilled over a year
-from each of four starts, with a fault planted in a fifth of its gauges and a fifth of its thermometers.
+Each network is run month by month for four years as it is, when every alert of a fault is false. It is then run for
+a year from each of four starts, with a fault planted in a fifth of its gauges and a fifth of its thermometers.
 """
 
 import argparse
 import time
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
-from drift_faults import DRIFT_KINDS, backfill, found, plant_and_watch, simple_track_record
+from drift_faults import Network, planted, report_found, report_unprompted, simple_track_record, unprompted
 from scipy.special import gammaincinv, ndtr
 
 from musim.columns.base import SERIES_KEY
@@ -35,11 +34,13 @@ class Scenario:
     years: int = 20
     warming: float = 0.0  # °C a decade
     apart: bool = False  # too far apart to be neighbours
+    shared: tuple[float, float] = (0.3, 0.5)  # the part of rain and of temperature that stations side by side share
+    span: float = 1.0  # of a region of 660 by 1,650 km
 
 
 SCENARIOS = (
     Scenario("20 years"),
-    Scenario("20 years, no neighbours", apart=True),
+    Scenario("20 years, close stations", shared=(0.85, 0.85), span=0.05),
     Scenario("5 years", years=5),
     Scenario("20 years, no neighbours, warming 0.3 °C a decade", warming=0.3, apart=True),
 )
@@ -52,16 +53,19 @@ def simulate(scenario: Scenario, count: int, rng: np.random.Generator) -> tuple[
     a lag-one correlation of 0.2; it varies by 40% of its mean in the wettest month and by 75% in the driest.
     """
     periods = months_between(add_months(ORIGINS[0], -12 * scenario.years), ORIGINS[-1])
-    place = rng.uniform((-9, 105), (-3, 120), (count, 2))
+    place = (-9, 105) + scenario.span * rng.uniform(0, (6, 15), (count, 2))
     if scenario.apart:
         place = np.c_[np.arange(count) // 24 * 10 - 40, np.arange(count) % 24 * 15 - 170]
     month = np.arange(len(periods))
     wet = (1 + np.cos(2 * np.pi * (month - rng.uniform(-1, 2, (count, 1))) / 12)) / 2
     mean = rng.uniform(40, 120, (count, 1)) + rng.uniform(150, 350, (count, 1)) * wet
     shape = (0.75 - 0.35 * wet) ** -2
+    warming = scenario.warming * month / 120
     values = {
-        "rainfall": (gammaincinv(shape, ndtr(_weather(place, len(month), 0.2, 0.3, rng))) * mean / shape).round(),
-        "temp_mean": 27.5 - wet + 0.4 * _weather(place, len(month), 0.5, 0.5, rng) + scenario.warming * month / 120,
+        "rainfall": (
+            gammaincinv(shape, ndtr(_weather(place, len(month), 0.2, scenario.shared[0], rng))) * mean / shape
+        ).round(),
+        "temp_mean": 27.5 - wet + 0.4 * _weather(place, len(month), 0.5, scenario.shared[1], rng) + warming,
     }
     ids = pd.Index([f"{number:03d}" for number in range(count)], name="station")
     tables = {
@@ -106,47 +110,34 @@ def refitted_track_record(observations: pd.DataFrame, first: str) -> pd.DataFram
     return score(pd.concat(parts).assign(kind="hindcast"), observations)
 
 
-def _with_faults(record: pd.DataFrame, forecaster, broken: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
-    """The track record with the faulty series forecast anew, so that the forecaster adapts to the fault."""
-    start = faults["start"].iloc[0]
-    anew = forecaster(broken.merge(faults[SERIES_KEY]), start)
-    return pd.concat([record, anew]).drop_duplicates([*SERIES_KEY, "period"], keep="last")
-
-
-def measure(scenario: Scenario, networks: int, count: int, forecaster, seed: int) -> dict[str, str]:
+def measure(scenario: Scenario, networks: int, count: int, forecaster, seed: int) -> None:
     false, series_months, outcomes = [], 0, []
-    for network in range(networks):
-        rng = np.random.default_rng([seed, network])
-        observations, stations = simulate(scenario, count, rng)
-        record = forecaster(observations, SCORED_FROM)
-        alerts = backfill(observations, stations, record, ORIGINS)
-        false += list(alerts.loc[alerts["kind"].isin(DRIFT_KINDS), "kind"])
-        series_months += (observations["period"] >= ORIGINS[0]).sum()
-        rescore = partial(_with_faults, record, forecaster)
-        outcomes += [plant_and_watch(observations, stations, alerts, start, rng, rescore) for start in FAULT_STARTS]
-    by_variable = dict(list(pd.concat(outcomes).groupby("variable")))
-    counts = " + ".join(f"{false.count(kind)} {kind}" for kind in DRIFT_KINDS) + f" in {series_months:,}"
-    return {
-        "false alerts per 1,000 series-months": f"{1000 * len(false) / series_months:.2f} ({counts})",
-        "1 °C steps found in 12 months": found(by_variable["temp_mean"]),
-        "40% gauges found in 12 months": found(by_variable["rainfall"]),
-    }
+    for number in range(networks):
+        rng = np.random.default_rng([seed, number])
+        values, stations = simulate(scenario, count, rng)
+        network = Network(values, stations, forecaster(values, SCORED_FROM))
+        memories, entries, months = unprompted(network, [add_months(ORIGINS[0], -1), *ORIGINS])
+        false.append(entries)
+        series_months += months
+        outcomes += [planted(network, memories, start, rng) for start in FAULT_STARTS]
+    report_unprompted(pd.concat(false), series_months)
+    report_found(pd.concat(outcomes))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--refit", action="store_true", help="use Musim's own forecasts, on the first scenario")
-    parser.add_argument("--networks", type=int, help="networks per scenario (default: 2, or 1 with --refit)")
+    parser.add_argument("--networks", type=int, help="networks per scenario", default=1)
     parser.add_argument("--stations", type=int, help="stations per network (default: 200, or 20 with --refit)")
+    parser.add_argument("--scenario", type=int, action="append", help="only this one, counted from 0")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     forecaster = refitted_track_record if options.refit else simple_track_record
-    networks = options.networks or (1 if options.refit else 2)
+    networks = options.networks
     stations = options.stations or (20 if options.refit else 200)
-    for scenario in SCENARIOS[:1] if options.refit else SCENARIOS:
-        print(f"{scenario.name} (simulated)")
-        for name, result in measure(scenario, networks, stations, forecaster, options.seed).items():
-            print(f"  {name}: {result}", flush=True)
+    for number in options.scenario or range(1 if options.refit else len(SCENARIOS)):
+        print(f"{SCENARIOS[number].name} (simulated)")
+        measure(SCENARIOS[number], networks, stations, forecaster, options.seed)
     print(f"CPU time: {time.process_time():.0f} s")
 
 

@@ -1,6 +1,8 @@
-"""What the two drift benchmarks share: plant faults, forecast, run the monitors month by month, and count."""
+"""What the two drift benchmarks share: run the months as a project does, plant faults, and read the messages."""
 
-from collections.abc import Callable, Sequence
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -10,25 +12,136 @@ from scipy.special import ndtr
 from musim.alerts.monitor import Evidence, monitor
 from musim.columns.alerts import ALERTS
 from musim.columns.base import SERIES_KEY
+from musim.columns.outbox import OUTBOX
 from musim.columns.scores import SCORES
 from musim.periods import add_months, month_number, month_numbers, months_between
+from musim.quality.checks import flag_values
 from musim.settings.alerts import AlertSettings
+from musim.settings.channels import Channel
 from musim.variables import Variables
+from tasks.notify import compose
 
-DRIFT_KINDS = ["level_shift", "accuracy_drift"]
-CATCH, STEP, WITHIN = 0.4, 1.0, 12
+FAULT_KINDS = ["level_shift", "accuracy_drift", "suspect_value"]
+SIZES = {"rainfall": (0.2, 0.3, 0.4, 0.6), "temp_mean": (0.5, 1, 2, 3)}  # the share lost, and the step in °C
+WITHIN, SHARE_BROKEN = 12, 0.2
+CHANNELS = (
+    Channel(name="all", url_env="UNUSED"),
+    Channel(name="critical", url_env="UNUSED", min_severity="critical"),
+)
+_ENTRY = ["channel", "origin", "station", "variable", "kind", "severity", "change"]
 
 
-def plant(observations: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
-    """From its start on, a faulty gauge catches 40% and a faulty thermometer is 1 °C off."""
-    rows = observations.merge(faults, on=SERIES_KEY, how="left")
-    faulty = (rows["period"] >= rows["start"]).to_numpy()
-    broken = np.where(rows["variable"] == "rainfall", CATCH * rows["value"], rows["value"] + STEP * rows["sign"])
-    return observations.assign(value=np.where(faulty, broken, rows["value"]))
+@dataclass(frozen=True, eq=False)
+class Memory:
+    """What a project's store keeps for the monitors from one month to the next."""
+
+    alerts: pd.DataFrame = field(default_factory=ALERTS.empty)
+    outbox: pd.DataFrame = field(default_factory=OUTBOX.empty)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Monthly values before quality control, their stations, and the scores of their forecasts, if any."""
+
+    values: pd.DataFrame
+    stations: pd.DataFrame
+    track_record: pd.DataFrame = field(default_factory=SCORES.empty)
+
+
+def monthly_runs(network: Network, origins: Sequence[str], memory: Memory) -> Iterator[Memory]:
+    """The memory after each month's quality control, monitors and composing of messages, with default settings."""
+    variables, stations = Variables(), network.stations
+    for origin in origins:
+        checked = flag_values(network.values[network.values["period"] <= origin].reset_index(drop=True), variables)
+        today = date.fromisoformat(add_months(origin, 1) + "-10")
+        evidence = Evidence(origin, today, variables, checked, stations, network.track_record)
+        alerts = monitor(evidence, memory.alerts, AlertSettings()).alerts
+        new = compose(alerts, memory.outbox, CHANNELS, origin=origin, title="", variables=variables, stations=stations)
+        memory = Memory(alerts, pd.concat([memory.outbox, new], ignore_index=True))
+        yield memory
+
+
+def told(memory: Memory, after: str) -> pd.DataFrame:
+    """A row for each alert that a message told of as open, after that origin."""
+    rows = [
+        {**entry, "channel": channel, "origin": message["origin"]}
+        for channel, message in zip(memory.outbox["channel"], map(json.loads, memory.outbox["payload"]), strict=True)
+        for entry in message["alerts"]
+        if message["origin"] > after and entry["state"] == "open"
+    ]
+    return pd.DataFrame(rows, columns=_ENTRY)
+
+
+def unprompted(network: Network, origins: Sequence[str]) -> tuple[dict[str, Memory], pd.DataFrame, int]:
+    """Run the network as it is: the memory by origin, the faults told of, and the series-months that were watched.
+
+    The first run tells of all that the history holds, so it is not counted.
+    """
+    memories = dict(zip(origins, monthly_runs(network, origins, Memory()), strict=True))
+    entries = told(memories[origins[-1]], origins[0]).query("channel == 'all' and change == 'opened'")
+    months = network.values["value"].notna() & network.values["period"].isin(origins[1:])
+    return memories, entries[entries["kind"].isin(FAULT_KINDS)], int(months.sum())
+
+
+def planted(network: Network, memories: dict[str, Memory], start: str, rng: np.random.Generator) -> pd.DataFrame:
+    """Break a fifth of the series from `start` on, and give the months until each channel is told of each.
+
+    Only a message that names the station and the variable counts. The forecasts would adapt to a fault, and are
+    not made again, so `accuracy_drift` is given no chance to find it.
+    """
+    months, before = months_between(start, add_months(start, WITHIN - 1)), add_months(start, -1)
+    chosen = _candidates(network, memories, months).groupby("variable").sample(frac=SHARE_BROKEN, random_state=rng)
+    sizes = [SIZES[variable][(index + month_number(start)) % 4] for index, variable in enumerate(chosen["variable"])]
+    faults = chosen[SERIES_KEY].assign(size=sizes, sign=rng.choice([-1, 1], len(chosen)))
+    *_, memory = monthly_runs(
+        Network(_broken(network.values, faults, start), network.stations), months, memories[before]
+    )
+    entries = told(memory, before)
+    entries = entries[entries["kind"].isin(FAULT_KINDS)]
+    entries["delay"] = [month_number(origin) - month_number(before) for origin in entries["origin"]]
+    for channel in CHANNELS:
+        delay = entries[entries["channel"] == channel.name].groupby(SERIES_KEY)["delay"].min()
+        faults = faults.join(delay.rename(channel.name), on=SERIES_KEY)
+    return faults
+
+
+def _broken(values: pd.DataFrame, faults: pd.DataFrame, start: str) -> pd.DataFrame:
+    rows = values.merge(faults, on=SERIES_KEY, how="left")
+    leaking, stepped = rows["value"] * (1 - rows["size"]), rows["value"] + rows["size"] * rows["sign"]
+    broken = leaking.where(rows["variable"] == "rainfall", stepped).round(1)
+    return values.assign(value=np.where(rows["size"].notna() & (rows["period"] >= start), broken, rows["value"]))
+
+
+def _candidates(network: Network, memories: dict[str, Memory], months: list[str]) -> pd.DataFrame:
+    """The series with three years of history that report in half of these months and, unbroken, raise no alert."""
+    values, alerts = network.values.dropna(subset="value"), memories[months[-1]].alerts
+    counts = values.assign(before=values["period"] < months[0], during=values["period"].isin(months))
+    counts = counts.groupby(SERIES_KEY)[["before", "during"]].sum().query("before >= 36 and during >= 6")
+    lasting = alerts["kind"].isin(FAULT_KINDS) & ((alerts["resolved"] >= months[0]) | (alerts["state"] == "open"))
+    return counts[~counts.index.isin(pd.MultiIndex.from_frame(alerts.loc[lasting, SERIES_KEY]))].reset_index()
+
+
+def report_unprompted(entries: pd.DataFrame, series_months: int) -> None:
+    """Print how often a message told of a fault that nobody planted."""
+    kinds = ", ".join(f"{count} {kind}" for kind, count in entries["kind"].value_counts().items())
+    critical = (entries["severity"] == "critical").sum()
+    print(f"  Told of with nothing planted: {1000 * len(entries) / series_months:.2f} per 1,000 series-months")
+    print(f"    ({kinds} in {series_months:,}; {critical} critical)", flush=True)
+
+
+def report_found(faults: pd.DataFrame) -> None:
+    """Print, by size, the share of faults told of within a year and the median delay of those."""
+    for (variable, size), own in faults.groupby(["variable", "size"]):
+        fault = f"{size:.0%} lost" if variable == "rainfall" else f"{size:g} °C"
+        delays = own["all"].dropna()
+        found = f"{len(delays) / len(own):.0%} of {len(own)}" + (
+            f", in {delays.median():g} months" if len(delays) else ""
+        )
+        print(f"  {fault}: {found}; as critical {own['critical'].notna().mean():.0%}", flush=True)
 
 
 def simple_track_record(observations: pd.DataFrame, first: str) -> pd.DataFrame:
-    """Lead-1 scores of a quick adaptive forecaster, for backfills too large to refit every model.
+    """Lead-1 scores of a quick adaptive forecaster, for networks too large to refit every model.
 
     It adds a smoothed anomaly (weight 0.3, damped by half) to the earlier years' calendar-month mean, on cube roots
     for rain. Its spread is that of its own earlier errors in that calendar month and the two beside it.
@@ -62,56 +175,3 @@ def _simple_forecasts(values: np.ndarray, months: np.ndarray) -> tuple[np.ndarra
         for sums, term in ((total, value), (years, value * 0 + 1), (squares, error**2), (errors, error * 0 + 1)):
             sums[:, month] += np.nan_to_num(term)
     return centre, spread
-
-
-def backfill(
-    observations: pd.DataFrame, stations: pd.DataFrame, track_record: pd.DataFrame, origins: Sequence[str]
-) -> pd.DataFrame:
-    """The alerts that a backfill of these origins opens, with the default settings.
-
-    `leads` marks those that a live run would have sent: they followed no other alert when they opened.
-    """
-    alerts, leads = ALERTS.empty(), []
-    for origin in origins:
-        evidence = Evidence(origin, date.today(), Variables(), observations, stations, track_record)
-        alerts = monitor(evidence, alerts, AlertSettings(), hindcast=True).alerts
-        leads += list(alerts["related"][len(leads) :] == "")
-    return alerts.assign(leads=leads)
-
-
-def plant_and_watch(
-    observations: pd.DataFrame,
-    stations: pd.DataFrame,
-    quiet_alerts: pd.DataFrame,
-    start: str,
-    rng: np.random.Generator,
-    track_record: Callable[[pd.DataFrame, pd.DataFrame], pd.DataFrame],
-) -> pd.DataFrame:
-    """Break a fifth of the series from `start` on, and give each one's `delay`: months of fault until its first alert.
-
-    A regional alert does not count. `track_record(broken observations, faults)` gives the forecasts' scores.
-    """
-    months = months_between(start, add_months(start, WITHIN - 1))
-    series = _candidates(observations, quiet_alerts, months).groupby("variable").sample(frac=0.2, random_state=rng)
-    faults = series[SERIES_KEY].assign(start=start, sign=rng.choice([-1, 1], len(series)))
-    broken = plant(observations[observations["period"] <= months[-1]], faults)
-    alerts = backfill(broken, stations, track_record(broken, faults), months[2:])  # an alert takes three months
-    alerts = alerts[alerts["kind"].isin(DRIFT_KINDS)]
-    delay = alerts.assign(delay=month_numbers(alerts["opened"]) - month_number(start) + 1)
-    return faults.join(delay.groupby(SERIES_KEY)["delay"].min(), on=SERIES_KEY)
-
-
-def _candidates(observations: pd.DataFrame, alerts: pd.DataFrame, months: list[str]) -> pd.DataFrame:
-    """The series with three years of history that report in half of these months and have no drift alert in them."""
-    usable = observations[observations["usable"]]
-    counts = usable.assign(before=usable["period"] < months[0], during=usable["period"].isin(months))
-    counts = counts.groupby(SERIES_KEY)[["before", "during"]].sum().query("before >= 36 and during >= 6")
-    lasting = (alerts["opened"] <= months[-1]) & ((alerts["resolved"] >= months[0]) | (alerts["state"] == "open"))
-    alerted = pd.MultiIndex.from_frame(alerts.loc[lasting & alerts["kind"].isin(DRIFT_KINDS), SERIES_KEY])
-    return counts[~counts.index.isin(alerted)].reset_index()
-
-
-def found(faults: pd.DataFrame) -> str:
-    """The share found in time, and the median delay of all, counting one never found as endless."""
-    share, delay = (faults["delay"] <= WITHIN).mean(), faults["delay"].fillna(np.inf).median()
-    return f"{share:.1%} of {len(faults)}, median {delay:g} months"

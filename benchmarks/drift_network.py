@@ -1,10 +1,10 @@
-"""The alert rate of a real network, and the share of faults found when they are planted in its data.
+"""The alert rate of a real network, and the share of faults told of when they are planted in its data.
 
-    musim backfill --project PROJECT --from 2016-07 --to 2021-06
-    python benchmarks/drift_network.py PROJECT [--list]
+    python benchmarks/drift_network.py ../shared/network/observations.csv --stations ../shared/network/stations.csv
+    python benchmarks/drift_network.py ../shared/office/citarum_daily_rain.csv --variable rainfall --copies 20
 
-The monitors are backfilled over the project's stored observations and track record. Nothing is refitted or written.
-Planted faults are left to level_shift alone, because the stored forecasts would not have adapted to them.
+Its rainfall and mean temperature are run month by month, as a project's would be, but with no forecasts. A year of
+faults is planted from every seventh month, so that they start in every season.
 """
 
 import argparse
@@ -13,46 +13,51 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from drift_faults import DRIFT_KINDS, WITHIN, backfill, found, plant_and_watch
+from drift_faults import SIZES, WITHIN, Network, planted, report_found, report_unprompted, unprompted
 
-from musim.columns.scores import SCORES
-from musim.periods import months_between
-from musim.quality.checks import flag_values
-from musim.variables import Variables
-from storage import queries
-from storage.store import Store
-from tasks.context.project import Project
+import musim
+from musim.columns.observations import CHECKED, STATIONS
+from musim.periods import add_months, months_between
 
 
-def report_rate(alerts: pd.DataFrame, series_months: int) -> None:
-    counts = alerts.assign(alerts=1, notifications=alerts["leads"]).groupby("kind")[["alerts", "notifications"]].sum()
-    counts.loc["both drift kinds"] = counts.reindex(DRIFT_KINDS).sum().astype(int)
-    print(f"{series_months:,} observed series-months")
-    print(counts.join((1000 * counts / series_months).round(1).add_suffix(" per 1,000")).to_string())
+def read_network(file: Path, stations: Path | None, variable: str | None) -> Network:
+    rows = musim.read(file, **({"variable": variable} if variable else {}))
+    values = CHECKED.conform(rows[rows["variable"].isin(list(SIZES))].assign(arrival=1, usable=True, days=30))
+    values["flag"] = ""
+    places = pd.read_csv(stations, dtype={"station": str}) if stations else values[["station"]].drop_duplicates()
+    return Network(values, STATIONS.conform(places))
+
+
+def side_by_side(network: Network, copies: int) -> Network:
+    """Copies of a small network, too far apart to be neighbours, so that one run can plant many faults."""
+    values, stations = [], []
+    for copy in range(copies):
+        place = {"latitude": copy // 24 * 10.0 - 20, "longitude": copy % 24 * 15.0 - 170}
+        values.append(network.values.assign(station=f"{copy} " + network.values["station"]))
+        stations.append(network.stations.assign(station=f"{copy} " + network.stations["station"], **place))
+    return Network(pd.concat(values, ignore_index=True), pd.concat(stations, ignore_index=True))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("project", type=Path, help="a backfilled project with rainfall and temperatures")
-    parser.add_argument("--list", action="store_true", help="also print each drift alert")
+    parser.add_argument("file", type=Path, help="observations, in any layout that Musim reads")
+    parser.add_argument("--stations", type=Path, help="a table of station, latitude and longitude")
+    parser.add_argument("--variable", help="what the file holds, if it does not say")
+    parser.add_argument("--years", type=int, default=8, help="how many of the last years to run")
+    parser.add_argument("--copies", type=int, default=1, help="plant in this many copies of a small network")
+    parser.add_argument("--rounds", type=int, default=1, help="how many times to plant at each start")
     options = parser.parse_args()
-    store = Store(Project.at(options.project).store)
-    observations, record = flag_values(queries.monthly(store), Variables()), queries.track_record(store)
-    stations = queries.stations(store, set(observations["station"]))
-    origins = months_between(record["origin"].min(), record["origin"].max())
-
-    alerts = backfill(observations, stations, record, origins)
-    print(f"Origins {origins[0]} to {origins[-1]}")
-    report_rate(alerts, int((observations["usable"] & observations["period"].isin(origins)).sum()))
-    for alert in alerts[alerts["kind"].isin(DRIFT_KINDS)].itertuples() if options.list else ():
-        print(alert.opened, alert.resolved or "open   ", "notified" if alert.leads else "related ", alert.message)
-    rng = np.random.default_rng(0)
-    planted = [
-        plant_and_watch(observations, stations, alerts, start, rng, lambda *_: SCORES.empty())
-        for start in origins[: 1 - WITHIN : 2]
-    ]
-    for variable, faults in pd.concat(planted).groupby("variable"):
-        print(f"{variable}, planted faults found in {WITHIN} months: {found(faults)}")
+    network = read_network(options.file, options.stations, options.variable)
+    last = network.values["period"].max()
+    origins = months_between(add_months(last, -12 * options.years), last)
+    print(f"{options.file.name}, {origins[1]} to {last}")
+    memories, entries, series_months = unprompted(network, origins)
+    report_unprompted(entries, series_months)
+    if options.copies > 1:
+        network = side_by_side(network, options.copies)
+        memories, _, _ = unprompted(network, origins)
+    rng, starts = np.random.default_rng(0), origins[1 : 1 - WITHIN : 7] * options.rounds
+    report_found(pd.concat([planted(network, memories, start, rng) for start in starts]))
     print(f"CPU time: {time.process_time():.0f} s")
 
 
