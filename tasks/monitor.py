@@ -1,5 +1,7 @@
 """Monitor: bring the alerts up to date, and put each channel's news of them in the outbox."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from musim.alerts import monitor as monitors
@@ -22,6 +24,8 @@ def monitor(run: Run, ingested: Ingested, origin: str, *, hindcast: bool = False
         known = as_known_at(ingested.checked, origin, run.variables, keep_suspect=settings.quality.keep_suspect)
         ingested = ingested._replace(checked=known)
     evidence = _evidence(run, ingested, origin)
+    if not hindcast:
+        evidence = replace(evidence, guidance=queries.guidance(store))
     found = monitors.monitor(evidence, store.read(tables.ALERTS), settings.alerts, hindcast=hindcast)
     store.replace(tables.ALERTS, found.alerts)
     paths = store.read(tables.DRIFT)

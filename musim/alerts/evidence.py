@@ -8,6 +8,7 @@ import pandas as pd
 
 from musim.alerts.alert import Finding
 from musim.columns.forecasts import FITS, FORECASTS, OUTLOOKS
+from musim.columns.guidance import GUIDANCE
 from musim.columns.observations import STATIONS
 from musim.columns.scores import SCORES
 from musim.variables import Variables
@@ -20,7 +21,7 @@ class Evidence:
     `observations` is `CHECKED`, the whole record. `track_record` is `SCORES` of the published forecasts at lead 1,
     one per series and month. `forecasts`, `outlooks` and `fits` are this origin's. `wanted_models` has station,
     variable and model. `refused` and `failed_sources` give the `Text` of each file and source that is at fault now,
-    and `findings` what else the ingest stage found. `guidance` is other people's monthly forecasts, as `FORECASTS`.
+    and `findings` what else the ingest stage found. `guidance` is `GUIDANCE`, all that stands.
     `live_origin` is that of the last monthly run, if there has been one.
     """
 
@@ -37,5 +38,5 @@ class Evidence:
     refused: Mapping[str, str] = field(default_factory=dict)
     failed_sources: Mapping[str, str] = field(default_factory=dict)
     findings: Sequence[Finding] = ()
-    guidance: pd.DataFrame = field(default_factory=FORECASTS.empty)
+    guidance: pd.DataFrame = field(default_factory=GUIDANCE.empty)
     live_origin: str = ""

@@ -1,5 +1,7 @@
 """Each series' latest value, and how long a silence is unusual for it."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -10,29 +12,37 @@ from musim.periods import month_numbers
 HABIT_MONTHS, LONGEST_USUAL_GAP = 60, 12
 
 
-def latest_values(observations: pd.DataFrame, until: int) -> pd.DataFrame:
-    """Each series' last row with a value up to month number `until`, with its `month` and `unusual_gap`.
+class TimeOrder(NamedTuple):
+    """The positions of a table's rows that have a value, series by series and month by month.
+
+    `month` is each one's number, and `last` is where among them each series ends.
+    """
+
+    rows: Integers
+    month: Integers
+    last: Integers
+
+
+def latest_values(observations: pd.DataFrame, order: TimeOrder) -> pd.DataFrame:
+    """Each series' last row with a value, with its `month` and `unusual_gap`.
 
     `unusual_gap` is the length of silence that is unusual for the series: longer than its second longest gap in
     the five years before. A station that often pauses is not reported each time that it does.
     """
-    rows, month, last = in_time_order(observations, until)
+    rows, month, last = order
     if not len(rows):
         return observations.iloc[:0].assign(month=0, unusual_gap=0)
     return observations.iloc[rows[last]].assign(month=month[last], unusual_gap=_unusual_gap(month, last))
 
 
-def in_time_order(observations: pd.DataFrame, until: int) -> tuple[Integers, Integers, Integers]:
-    """The positions of the rows with a value up to month number `until`, their months, and where each series ends.
-
-    They run series by series, each in the order of time.
-    """
+def in_time_order(observations: pd.DataFrame, until: int) -> TimeOrder:
+    """The order of the rows that have a value up to month number `until`."""
     month = month_numbers(observations["period"])
     rows = np.flatnonzero(observations["value"].notna().to_numpy() & (month <= until))
     stations, (variables, names) = pd.factorize(observations["station"])[0], pd.factorize(observations["variable"])
     series = (stations * len(names) + variables)[rows]
     order = np.lexsort((month[rows], series))
-    return rows[order], month[rows[order]], np.flatnonzero(np.diff(series[order], append=-1))
+    return TimeOrder(rows[order], month[rows[order]], np.flatnonzero(np.diff(series[order], append=-1)))
 
 
 def _unusual_gap(month: Integers, last: Integers) -> Integers:

@@ -8,19 +8,19 @@ import pandas as pd
 from musim.alerts import forecast_checks, lateness
 from musim.alerts.alert import Alert, Ending, Finding, Topic, from_table, to_table
 from musim.alerts.drift import monitors as drift
+from musim.alerts.drift.guidance import guidance_findings
 from musim.alerts.drift.panel import panels
 from musim.alerts.drift.regional import regional_findings
 from musim.alerts.drift.watch import Watch, path, station_findings
 from musim.alerts.evidence import Evidence
 from musim.alerts.inputs import input_finding
-from musim.alerts.latest_values import latest_values
+from musim.alerts.latest_values import in_time_order, latest_values
 from musim.alerts.lifecycle import reconcile, resumed, rewound, supersede
 from musim.alerts.related import link
 from musim.alerts.suspect_values import Stretch, lasting_held_rows, suspect_stretches, suspect_values
 from musim.alerts.wording import describe
 from musim.arrays import Mask
 from musim.columns.alerts import DRIFT
-from musim.columns.base import SERIES_KEY
 from musim.periods import month_number
 from musim.settings.alerts import AlertSettings
 from musim.translations.text import Text
@@ -64,11 +64,16 @@ def monitor(evidence: Evidence, alerts: pd.DataFrame, settings: AlertSettings, *
         return Monitored(alerts, DRIFT.empty(), [])
     before = resumed(stored, origin) if hindcast else stored
     now = month_number(origin) if hindcast else max(month_number(origin), lateness.last_ended_month(evidence.today))
-    stretches = suspect_stretches(evidence.observations, now)
+    order = in_time_order(evidence.observations, now)
+    latest, stretches = latest_values(evidence.observations, order), suspect_stretches(evidence.observations, order)
     drifting = _drift(evidence, stretches, rewound(before, origin, hindcast=hindcast), settings)
-    findings = [*drifting.findings.values(), *_other_findings(evidence, stretches, before, settings, now, hindcast)]
+    findings = [
+        *drifting.findings.values(),
+        *_other_findings(evidence, latest, stretches, before, settings, now, hindcast),
+    ]
     if not hindcast:
-        findings = _without_departed(evidence, [*findings, *_input_findings(evidence)], before, now)
+        closed = lateness.closed_stations(evidence.stations, now)
+        findings = _without_departed([*findings, *_input_findings(evidence)], before, latest, closed)
     after = reconcile(before, findings, origin, hindcast=hindcast)
     link(before, after, findings, evidence.variables, hindcast)
     if hindcast and live_origin:
@@ -91,10 +96,14 @@ def _drift(
             if result.findings.setdefault(finding.topic, finding) is finding:
                 result.paths[finding.topic] = path(watch, finding.topic.station, finding.fault)
         at_fault = {topic.station for topic in result.findings if topic.variable == watch.panel.variable.name}
-        result.findings.update((finding.topic, finding) for finding in regional_findings(watch, own, at_fault))
+        result.findings.update(
+            (finding.topic, finding) for finding in regional_findings(watch.region or watch, own, at_fault)
+        )
         if watch.test != "errors":
             young = [station for station, row in watch.panel.rows.items() if not watch.eligible[row]]
             result.unwatched[watch.kind] += [f"{station} {watch.panel.variable.name}" for station in young]
+    for finding, months in guidance_findings(evidence, remembered, settings):
+        result.findings[finding.topic], result.paths[finding.topic] = finding, months
     return result
 
 
@@ -114,6 +123,7 @@ def _watches(
 
 def _other_findings(
     evidence: Evidence,
+    latest: pd.DataFrame,
     stretches: Sequence[Stretch],
     alerts: Sequence[Alert],
     settings: AlertSettings,
@@ -121,7 +131,6 @@ def _other_findings(
     hindcast: bool,
 ) -> Iterator[Finding]:
     """`now` is the number of the last month that could have been reported."""
-    latest = latest_values(evidence.observations, now)
     latest = latest[~latest["station"].isin(lateness.closed_stations(evidence.stations, now))]
     own = [alert for alert in alerts if alert.hindcast or not hindcast]
     yield from lateness.stale_series(latest, evidence.origin, settings.stale_months, alerts)
@@ -141,13 +150,14 @@ def _input_findings(evidence: Evidence) -> Iterator[Finding]:
     yield from evidence.findings
 
 
-def _without_departed(evidence: Evidence, findings: list[Finding], alerts: Sequence[Alert], now: int) -> list[Finding]:
+def _without_departed(
+    findings: list[Finding], alerts: Sequence[Alert], latest: pd.DataFrame, closed: set[str]
+) -> list[Finding]:
     """The findings, with an ending in place of each about a withdrawn series or a closed station.
 
     A closed station's suspect values still need a decision, because they stay in its record.
     """
-    closed = lateness.closed_stations(evidence.stations, now)
-    present = set(evidence.observations[SERIES_KEY].drop_duplicates().itertuples(index=False, name=None))
+    present = set(zip(latest["station"], latest["variable"], strict=True))
 
     def ending(topic: Topic) -> Ending | None:
         if not (topic.station and topic.variable):

@@ -95,6 +95,4 @@ def _same_fault(alert: Alert, other: Alert, variables: Variables) -> bool:
     unit = variables[alert.variable].unit
     if unit and unit == variables[other.variable].unit:  # one screen holds all the thermometers
         return apart <= SAME_START_FOR_LIKE_VARIABLES
-    if "suspect_value" in (alert.kind, other.kind):
-        return alert.kind == other.kind and apart == 0
-    return apart <= SAME_START
+    return alert.kind == other.kind == "suspect_value" and apart == 0  # one report; other instruments fail apart

@@ -8,7 +8,7 @@ import pandas as pd
 
 from musim.alerts.alert import Alert, Fault, Finding, Topic, figure
 from musim.alerts.drift.steps import MIN_AFTER
-from musim.alerts.latest_values import in_time_order
+from musim.alerts.latest_values import TimeOrder
 from musim.arrays import Integers, Mask
 from musim.periods import month_number
 from musim.quality.flags import CONFIRMED, HELD, SUSPECT_FILE, SUSPECT_FLAGS, has_flag
@@ -33,12 +33,12 @@ class Stretch:
     is_latest: bool
 
 
-def suspect_stretches(observations: pd.DataFrame, until: int) -> list[Stretch]:
-    """The stretches up to month number `until` that hold a value or reach their series' latest one.
+def suspect_stretches(observations: pd.DataFrame, order: TimeOrder) -> list[Stretch]:
+    """The stretches that have a held value or reach their series' latest one.
 
     A suspect file has an alert of its own, so its values are left out.
     """
-    rows, _, last = in_time_order(observations, until)
+    rows, _, last = order
     flags = observations["flag"]
     in_suspect_file = has_flag(flags, SUSPECT_FILE)
     held = has_flag(flags, HELD)

@@ -91,7 +91,7 @@ def describe(alert: Alert, language: Language, variables: Variables, station_nam
         until = writer.month(alert.fault.until) if alert.fault.until else ""
         sentences = [*(words.past or words.facts), writer.say(alert.fault.ending, until=until)]
     else:
-        sentences = words.over or words.facts
+        sentences = list(words.over or words.facts)
     return " ".join([writer.say("at_station"), *sentences] if alert.station and alert.variable else sentences)
 
 
@@ -106,12 +106,15 @@ def _drift_numbers(writer: _Writer) -> dict[str, object]:
 def _level_shift(writer: _Writer) -> _Words:
     details, variable = writer.alert.details, writer.variable
     shape = "share" if variable.is_amount else "above" if writer.alert.fault.direction > 0 else "below"
-    change = writer.say(f"level_{shape}", **_drift_numbers(writer))
-    past = [writer.say(f"level_{shape}_past", **_drift_numbers(writer))]
+    close = details.get("against_neighbours")
+    numbers = {**_drift_numbers(writer), "baseline": writer.say("by_neighbours" if close else "by_season")}
+    change, past = writer.say(f"level_{shape}", **numbers), [writer.say(f"level_{shape}_past", **numbers)]
     if not writer.alert.station:
         return _Words([_region(writer), change], [writer.say("check_region")], past=[_region(writer), *past])
     neighbours = writer.say("no_neighbours")
-    if "neighbour_change" in details:
+    if close:
+        neighbours = writer.say("close_neighbours")
+    elif "neighbour_change" in details:
         theirs = (writer.percent if variable.is_amount else writer.amount)(details["neighbour_change"], signed=True)
         key = "neighbours_partly" if details.get("partly_shared") else "neighbours"
         neighbours = writer.say(key, count=details["neighbours"], change=theirs)

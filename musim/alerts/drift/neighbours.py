@@ -4,15 +4,17 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from musim.alerts.drift.departures import Departures, calibrated
+from musim.alerts.drift.departures import Departures
 from musim.alerts.drift.panel import blocks, divide, mean, median
 from musim.arrays import Floats, Integers, Mask
+from musim.geography import EARTH_RADIUS_KM
 
 # How many of the nearest stations are tried, and how many of them are kept. Judgements.
 CANDIDATES, NEIGHBOURS = 20, 8
-EARTH_KM = 6371
 # The months over which likeness is measured, and over which a neighbour's usual level is taken. Judgements.
 COMPARED_MONTHS, CENTRED_MONTHS = 180, 72
+# Correlations are kept within these, so that no neighbour gets all of the weight or none.
+LEAST_LIKE, MOST_LIKE = 0.05, 0.95
 NOBODY = -1
 
 
@@ -31,7 +33,7 @@ def candidates(stations: list[str], places: pd.DataFrame, reach_km: float) -> In
     known = np.flatnonzero(np.isfinite(latitude + longitude))
     if len(known) > 1:
         ring = np.cos(latitude)
-        points = EARTH_KM * np.c_[ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)][known]
+        points = EARTH_RADIUS_KM * np.c_[ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)][known]
         _, nearest = KDTree(points).query(points, k=CANDIDATES + 1, distance_upper_bound=reach_km)
         found[known] = np.append(known, NOBODY)[nearest]
     return np.where(found == rows, NOBODY, found)
@@ -39,32 +41,43 @@ def candidates(stations: list[str], places: pd.DataFrame, reach_km: float) -> In
 
 def choose(nearby: Integers, own: Departures, history: Mask) -> Integers:
     """The candidates whose changes from month to month are most like the station's. Steps hardly touch those."""
-    scores = np.where(history, own.value * np.sqrt(own.weight), np.nan)[:, -COMPARED_MONTHS:]
-    changes = np.nan_to_num(np.clip(np.diff(scores, axis=1), -4, 4))
-    changes /= np.maximum(np.linalg.norm(changes, axis=1, keepdims=True), 1e-9)
-    likeness = np.column_stack([np.einsum("ij,ij->i", changes, changes[others]) for others in nearby.T])
+    likeness = _likeness(nearby, own, history)
     reporting = np.isfinite(mean(own.value[:, -12:]))
     nearby = np.where((nearby != NOBODY) & reporting[nearby], nearby, NOBODY)
     order = np.argsort(np.where(nearby == NOBODY, np.inf, -likeness), axis=1, kind="stable")
     return np.take_along_axis(nearby, order[:, :NEIGHBOURS], axis=1)
 
 
-def without_shared(own: Departures, sound: Departures, neighbours: Integers, history: Mask) -> Departures:
-    """The departures less their regression on the neighbours' `sound` ones, which takes out the shared weather."""
+def shared_weather(own: Departures, sound: Departures, neighbours: Integers, history: Mask) -> Floats:
+    """The part of each station's departures that a regression on its neighbours' `sound` ones explains."""
     recent = np.where(history, sound.value, np.nan)[:, -CENTRED_MONTHS:]
     centred = sound.value - np.nan_to_num(median(recent))[:, None]
-    shared = np.concatenate([_shared(centred, own.weight, neighbours[rows], rows) for rows in blocks(centred)])
-    return calibrated(own.value - _slope(own, shared, history)[:, None] * shared, own.weight, history)
+    likeness = np.clip(_likeness(neighbours, own, history), LEAST_LIKE, MOST_LIKE)
+    signal_to_noise = np.where(neighbours == NOBODY, 0, likeness**2 / (1 - likeness**2))
+    trust = np.nan_to_num(divide(signal_to_noise, signal_to_noise.max(axis=1, keepdims=True)))
+    shared = np.concatenate(
+        [_shared(centred, own.weight, neighbours[rows], trust[rows], rows) for rows in blocks(centred)]
+    )
+    return _slope(own, shared, history)[:, None] * shared
 
 
-def _shared(values: Floats, weights: Floats, neighbours: Integers, rows: slice) -> Floats:
-    """The neighbours' weighted mean, each held near their median so that a faulty one cannot sway it.
+def _likeness(others: Integers, own: Departures, history: Mask) -> Floats:
+    """The correlation of each station's changes from month to month with those of its `others`."""
+    scores = np.where(history, own.value * np.sqrt(own.weight), np.nan)[:, -COMPARED_MONTHS:]
+    changes = np.nan_to_num(np.clip(np.diff(scores, axis=1), -4, 4))
+    changes /= np.maximum(np.linalg.norm(changes, axis=1, keepdims=True), 1e-9)
+    return np.column_stack([np.einsum("ij,ij->i", changes, changes[rows]) for rows in others.T])
+
+
+def _shared(values: Floats, weights: Floats, neighbours: Integers, trust: Floats, rows: slice) -> Floats:
+    """The neighbours' mean, weighted by `trust`, each held near their median so that a faulty one cannot sway it.
 
     The station's own weight in the divisor shrinks a mean of few or noisy neighbours toward zero.
     """
     theirs = np.where((neighbours != NOBODY)[:, :, None], values[neighbours], np.nan)
     weight = np.where(np.isfinite(theirs), weights[neighbours], np.nan)
     middle, limit = median(theirs, axis=1)[:, None], 1.5 / np.sqrt(weight)
+    weight *= trust[:, :, None]
     total = np.nansum(weight * np.clip(theirs, middle - limit, middle + limit), axis=1)
     shared: Floats = np.nan_to_num(total / (np.nansum(weight, axis=1) + weights[rows] / 2))
     return shared

@@ -22,6 +22,9 @@ VANISHED_SCORE = 1.5
 SETTLED_MONTHS = 36
 # How much of the baseline an alert's chart shows.
 CHART_MONTHS_BEFORE = 24
+# What multiplies the threshold where no neighbour can show that a step is weather. Chosen on the simulated networks
+# of benchmarks/drift.py, to keep lone stations under 2 false alerts per 1,000 series-months.
+CAUTION_ALONE = 1.06
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +35,8 @@ class Watch:
     looked for in. `first` is the earliest column of each baseline. Only `eligible` rows can open an alert. The
     thresholds are for a fall and a rise. `expected(row, first, start)` gives a row's expected values, and `matters`
     says from a step's direction and its numbers, in the variable's own unit, whether it is worth an alert.
-    `severity` grades a station's finding by the same numbers.
+    `severity` grades a station's finding by the same numbers. The `close` rows are expected to follow their
+    neighbours, so a regional event must be looked for in `region`, where no row is.
     """
 
     kind: str
@@ -50,6 +54,8 @@ class Watch:
     min_size: Floats
     matters: Callable[[int, Details], bool]
     severity: Callable[[Details], Severity] = lambda _: "warning"
+    close: frozenset[int] = frozenset()
+    region: "Watch | None" = None
 
     @cached_property
     def own_sums(self) -> Sums:
@@ -137,7 +143,12 @@ def measure(watch: Watch, step: Step, stop: int | None = None) -> Details:
         "mae": mean(errors[after]),
         "mae_before": mean(errors[alike if np.isfinite(errors[alike]).any() else before]),
     }
-    return {"months": len(after), **{name: figure(float(np.nan_to_num(value))) for name, value in numbers.items()}}
+    basis = {"against_neighbours": True} if step.row in watch.close else {}
+    return {
+        **basis,
+        "months": len(after),
+        **{name: figure(float(np.nan_to_num(value))) for name, value in numbers.items()},
+    }
 
 
 def fault_of(watch: Watch, step: Step) -> Fault:
@@ -174,16 +185,24 @@ def path(watch: Watch, station: str, fault: Fault) -> pd.DataFrame:
 
 
 def _is_the_stations_own(watch: Watch, step: Step) -> bool:
-    """Whether the station has moved itself, clearly further than its neighbours, and not along with half of them."""
+    """Whether the station has moved itself, clearly further than its neighbours, and not along with half of them.
+
+    Close neighbours can also show a fault that the weather hides, such as a leak in a wet year.
+    """
     contrast = watch.tested_sums.contrast(step.row, step.first, step.start, watch.tested_sums.width)
     own, theirs = step.direction * own_change(watch, step), step.direction * neighbour_changes(watch, step)
     if not len(theirs):
         alone = watch.own_sums.contrast(step.row, step.first, step.start, watch.own_sums.width)
-        return bool(step.direction * alone.score >= watch.threshold(step.direction))
-    excess, moved_too = own - median(theirs), (theirs >= 0.7 * own).sum()
-    margin = 1.25 * caution(contrast.months_after) if excess < 0.6 * own else 0.7  # the region has moved as well
+        return bool(step.direction * alone.score >= CAUTION_ALONE * watch.threshold(step.direction))
+    has_moved = own >= abs(contrast.size) / 2 or (step.row in watch.close and len(theirs) >= 3)
+    excess, moved_too = (
+        own - median(theirs),
+        (theirs >= own - 0.3 * abs(float(contrast.size) if step.row in watch.close else own)).sum(),
+    )
+    region_moved = excess < 0.6 * own and step.row not in watch.close
+    margin = 1.25 * caution(contrast.months_after) if region_moved else 0.7
     beyond = excess >= max(margin * watch.threshold(step.direction) * contrast.error, 0.8 * watch.min_size[step.row])
-    return bool(own >= abs(contrast.size) / 2 and beyond and moved_too < max(2, len(theirs) / 2))
+    return bool(has_moved and beyond and moved_too < max(2, len(theirs) / 2))
 
 
 def _finding(watch: Watch, step: Step) -> Finding:

@@ -156,6 +156,31 @@ def test_a_fault_is_found_during_a_regional_event():
     assert "part of it may be the weather" in alerts["message"][1]
 
 
+def close_gauges(year_2024=1.0):
+    """Six gauges that share their weather, each with 12% of noise of its own."""
+    weather = changed(series(variable="rainfall"), "2024-01", times=year_2024)
+    noise = np.random.default_rng(0).gamma(70, 1 / 70, (6, len(weather)))
+    return pd.concat(
+        [weather.assign(station=s, value=weather["value"] * n) for s, n in zip("ABCDEF", noise, strict=True)],
+        ignore_index=True,
+    )
+
+
+@pytest.mark.parametrize("year_2024", [1.0, 1.4])
+def test_close_gauges_reveal_a_loss_of_a_quarter_even_in_a_wet_year(year_2024):
+    assert run(close_gauges(year_2024), "2024-12").alerts.query("station != ''").empty
+    leaking = changed(close_gauges(year_2024), "2024-01", times=0.75)
+    alert = only(run(leaking, "2024-12").alerts.query("station != ''"))
+    assert (alert["station"], alert["severity"]) == ("A", "warning")
+    assert alert["observed"] / alert["expected"] == pytest.approx(0.75, abs=0.07)
+    assert run(leaking, "2024-12", settings=AlertSettings(min_change=0.38)).alerts.query("station != ''").empty
+
+
+def test_a_gauge_and_a_thermometer_that_fail_together_are_both_told():
+    rows = pd.concat([changed(series(), "2024-01", add=2), changed(series("A", "rainfall"), "2024-01", times=0.2)])
+    assert sorted(monthly(rows, "2024-12", "2024-12")[1]["variable"]) == ["rainfall", "temp_mean"]
+
+
 def test_coordinates_decide_who_is_a_neighbour():
     rows = changed(network("ABCDEFGH"), "2024-01", stations="ACE", add=1.5)
     longitudes = [100, 130, 100.5, 130.5, 101, 131, 131.5, 132]
