@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from musim import SettingError
 from musim_cli.common.file_options import Inputs, reads_files
 
 if TYPE_CHECKING:
     import pandas as pd
 
+A_MODEL_HAS_A_DEFECT = 3  # The exit status: there are results, and something to put right.
 ON_SCREEN = (
     "station variable period first_period last_period model weight mean lo80 hi80 lo95 hi95 unit "
     "normal normal_period weights"
@@ -25,6 +27,9 @@ def command(
     index: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="NOAA's Niño 3.4 or Dipole Mode Index. Repeatable.")
     ] = None,
+    guidance: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=FILE", help="Someone else's forecasts, past ones too. Repeatable.")
+    ] = None,
     season: Annotated[
         str | None, typer.Option(metavar="N|acf", help="Periods in a cycle; 1 for none. Default: a year.")
     ] = None,
@@ -37,12 +42,14 @@ def command(
 ) -> None:
     """Forecast each series in the files, with 80% and 95% limits."""
     from musim.forecasting.api import forecast_tables
+    from musim.forecasting.arguments import given_guidance
     from musim.forecasting.views import check_view
     from musim.splitting import split_series
     from musim_cli.common.output import check_out, emit
 
     check_out(out)
     check_view(show)
+    named = _by_name(guidance or [])
     if plot:
         from musim.reports.fan import check_plot, save_plot
 
@@ -56,11 +63,25 @@ def command(
         season=int(season) if season and season.isdecimal() else season,  # type: ignore[arg-type]
         keep_suspect=inputs.keep_suspect,
     )
-    views = forecast_tables(every, horizon, model, show, index, loaded.stations)
+    others = given_guidance(named, loaded.stations, loaded.variables)
+    views = forecast_tables(every, horizon, model, show, index, loaded.stations, others)
     table = views.table(show)
     emit(table if out or show == "fits" else _for_screen(table), out)
     if plot:
         save_plot(loaded.table, views.table("forecasts"), plot, loaded.variables, language)
+    if views.result.failed:
+        raise typer.Exit(A_MODEL_HAS_A_DEFECT)
+
+
+def _by_name(texts: list[str]) -> dict[str, list[Path]]:
+    """The files of each NAME=FILE. A name may come more than once."""
+    files: dict[str, list[Path]] = {}
+    for text in texts:
+        name, _, file = (part.strip() for part in text.partition("="))
+        if not name or not file:
+            raise SettingError.of("--guidance", "guidance.not_a_pair", text=text)
+        files.setdefault(name, []).append(Path(file).expanduser())
+    return files
 
 
 def _for_screen(table: "pd.DataFrame") -> "pd.DataFrame":

@@ -1,18 +1,18 @@
 """`musim.forecast`: a user's table in, a table of forecasts out."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from musim.columns.forecasts import OUTLOOK_MONTHS
 from musim.errors import InputError, SettingError
-from musim.forecasting.arguments import Source, Sources, given_indices, given_stations, with_ids
-from musim.forecasting.batch import ALWAYS_FITTED, tabulate
-from musim.forecasting.fitting import fit_with_fallback
-from musim.forecasting.outlooks import OUTLOOK_MONTHS
-from musim.forecasting.remarks import reported, warn
+from musim.forecasting.arguments import Source, Sources, given_guidance, given_indices, given_stations, with_ids
+from musim.forecasting.batch import ALWAYS_FITTED, Job, tabulate
+from musim.forecasting.remarks import reported, warn, warn_of_idle_guidance
 from musim.forecasting.views import Views, check_view
+from musim.guidance import guidance_by_series
 from musim.models.auto.neighbours import positions_of
 from musim.models.auto.pooling import with_neighbours
 from musim.models.spec import parse_model, spec_text
@@ -37,6 +37,7 @@ def forecast(
     variables: Variables | None = None,
     show: str = "forecasts",
     stations: Source | None = None,
+    guidance: Mapping[str, Sources] | None = None,
     keep_suspect: bool = False,
     **options: Any,
 ) -> pd.DataFrame:
@@ -60,6 +61,8 @@ def forecast(
             `outlooks` (three months at a time) or `fits` (parameters, and why a model failed).
         stations: A `stations.csv`, or a table like it. Rain stations learn from their neighbours, which are found by
             latitude and longitude where those are given and otherwise by correlation. A `closed` one is not forecast.
+        guidance: Other people's forecasts by name, past ones too, such as `{"ecmwf": ["past.nc", "latest.nc"]}`: files,
+            folders or tables. They join `auto` as far as they have earned it. Grids need `stations`.
         keep_suspect: Use the values that would be held as very probably wrong.
         **options: How to read the table, as for `musim.read`: `variable`, `unit`, `columns` and so on.
 
@@ -83,20 +86,32 @@ def forecast(
     register = given_stations(stations)
     options |= {"variables": variables, "origin": origin, "frequency": frequency, "season": season}
     every = split_series(with_ids(table, register), keep_suspect=keep_suspect, **options)
-    return forecast_tables(every, horizon, model, show, indices, register).table(show)
+    others = given_guidance(guidance, register, variables or Variables())
+    return forecast_tables(every, horizon, model, show, indices, register, others).table(show)
 
 
 def forecast_tables(
-    every: Sequence[Series], horizon: int, model: str, show: str, indices: Sources | None, stations: pd.DataFrame
+    every: Sequence[Series],
+    horizon: int,
+    model: str,
+    show: str,
+    indices: Sources | None,
+    stations: pd.DataFrame,
+    guidance: pd.DataFrame,
 ) -> Views:
     """Fit what the table named by `show` needs. The published forecasts are always among it."""
     _check_request(every, horizon, show)
-    wanted, known = spec_text(parse_model(model)), given_indices(indices)
+    wanted, known, positions = spec_text(parse_model(model)), given_indices(indices), positions_of(stations)
     if known.records and wanted != "auto":
         warn(Text("refit.indices_unused", model=wanted))
-    every = _still_open(with_neighbours(every, known, positions_of(stations)), stations)
+    if len(guidance) and wanted != "auto":
+        warn(Text("guidance.only_auto", model=wanted))
+    warn_of_idle_guidance(every, guidance)
+    every = with_neighbours(every, known, positions)
+    guided = guidance_by_series(every, guidance, known, positions)
+    jobs = [Job(series, wanted, guided.get(series.key)) for series in _still_open(every, stations)]
     also = ALWAYS_FITTED if show in ("members", "fits") else ()
-    return Views(tabulate(reported(fit_with_fallback(series, wanted, horizon, known, also) for series in every)), every)
+    return Views(tabulate(jobs, reported(job.fit(known, horizon, also) for job in jobs)), every)
 
 
 def _check_request(every: Sequence[Series], horizon: int, show: str) -> None:

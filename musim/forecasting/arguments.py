@@ -1,19 +1,24 @@
 """Reading what `musim.forecast` is given beside the observations: each thing as a file or as a table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 
+from musim.columns.guidance import GUIDANCE
 from musim.columns.observations import INDICES
 from musim.columns.stations import REGISTER
-from musim.errors import InputError, system_reason
+from musim.errors import InputError, SettingError
+from musim.forecasting.remarks import warn
 from musim.models.auto.indices import INDEX_NAMES, Indices
+from musim.readers.guidance import guidance_from_table, read_guidance
 from musim.readers.indices import read_index
+from musim.readers.paths import content_of, files_at
 from musim.readers.register import Register, read_register
 from musim.splitting import Frame
 from musim.translations.text import Text
+from musim.variables import Variables
 
 Source = pd.DataFrame | str | PathLike[str]
 Sources = Source | Sequence[Source]
@@ -31,7 +36,26 @@ def given_stations(source: Source | None) -> pd.DataFrame:
         return REGISTER.empty()
     if isinstance(source, pd.DataFrame):
         return read_register(source.to_csv(index=False).encode(), "stations")
-    return read_register(_content(Path(source)), str(source))
+    return read_register(content_of(Path(source)), str(source))
+
+
+def given_guidance(sources: Mapping[str, Sources] | None, stations: pd.DataFrame, variables: Variables) -> pd.DataFrame:
+    """`GUIDANCE` from each name's files, folders and tables, in order. Grids are interpolated to the stations."""
+    if sources is None:
+        return GUIDANCE.empty()
+    if not isinstance(sources, Mapping) or not all(isinstance(name, str) and name.strip() for name in sources):
+        raise SettingError.of("guidance", "guidance.not_named")
+    readings = []
+    for name, listed in sources.items():
+        for source in _listed(listed):
+            if isinstance(source, pd.DataFrame):
+                readings.append(guidance_from_table(source, name, stations, variables))
+                continue
+            for path in files_at([Path(source)]):
+                readings.append(read_guidance(content_of(path), str(path), name, stations, variables))
+    for note in (note for reading in readings for note in reading.notes):
+        warn(note)
+    return pd.concat([GUIDANCE.empty(), *(reading.table for reading in readings)], ignore_index=True)
 
 
 def with_ids(table: Frame, stations: pd.DataFrame) -> Frame:
@@ -50,7 +74,7 @@ def _listed(sources: Sources | None) -> Sequence[Source]:
 
 def _index_table(source: Source) -> pd.DataFrame:
     if not isinstance(source, pd.DataFrame):
-        return read_index(_content(Path(source)), Path(source).name)
+        return read_index(content_of(Path(source)), Path(source).name)
     if not set(INDICES.names) <= set(source.columns):
         raise InputError.of("indices", "refit.index_columns", columns=", ".join(INDICES.names))
     rows = INDICES.conform(source)
@@ -58,10 +82,3 @@ def _index_table(source: Source) -> pd.DataFrame:
     if len(wrong := rows[~rows["index"].isin(INDEX_NAMES) | ~months]):
         raise InputError.of("indices", "refit.index_row", index=wrong["index"].iloc[0], period=wrong["period"].iloc[0])
     return rows
-
-
-def _content(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError.of(str(path), "refit.cannot_open", reason=system_reason(error)) from error

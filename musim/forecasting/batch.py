@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from musim.columns.forecasts import FITS, FORECASTS, OUTLOOKS
-from musim.forecasting import rows
+from musim.forecasting import guidance_rows, rows
 from musim.forecasting.fitting import SeriesFits, fit_with_fallback
+from musim.guidance import SeriesGuidance
 from musim.models.auto.indices import Indices
 from musim.models.spec import parse_model, spec_text
 from musim.series import Series
@@ -19,15 +20,21 @@ ALWAYS_FITTED = ("auto", "hw-add", "hw-mul", "arima", "climatology")
 
 @dataclass(frozen=True)
 class Job:
-    """A series, and the model whose forecast of it is to be published."""
+    """A series, the model whose forecast of it is to be published, and its guidance if it has any."""
 
     series: Series
     model: str = "auto"
+    guidance: SeriesGuidance | None = None
+
+    def fit(self, indices: Indices, horizon: int, also: Iterable[str] = ALWAYS_FITTED) -> SeriesFits:
+        """Fit its model, and those in `also` beside it."""
+        blend = self.guidance.blend if self.guidance else None
+        return fit_with_fallback(self.series, spec_text(parse_model(self.model)), horizon, indices, also, blend)
 
 
 @dataclass(frozen=True)
-class LostFit:
-    """A series whose worker died or hung, so that it has only climatology's forecast."""
+class FailedFit:
+    """A fit that failed through no fault of its series: its worker was lost, or a model has a defect."""
 
     station: str
     variable: str
@@ -36,30 +43,30 @@ class LostFit:
 
 @dataclass(frozen=True, eq=False)
 class Refit:
-    """Tables of `FORECASTS`, `OUTLOOKS` and `FITS`, and the fits that were lost on the way."""
+    """Tables of `FORECASTS`, `OUTLOOKS` and `FITS`, and the fits that the next run should try again."""
 
     forecasts: pd.DataFrame
     outlooks: pd.DataFrame
     fits: pd.DataFrame
-    lost: tuple[LostFit, ...] = ()
+    failed: tuple[FailedFit, ...] = ()
 
 
 def refit(jobs: Sequence[Job], indices: pd.DataFrame | None, horizon: int) -> Refit:
     """Fit each job's own model and the standing ones. A series' rows do not depend on the rest of the batch."""
     known = Indices.of(indices)
-    return tabulate(
-        fit_with_fallback(job.series, spec_text(parse_model(job.model)), horizon, known, ALWAYS_FITTED) for job in jobs
-    )
+    return tabulate(jobs, (job.fit(known, horizon) for job in jobs))
 
 
-def tabulate(all_fits: Iterable[SeriesFits]) -> Refit:
-    """The tables of some series' fits."""
-    forecasts, outlooks, fits = [], [], []
-    for fitted in all_fits:
-        forecasts.append(rows.forecast_rows(fitted))
+def tabulate(jobs: Sequence[Job], all_fits: Iterable[SeriesFits]) -> Refit:
+    """The tables of those jobs, from their fits. These are taken one at a time, so that they need not all be kept."""
+    forecasts, outlooks, fits, failed = [], [], [], []
+    for job, fitted in zip(jobs, all_fits, strict=True):
+        forecasts += [rows.forecast_rows(fitted), *guidance_rows.forecast_rows(fitted, job.guidance)]
         outlooks.append(rows.outlook_rows(fitted))
-        fits.append(rows.fit_rows(fitted))
-    return Refit(rows.join(forecasts, FORECASTS), rows.join(outlooks, OUTLOOKS), rows.join(fits, FITS))
+        fits += [rows.fit_rows(fitted), *guidance_rows.fit_rows(fitted, job.guidance)]
+        failed += [FailedFit(*job.series.key, defect.cause) for defect in fitted.defects.values()]
+    tables = rows.join(forecasts, FORECASTS), rows.join(outlooks, OUTLOOKS), rows.join(fits, FITS)
+    return Refit(*tables, tuple(dict.fromkeys(failed)))
 
 
 def warm_up() -> None:

@@ -4,6 +4,10 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
+import pandas as pd
+
+from musim.columns.base import SERIES_KEY
+from musim.columns.guidance import model_name
 from musim.errors import MusimWarning
 from musim.forecasting.fitting import SILENT_PERIODS, SeriesFits
 from musim.series import Series
@@ -15,6 +19,19 @@ NAMED_SERIES = 3  # A remark that holds for every series names them if they are 
 def warn(message: str) -> None:
     """Give a `MusimWarning` that stays translatable."""
     warnings.warn(MusimWarning(message), stacklevel=2)
+
+
+def warn_of_idle_guidance(every: Sequence[Series], guidance: pd.DataFrame) -> None:
+    """Warn of each source that has nothing for any of these series, or nothing from their origins."""
+    monthly = [(*series.key, str(series.origin)) for series in every if series.frequency == "month"]
+    wanted = pd.DataFrame(monthly, columns=[*SERIES_KEY, "wanted"], dtype="str")
+    for source, rows in guidance.groupby("source"):
+        model, matched = model_name(str(source)), rows.merge(wanted)
+        if matched.empty:
+            warn(Text("guidance.unmatched", model=model, example=" ".join(rows[SERIES_KEY].iloc[0])))
+        elif not (matched["origin"] == matched["wanted"]).any():
+            span = {"first": matched["origin"].min(), "last": matched["origin"].max()}
+            warn(Text("guidance.other_origins", model=model, origin=matched["wanted"].max(), **span))
 
 
 def _warn_of_early_ends(every: Sequence[Series]) -> None:
@@ -51,4 +68,6 @@ def _remarks(fitted: SeriesFits) -> list[str]:
     """The series' own notes are left out: reading it has already warned of them."""
     if fitted.refusal:
         return [Text("refit.not_forecast", cause=fitted.refusal.cause)]
-    return [note for note in fitted.notes(fitted.published) if note not in fitted.series.notes]
+    notes = [note for note in fitted.notes(fitted.published) if note not in fitted.series.notes]
+    unsaid = [defect.cause for defect in fitted.defects.values() if not any(defect.cause in note for note in notes)]
+    return notes + unsaid

@@ -40,7 +40,7 @@ class Views:
         if show == "outlooks":
             return published_outlooks(self.result.outlooks)
         if show == "fits":
-            return self.result.fits.drop(columns=list(FITS_STORED_ONLY), errors="ignore")
+            return self.result.fits.drop(columns=list(FITS_STORED_ONLY))
         fitted = self.result.fits[[*SERIES_KEY, "model", "description", "note"]]
         rows = self.result.forecasts.drop(columns=["climatology", "scale"]).merge(fitted, how="left")
         return rows if show == "members" else rows[rows["published"]].drop(columns=["published", "weight"])

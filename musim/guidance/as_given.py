@@ -5,12 +5,10 @@ import pandas as pd
 
 from musim.arrays import Floats, Integers
 from musim.columns.base import SERIES_KEY
-from musim.columns.forecasts import FORECASTS, OUTLOOKS
+from musim.columns.forecasts import FORECASTS, OUTLOOK_MONTHS, OUTLOOKS
 from musim.columns.guidance import PREFIX
 from musim.periods import month_numbers, month_text
 from musim.variables import Variables
-
-OUTLOOK_MONTHS = 3
 
 
 def by_month(guidance: pd.DataFrame, variables: Variables) -> pd.DataFrame:

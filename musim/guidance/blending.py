@@ -12,13 +12,12 @@ from musim.arrays import Floats
 from musim.columns.guidance import GUIDANCE_KEY, model_name
 from musim.guidance.as_given import by_month
 from musim.guidance.calibration import Calibration
-from musim.guidance.pairs import Form, Given, Record, given_by_series
+from musim.guidance.pairs import Form, Given, History, given_by_series
 from musim.guidance.pooling import Region
 from musim.models.auto.backtest import LEADS
 from musim.models.auto.blend import Blend
 from musim.models.auto.indices import Indices
 from musim.models.auto.neighbours import Positions
-from musim.models.auto.pooling import FEWEST_VALUES
 from musim.seasons import means_by_season
 from musim.series import Series
 from musim.translations.text import Text
@@ -77,17 +76,17 @@ def guidance_by_series(
 def _guided(series: Series, given: Mapping[Form, Given], region: Region) -> SeriesGuidance:
     latest = {form: own.laid_out(series)[-1] for form, own in given.items()}
     latest = {form: values for form, values in latest.items() if np.isfinite(values).any()}
-    record = Record.of(series, region.indices) if latest and series.observed >= FEWEST_VALUES else None
+    history = History.of(series, region.indices) if latest else None
     signals: list[_Signal] = []
     notes: dict[str, str] = {}
     warnings = _missed(given, {form.source for form in latest}, series.months[1])
     for source in dict.fromkeys(form.source for form in latest):
         name, forms = model_name(source), {form: values for form, values in latest.items() if form.source == source}
-        earned, obstacle = _signals(record, forms, region) if record else ([], Text("guidance.short", model=name))
+        earned, obstacle = _signals(history, forms, region) if history else ([], Text("guidance.short", model=name))
         signals += earned
         notes[name] = obstacle or Text("guidance.used" if earned else "guidance.no_better", model=name)
         warnings += [obstacle] if obstacle else []
-    return SeriesGuidance(_blend(record, signals, tuple(warnings)), _as_given(series, latest), notes)
+    return SeriesGuidance(_blend(history, signals, tuple(warnings)), _as_given(series, latest), notes)
 
 
 def _missed(given: Mapping[Form, Given], present: set[str], origin: int) -> list[str]:
@@ -98,15 +97,15 @@ def _missed(given: Mapping[Form, Given], present: set[str], origin: int) -> list
     return [Text("guidance.missed", model=model_name(source)) for source in sorted(lately - present)]
 
 
-def _signals(record: Record, latest: Mapping[Form, Floats], region: Region) -> tuple[list[_Signal], str]:
+def _signals(history: History, latest: Mapping[Form, Floats], region: Region) -> tuple[list[_Signal], str]:
     """One source's values that earn a place, and a note if too few pairs or a changed bias keep any out."""
     signals, lacking = [], []
     for form, values in latest.items():
-        name, pairs = model_name(form.source), region.pairs(record, form)
+        name, pairs = model_name(form.source), region.pairs(history, form)
         leads = np.flatnonzero(np.isfinite(values[: LEADS + 1 - form.months])) + 1
         if len(leads) and pairs.bias_has_changed(int(leads[0])):
             return [], Text("guidance.changed", model=name)
-        counts, calibration = pairs.in_season(), region.calibration(record.series, form, pairs)
+        counts, calibration = pairs.in_season(), region.calibration(history.series, form, pairs)
         for lead in leads.tolist():
             if counts[lead - 1] < FEWEST_PAIRS:
                 lacking.append((lead, FEWEST_PAIRS - int(counts[lead - 1])))
@@ -118,16 +117,16 @@ def _signals(record: Record, latest: Mapping[Form, Floats], region: Region) -> t
     return signals, Text("guidance.few_pairs", model=name, lead=lead, count=count)
 
 
-def _blend(record: Record | None, signals: Sequence[_Signal], notes: tuple[str, ...]) -> Blend:
+def _blend(history: History | None, signals: Sequence[_Signal], notes: tuple[str, ...]) -> Blend:
     """A weighted mean of the blends that each signal would give alone, in which the better ones count for more.
 
     Such a mean is at least as good as its parts are on average, however alike the sources are, and needs no years that
     they all share. What three months gain together is counted as a third of that in each.
     """
     pull, overlap, remaining = np.zeros(LEADS), np.zeros((LEADS, LEADS)), np.ones(LEADS)
-    if record is None:
+    if history is None:
         return Blend(np.zeros(LEADS), pull, overlap, remaining, {}, notes)
-    spread, gains = record.spread[-1], np.zeros((len(signals), LEADS))
+    spread, gains = history.spread[-1], np.zeros((len(signals), LEADS))
     for row, (form, lead, _, calibration) in enumerate(signals):
         gains[row, lead - 1 : lead - 1 + form.months] = calibration.gain[lead - 1] / form.months
     parts = gains**2 / np.maximum(np.sum(gains**2, axis=0), 1e-300)
@@ -138,7 +137,7 @@ def _blend(record: Record | None, signals: Sequence[_Signal], notes: tuple[str, 
         pull += part * slope * anomaly * spread
         overlap[:, months] += (part * slope * echo * spread / spread[months].sum())[:, None]
         shares[model_name(form.source)] += part * weight
-    return Blend(record.normal[-1], pull, overlap, remaining - np.sum(parts * gains, axis=0), dict(shares), notes)
+    return Blend(history.normal[-1], pull, overlap, remaining - np.sum(parts * gains, axis=0), dict(shares), notes)
 
 
 def _as_given(series: Series, latest: Mapping[Form, Floats]) -> dict[str, Floats]:
@@ -147,7 +146,8 @@ def _as_given(series: Series, latest: Mapping[Form, Floats]) -> dict[str, Floats
     Single months come first, and then the earliest three.
     """
     count = len(series.values)
-    normal = means_by_season(series.values, np.arange(count) % 12, 12)[np.arange(count, count + LEADS + 2) % 12]
+    means = means_by_season(series.values, np.arange(count) % 12, 12) if series.observed else np.full(12, np.nan)
+    normal = means[np.arange(count, count + LEADS + 2) % 12]
     amounts: dict[str, Floats] = {}
     for form in sorted(latest, key=lambda form: (form.source, form.months)):
         known = amounts.setdefault(model_name(form.source), np.full(LEADS + 2, np.nan))

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from musim.arrays import Floats, Integers, Mask
+from musim.errors import ModelError
 from musim.models.auto import anomaly
 from musim.models.auto.backtest import LEADS
 from musim.models.auto.borrowing import LARGEST_ANOMALY, standardised
 from musim.models.auto.indices import Indices
+from musim.models.auto.record import Record
 from musim.models.auto.regression import later, targets
 from musim.models.auto.smoothed_climatology import smoothed_climatology
 from musim.series import Series
@@ -61,7 +63,7 @@ def given_by_series(rows: pd.DataFrame) -> dict[tuple[str, str], dict[Form, Give
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class History:
     """One series by origin (row) and lead (column): its normal and spread, what came, and Musim's own forecast.
 
     The anomaly regression stands for `auto`, which would be too slow to fit for every neighbour. Its coefficients come
@@ -75,8 +77,15 @@ class Record:
     own: Floats
 
     @classmethod
-    def of(cls, series: Series, indices: Indices) -> "Record":
-        """The record up to the series' origin."""
+    def of(cls, series: Series, indices: Indices) -> "History | None":
+        """The history of the record as `auto` takes it; None if that is too short, or its level has just changed."""
+        try:
+            record = Record.of(series)
+        except ModelError:
+            return None
+        if record.recent_step:
+            return None
+        series = record.series
         count, climatology = len(series.values), smoothed_climatology(series)
         origins, time = np.arange(count), np.arange(count + LEADS)
         ahead, own = targets(origins, LEADS), anomaly.method(series, indices)[0](series, count, origins, LEADS).means
@@ -98,12 +107,12 @@ class Pairs:
     paired: Mask
 
     @classmethod
-    def of(cls, record: Record, form: Form, given: Given) -> "Pairs":
+    def of(cls, history: History, form: Form, given: Given) -> "Pairs":
         """The pairs of one form of guidance."""
-        tables = (record.normal, record.spread, record.actual, record.own)
+        tables = (history.normal, history.spread, history.actual, history.own)
         normal, spread, actual, own = (_over_months(table, form.months) for table in tables)
-        origins = record.series.months[0] + np.arange(len(normal))
-        raw = (given.laid_out(record.series) - (0.0 if form.anomaly else normal)) / spread
+        origins = history.series.months[0] + np.arange(len(normal))
+        raw = (given.laid_out(history.series) - (0.0 if form.anomaly else normal)) / spread
         paired = np.isfinite(raw) & np.isfinite(actual)
         unbiased = raw - _bias(np.where(paired, raw, np.nan), origins)
         paired &= np.isfinite(unbiased)

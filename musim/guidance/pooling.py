@@ -6,7 +6,7 @@ from functools import cached_property
 
 from musim.arrays import Floats
 from musim.guidance.calibration import Calibration, calibrate, product_sums
-from musim.guidance.pairs import Form, Given, Pairs, Record
+from musim.guidance.pairs import Form, Given, History, Pairs
 from musim.models.auto.indices import Indices
 from musim.models.auto.neighbours import Neighbours, Positions
 from musim.models.auto.pooling import SHARED_WEATHER, Lenders, settled_month
@@ -28,9 +28,9 @@ class Region:
     positions: Positions
     _sums: dict[int, dict[Form, Floats]] = field(default_factory=dict)
 
-    def pairs(self, record: Record, form: Form) -> Pairs:
-        """The pairs of one series' record."""
-        return Pairs.of(record, form, self.given[record.series.key][form])
+    def pairs(self, history: History, form: Form) -> Pairs:
+        """The pairs of one series."""
+        return Pairs.of(history, form, self.given[history.series.key][form])
 
     def calibration(self, series: Series, form: Form, pairs: Pairs) -> Calibration:
         """The calibration of one series' guidance, whose own pairs are given."""
@@ -56,7 +56,7 @@ class Region:
             series = self._lenders.series[row]
             if series.borrowed and series.borrowed.until > self._lenders.until:  # It is forecast from a later origin.
                 series = replace(series, borrowed=None)
-            record = Record.of(series, self.indices)
-            sums = {form: product_sums(self.pairs(record, form), self.origin) for form in self.given[series.key]}
-            self._sums[row] = {form: own for form, own in sums.items() if own.any()}
+            history = History.of(series, self.indices)
+            pairs = {form: self.pairs(history, form) for form in self.given[series.key]} if history else {}
+            self._sums[row] = {form: product_sums(own, self.origin) for form, own in pairs.items() if own.paired.any()}
         return self._sums[row]

@@ -9,9 +9,8 @@ import pandas as pd
 from musim.columns.forecasts import FITS
 from musim.errors import MusimError
 from musim.forecasting import Job, Refit, refit, warm_up
-from musim.forecasting.batch import LostFit, tabulate
-from musim.forecasting.fitting import fit_with_fallback
-from musim.models.auto.indices import Indices
+from musim.forecasting.batch import FailedFit, tabulate
+from musim.models.auto.indices import NO_INDICES
 from musim.translations.text import Text, dumps
 from tasks.context.child_process import Child, ChildLostError, StoppedError
 
@@ -72,19 +71,19 @@ def joined(results: Sequence[Refit]) -> Refit:
         pd.concat([result.forecasts for result in results], ignore_index=True),
         pd.concat([result.outlooks for result in results], ignore_index=True),
         pd.concat([result.fits for result in results], ignore_index=True),
-        tuple(lost for result in results for lost in result.lost),
+        tuple(fit for result in results for fit in result.failed),
     )
 
 
 def _stand_in(job: Job, horizon: int, cause: str) -> Refit:
     """Climatology, under its own name, beside a row that says what became of the wanted model."""
-    series = job.series
-    baseline = tabulate([fit_with_fallback(series, "climatology", horizon, Indices.of(None))])
+    series, plain = job.series, Job(job.series, "climatology")
+    baseline = tabulate([plain], [plain.fit(NO_INDICES, horizon, also=())])
     row = {"station": series.station, "variable": series.variable.name, "origin": str(series.origin)}
     failure = pd.DataFrame([{**row, "model": job.model, "published": False, "status": "failed"}])
-    lost = LostFit(series.station, series.variable.name, Text("refit.lost", cause=cause))
+    lost = FailedFit(series.station, series.variable.name, Text("refit.lost", cause=cause))
     fits = pd.concat([baseline.fits, failure.assign(note=lost.note, note_text=dumps(lost.note), failure="lost")])
-    return replace(baseline, fits=FITS.conform(fits), lost=(lost,))
+    return replace(baseline, fits=FITS.conform(fits), failed=(lost,))
 
 
 _per_thread = threading.local()

@@ -10,6 +10,7 @@ import pandas as pd
 from musim.alerts.accepted import accepted_shifts
 from musim.columns.base import SERIES_KEY
 from musim.periods import month_number, month_numbers, month_text
+from musim.quality.checks import as_known_at
 from musim.quality.flags import HELD, has_flag
 from musim.quality.notes import held_notes
 from musim.series import Series
@@ -31,19 +32,21 @@ class Known:
     settings: Settings
     checked: pd.DataFrame
     indices: pd.DataFrame
+    guidance: pd.DataFrame
     stations: pd.DataFrame
     ended: set[SeriesKey]
     steps: Mapping[SeriesKey, str]
 
     @classmethod
     def at(cls, run: Run, checked: pd.DataFrame, origin: str) -> "Known":
-        """What the store holds for that origin."""
-        indices = run.store.read(tables.INDICES).drop(columns="run")
+        """What the store holds for that origin, with values judged as if no later month had come."""
+        indices, guidance = run.store.read(tables.INDICES).drop(columns="run"), queries.guidance(run.store)
         return cls(
             origin,
             run.settings,
-            checked,
+            as_known_at(checked, origin, run.variables, keep_suspect=run.settings.quality.keep_suspect),
             indices[indices["period"] <= origin].sort_values(["index", "period"], ignore_index=True),
+            guidance[guidance["origin"] <= origin],
             queries.stations(run.store, set(checked["station"].unique())),
             queries.ended_series(run.store, checked, origin),
             accepted_shifts(run.store.read(tables.ALERTS).drop(columns="run"), origin),

@@ -9,6 +9,7 @@ from musim import __version__
 from musim.columns.base import SERIES_KEY
 from musim.disk import checksum
 from musim.forecasting import Job
+from musim.guidance import guidance_by_series
 from musim.models.auto.indices import Indices
 from musim.models.auto.neighbours import positions_of
 from musim.models.auto.pooling import with_neighbours
@@ -49,12 +50,14 @@ def plan_backfill(known: Known, newest: pd.DataFrame) -> list[Planned]:
 
 def _hindcasts(known: Known) -> Iterator[Planned]:
     """A plan for every series that has not ended. Those that have still serve as neighbours."""
-    settings, indices = known.settings, Indices.of(known.indices)
+    settings, indices, positions = known.settings, Indices.of(known.indices), positions_of(known.stations)
     shared = f"{__version__} {settings.horizon} {known.indices.to_csv(index=False, lineterminator=' ')}"
     shared = checksum(shared.encode())
-    for series in with_neighbours(known.series(), indices, positions_of(known.stations)):
+    network = with_neighbours(known.series(), indices, positions)
+    guidance = guidance_by_series(network, known.guidance, indices, positions)
+    for series in network:
         if series.key not in known.ended:
-            job = Job(series, settings.model_for(*series.key))
+            job = Job(series, settings.model_for(*series.key), guidance.get(series.key))
             yield Planned(job, "hindcast", _checksum(job, shared))
 
 
@@ -64,4 +67,8 @@ def _checksum(job: Job, shared: str) -> str:
     arrays = [series.values]
     if series.borrowed:
         arrays += [*series.borrowed.responses.values(), series.borrowed.anomalies, series.borrowed.cycle]
+    if job.guidance:
+        blend = job.guidance.blend
+        text += f" {job.guidance.notes} {blend.notes}"
+        arrays += [*job.guidance.given.values(), *blend.by_source.values(), blend.pull, blend.overlap, blend.remaining]
     return checksum(b"".join([text.encode(), *(array.tobytes() for array in arrays)]))

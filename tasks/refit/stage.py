@@ -76,7 +76,7 @@ def _fit_all(workers: Workers, origin: str, jobs: list[Job], indices: pd.DataFra
 
 
 def _stage(run: Run, origin: str, plans: list[Planned], result: Refit) -> None:
-    for fit in result.lost:
+    for fit in result.failed:
         run.summary.problems.append(
             Text("refit.tried_again", station=fit.station, variable=fit.variable, note=fit.note)
         )
@@ -84,8 +84,12 @@ def _stage(run: Run, origin: str, plans: list[Planned], result: Refit) -> None:
         [(p.job.series.station, p.job.series.variable.name, p.kind, p.job.model, p.checksum) for p in plans],
         columns=[*SERIES_KEY, "kind", "model", "checksum"],
     )
-    is_lost = pd.MultiIndex.from_frame(revisions[SERIES_KEY]).isin([(fit.station, fit.variable) for fit in result.lost])
-    run.store.add(tables.REVISIONS, revisions.assign(origin=origin, checksum=revisions["checksum"].mask(is_lost, "")))
+    has_failed = pd.MultiIndex.from_frame(revisions[SERIES_KEY]).isin(
+        [(fit.station, fit.variable) for fit in result.failed]
+    )
+    run.store.add(
+        tables.REVISIONS, revisions.assign(origin=origin, checksum=revisions["checksum"].mask(has_failed, ""))
+    )
     kinds = revisions[[*SERIES_KEY, "kind"]]
     for stored, rows in (
         (tables.FORECASTS, result.forecasts),

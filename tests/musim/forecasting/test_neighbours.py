@@ -51,6 +51,7 @@ def test_without_positions_neighbours_are_those_whose_anomalies_are_alike():
     assert find_neighbours(["a"], ["a", "alike", "opposed"], anomalies, {})["a"].rows.tolist() == [1]
 
 
+@pytest.mark.slow
 def test_memory_grows_with_the_network_and_not_with_its_square():
     names = [str(number) for number in range(4000)]
     positions = dict(zip(names, np.random.default_rng(0).uniform(0, 10, (4000, 2)).tolist(), strict=True))
@@ -112,6 +113,7 @@ def test_a_backtest_uses_no_response_that_was_learnt_from_its_own_months():
     assert borrowed.response(month_number("2009-11")) is None
 
 
+@pytest.mark.slow
 @settings(max_examples=2)
 @given(known=st.integers(70, 110), placed=st.booleans(), later=st.floats(0, 900))
 @pytest.mark.filterwarnings("ignore::musim.MusimWarning")

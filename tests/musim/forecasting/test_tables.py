@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import musim
-from musim.columns.forecasts import FITS, FORECASTS, OUTLOOKS
+from musim.columns.forecasts import FITS, FORECASTS, OUTLOOKS, published_outlooks
 from musim.forecasting import Job, refit
 from musim.models import arima
 from musim.variables import AMOUNT, Variable, Variables
@@ -25,13 +25,15 @@ def result():
 
 
 def test_every_model_is_stored_and_one_is_published(result):
-    for rows, shape in ((result.forecasts, FORECASTS), (result.outlooks, OUTLOOKS), (result.fits, FITS)):
+    for rows, shape in ((result.forecasts, FORECASTS), (result.fits, FITS)):
         assert rows.dtypes.to_dict() == shape.empty().dtypes.to_dict()
-        assert dict(rows.query("published" if "published" in rows else "lead > 0")[["station", "model"]].values) == {
+        assert dict(rows.query("published")[["station", "model"]].values) == {
             "A": "auto",
             "B": "ses(alpha=0.5)",
         }
     assert set(result.forecasts.query("station == 'B'")["model"]) == STANDING | {"ses(alpha=0.5)"}
+    assert result.outlooks.dtypes.to_dict() == OUTLOOKS.empty().dtypes.to_dict()
+    assert set(published_outlooks(result.outlooks)["model"]) == {"auto", "ses(alpha=0.5)"}
     assert result.forecasts.groupby("station")["published"].sum().tolist() == [12, 12]
     assert_sane(result.forecasts)
 
@@ -179,3 +181,11 @@ def test_the_register_names_the_stations_and_closes_them():
     rows = pd.concat([table(monsoon(36), station="CURUG"), table(monsoon(30, 1), station="B")])
     with pytest.warns(musim.MusimWarning, match="closed: B"):
         assert set(musim.forecast(rows, model="climatology", stations=register)["station"]) == {"96739"}
+
+
+@pytest.mark.parametrize("model", ["auto", "naive"])
+def test_a_defect_is_warned_of_once(monkeypatch, model):
+    monkeypatch.setattr(arima, "fit", lambda *_: 1 / 0)
+    with pytest.warns(musim.MusimWarning, match="ZeroDivisionError") as caught:
+        musim.forecast(table(monsoon(60)), model=model, show="members")
+    assert len(caught) == 1

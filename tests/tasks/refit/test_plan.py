@@ -28,7 +28,8 @@ def project_with(folder, rows, stations=STATIONS, **options):
     return folder
 
 
-@pytest.mark.parametrize("stations", [STATIONS, "station\nA\n"])
+@pytest.mark.slow
+@pytest.mark.parametrize("stations", [STATIONS, "station\nA\n"], ids=["positions", "correlation"])
 @pytest.mark.parametrize(("origin", "month"), [("2021-12", "2021-12"), ("2021-01", "2020-12"), ("2021-06", "2021-01")])
 def test_one_late_report_refits_one_series(tmp_path, stations, origin, month):
     rows = ROWS[ROWS["month"] <= origin]
