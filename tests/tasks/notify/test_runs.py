@@ -9,7 +9,8 @@ import pytest
 
 from musim.errors import MusimError
 from musim.reports.feeds import damaged
-from tests.projects import make_project, simulated
+from storage import tables
+from tests.projects import configure, make_project, simulated, stored
 from tests.tasks.notify.servers import SECRET
 
 pytestmark = pytest.mark.slow
@@ -77,3 +78,18 @@ def test_a_run_that_fails_outright_notifies(project, receiver, mailbox, flows):
         flows.run(project)
     assert json.loads(receiver.requests[-1].body)["event"] == "run_failed"
     assert mailbox.messages[-1]["subject"] == "Musim: the run of 2022-01-10 failed"
+
+
+def test_a_backfill_after_a_live_run_leaves_the_alerts_and_the_channels_as_they_were(project, receiver, flows):
+    configure(project, SETTINGS + "alerts.outlook = [{ above = 1 }]\n")
+    flows.run(project)
+    live = stored(project, tables.ALERTS).drop(columns="run")
+    flows.backfill(project, "2021-09", "2021-12")
+    alerts = stored(project, tables.ALERTS).drop(columns="run")
+    pd.testing.assert_frame_equal(alerts[~alerts["hindcast"]], live)
+    backfilled = alerts[alerts["hindcast"]]
+    assert set(backfilled["kind"]) == set(live["kind"]) == {"outlook", "stale"}
+    assert backfilled["resolved"].between("2021-09", "2021-11").all()
+    flows.run(project)
+    pd.testing.assert_frame_equal(stored(project, tables.ALERTS).drop(columns="run"), alerts)
+    assert len(receiver.requests) == 1
