@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_limits
 import musim
 from musim.forecasting.arguments import given_guidance, given_stations
 from musim.geography import distances_km
-from musim.variables import Variables
+from musim.splitting import split_series
 
 CORRELATIONS, TOO_WET, NOISE_REACH_KM = (0.0, 0.3, 0.6), 1.4, 300
 FEWEST_VALUES = 60
@@ -85,7 +85,7 @@ def main() -> None:
     origins = months[-12 * options.years - 1 : -1].astype(str)
     sources: dict[str, pd.DataFrame | Path]
     if options.guidance:
-        rows = given_guidance({"real": options.guidance}, stations, Variables())
+        rows, _ = given_guidance({"real": options.guidance}, stations, split_series(table))
         lead = (pd.Period(rows["period"][0], "M") - pd.Period(rows["origin"][0], "M")).n
         sources, span, origins = (
             {"real": options.guidance},

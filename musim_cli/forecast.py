@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from musim import SettingError
+from musim_cli.common import console
 from musim_cli.common.file_options import Inputs, reads_files
 
 if TYPE_CHECKING:
     import pandas as pd
 
-A_MODEL_HAS_A_DEFECT = 3  # The exit status: there are results, and something to put right.
+INCOMPLETE = 3  # The exit status when guidance was refused or a model has a defect, and there are results all the same.
 ON_SCREEN = (
     "station variable period first_period last_period model weight mean lo80 hi80 lo95 hi95 unit "
     "normal normal_period weights"
@@ -63,14 +64,16 @@ def command(
         season=int(season) if season and season.isdecimal() else season,  # type: ignore[arg-type]
         keep_suspect=inputs.keep_suspect,
     )
-    others = given_guidance(named, loaded.stations, loaded.variables)
+    others, refused = given_guidance(named, loaded.stations, every)
+    for error in refused:
+        console.fault(error)
     views = forecast_tables(every, horizon, model, show, index, loaded.stations, others)
     table = views.table(show)
     emit(table if out or show == "fits" else _for_screen(table), out)
     if plot:
         save_plot(loaded.table, views.table("forecasts"), plot, loaded.variables, language)
-    if views.result.failed:
-        raise typer.Exit(A_MODEL_HAS_A_DEFECT)
+    if refused or views.result.failed:
+        raise typer.Exit(INCOMPLETE)
 
 
 def _by_name(texts: list[str]) -> dict[str, list[Path]]:

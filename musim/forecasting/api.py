@@ -86,7 +86,9 @@ def forecast(
     register = given_stations(stations)
     options |= {"variables": variables, "origin": origin, "frequency": frequency, "season": season}
     every = split_series(with_ids(table, register), keep_suspect=keep_suspect, **options)
-    others = given_guidance(guidance, register, variables or Variables())
+    others, refused = given_guidance(guidance, register, every)
+    for error in refused:
+        warn(error.text)
     return forecast_tables(every, horizon, model, show, indices, register, others).table(show)
 
 

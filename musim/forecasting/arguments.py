@@ -6,16 +6,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from musim.columns.guidance import GUIDANCE
+from musim.columns.guidance import GUIDANCE, model_name
 from musim.columns.observations import INDICES
 from musim.columns.stations import REGISTER
 from musim.errors import InputError, SettingError
 from musim.forecasting.remarks import warn
 from musim.models.auto.indices import INDEX_NAMES, Indices
-from musim.readers.guidance import guidance_from_table, read_guidance
+from musim.readers.guidance import GuidanceReading, guidance_from_table, read_guidance
 from musim.readers.indices import read_index
 from musim.readers.paths import content_of, files_at
 from musim.readers.register import Register, read_register
+from musim.series import Series
 from musim.splitting import Frame
 from musim.translations.text import Text
 from musim.variables import Variables
@@ -39,23 +40,32 @@ def given_stations(source: Source | None) -> pd.DataFrame:
     return read_register(content_of(Path(source)), str(source))
 
 
-def given_guidance(sources: Mapping[str, Sources] | None, stations: pd.DataFrame, variables: Variables) -> pd.DataFrame:
-    """`GUIDANCE` from each name's files, folders and tables, in order. Grids are interpolated to the stations."""
-    if sources is None:
-        return GUIDANCE.empty()
+def given_guidance(
+    sources: Mapping[str, Sources] | None, stations: pd.DataFrame, every: Sequence[Series]
+) -> tuple[pd.DataFrame, list[InputError]]:
+    """`GUIDANCE` for these series from each name's files, folders and tables, in order; and the refusals.
+
+    Grids are interpolated to the stations. If nothing could be read, the first refusal is raised.
+    """
+    sources = {} if sources is None else sources
     if not isinstance(sources, Mapping) or not all(isinstance(name, str) and name.strip() for name in sources):
         raise SettingError.of("guidance", "guidance.not_named")
-    readings = []
+    stations = stations[stations["station"].isin({series.station for series in every})]
+    variables = Variables({series.variable.name: series.variable for series in every}.values())
+    readings, refused = [], []
     for name, listed in sources.items():
-        for source in _listed(listed):
-            if isinstance(source, pd.DataFrame):
-                readings.append(guidance_from_table(source, name, stations, variables))
-                continue
-            for path in files_at([Path(source)]):
-                readings.append(read_guidance(content_of(path), str(path), name, stations, variables))
+        parts = [part for source in _listed(listed) for part in _tables_or_files(source)]
+        refused += [] if parts else [InputError.of(model_name(name), "guidance.no_files")]
+        for part in parts:
+            try:
+                readings.append(_guidance_reading(part, name, stations, variables))
+            except InputError as error:
+                refused.append(error)
+    if refused and not readings:
+        raise refused[0]
     for note in (note for reading in readings for note in reading.notes):
         warn(note)
-    return pd.concat([GUIDANCE.empty(), *(reading.table for reading in readings)], ignore_index=True)
+    return pd.concat([GUIDANCE.empty(), *(reading.table for reading in readings)], ignore_index=True), refused
 
 
 def with_ids(table: Frame, stations: pd.DataFrame) -> Frame:
@@ -82,3 +92,15 @@ def _index_table(source: Source) -> pd.DataFrame:
     if len(wrong := rows[~rows["index"].isin(INDEX_NAMES) | ~months]):
         raise InputError.of("indices", "refit.index_row", index=wrong["index"].iloc[0], period=wrong["period"].iloc[0])
     return rows
+
+
+def _tables_or_files(source: Source) -> Sequence[pd.DataFrame | Path]:
+    return [source] if isinstance(source, pd.DataFrame) else list(files_at([Path(source)]))
+
+
+def _guidance_reading(
+    source: pd.DataFrame | Path, name: str, stations: pd.DataFrame, variables: Variables
+) -> GuidanceReading:
+    if isinstance(source, pd.DataFrame):
+        return guidance_from_table(source, name, stations, variables)
+    return read_guidance(content_of(source), str(source), name, stations, variables)

@@ -58,3 +58,10 @@ def test_wrongly_given_guidance_is_refused_with_a_remedy(wrong):
     with pytest.raises(musim.MusimError) as caught:
         musim.forecast(OBSERVED, guidance=wrong)
     assert caught.value.remedy
+
+
+def test_one_bad_file_does_not_stop_the_others(tmp_path):
+    GUIDANCE.to_csv(tmp_path / "good.csv", index=False)
+    (tmp_path / "bad.csv").write_text("nothing,useful\nat,all\n")
+    with pytest.warns(musim.MusimWarning, match="bad.csv"):
+        assert "guidance:ecmwf" in musim.forecast(OBSERVED, 1, guidance={"ecmwf": tmp_path})["weights"].item()
