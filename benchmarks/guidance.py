@@ -5,7 +5,8 @@
 
 Both call `musim.forecast` on real monthly rain, with and without the guidance. The simulated guidance is 40% too wet,
 and has a correlation of 0, 0.3 or 0.6 with the true anomaly. Its noise is shared between nearby stations, as a model's
-is. RMSE is relative to that without guidance, each station counting the same.
+is. RMSE is relative to that without guidance, with each station's errors in units of its own standard deviation;
+`rmse_by_station` averages the ratios of stations with eight cases or more.
 """
 
 import argparse
@@ -22,7 +23,7 @@ from musim.geography import distances_km
 from musim.splitting import split_series
 
 CORRELATIONS, TOO_WET, NOISE_REACH_KM = (0.0, 0.3, 0.6), 1.4, 300
-FEWEST_VALUES = 60
+FEWEST_VALUES, FEWEST_CASES = 60, 8
 
 
 def simulated(rain: pd.DataFrame, stations: pd.DataFrame, r: float) -> pd.DataFrame:
@@ -41,12 +42,14 @@ def simulated(rain: pd.DataFrame, stations: pd.DataFrame, r: float) -> pd.DataFr
 
 
 def scores(rows: pd.DataFrame) -> "pd.Series[float]":
-    each = rows[["mean", "mean_without"]].sub(rows["value"], axis=0).pow(2).groupby(rows["station"]).sum()
+    squares = rows[["mean", "mean_without"]].sub(rows["value"], axis=0).pow(2)
+    scaled = squares.div(rows["variance"], axis=0).sum()
+    each = squares.groupby(rows["station"]).sum()[rows["station"].value_counts().sort_index() >= FEWEST_CASES]
     return pd.Series(
         {
             "n": len(rows),
-            "rmse": np.sqrt((each["mean"] / each["mean_without"]).mean()),
-            "rmse_pooled": np.sqrt(each["mean"].sum() / each["mean_without"].sum()),
+            "rmse": np.sqrt(scaled["mean"] / scaled["mean_without"]),
+            "rmse_by_station": np.sqrt((each["mean"] / each["mean_without"]).mean()),
             **{f"cover{n}": rows["value"].between(rows[f"lo{n}"], rows[f"hi{n}"]).mean() for n in (80, 95)},
             "width80": (rows["hi80"] - rows["lo80"]).sum() / (rows["hi80_without"] - rows["lo80_without"]).sum(),
             "moved": (rows["mean"] != rows["mean_without"]).mean(),
@@ -106,7 +109,7 @@ def main() -> None:
             rows = forecasts(table, origin, span, guidance={"given": source}, **given)
             rows = rows.merge(plain, on="station", suffixes=("", "_without")).join(actual, on="station")
             results.append(rows[rows["station"].isin(scored)].assign(guidance=name, months=season))
-    cases = pd.concat(results).dropna(subset="value")
+    cases = pd.concat(results).dropna(subset="value").join(rain.var().rename("variance"), on="station")
     size = np.where(cases["normal"] < cases["normal"].median(), "the drier half", "the wetter half")
     parts = [cases.assign(months="all")] if options.guidance else [cases.assign(months="all"), cases]
     print(

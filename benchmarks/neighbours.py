@@ -4,8 +4,9 @@
 
 Every station is forecast from origins `step` months apart, alone and with its neighbours. For the five-year rows a
 sixth of the stations at a time are cut to their last 60 months while the others keep theirs. RMSE is relative to that
-of the calendar-month mean of the same record, each station counting the same. Only the anomaly regression borrows, so
-that is what is scored unless --auto asks for the whole combination, which takes ten times as long.
+of the calendar-month mean of the same record, with each station's errors in units of its own standard deviation. Only
+the anomaly regression borrows, so that is what is scored unless --auto asks for the whole combination, which takes ten
+times as long.
 """
 
 import argparse
@@ -70,20 +71,16 @@ def forecast(series: Series, indices: Indices, auto: bool) -> Floats:
 
 
 def squared_errors(means: Floats, actuals: Floats) -> Floats:
-    """By lead, and last for the total of leads 1 to 3."""
-    return np.append(means - actuals, (means - actuals)[:3].sum()) ** 2
+    """For each row of means: by lead, and last for the total of leads 1 to 3."""
+    errors = means - actuals
+    return np.column_stack([errors, errors[:, :3].sum(axis=1)]) ** 2
 
 
 def scores(cases: pd.DataFrame) -> "pd.Series[float]":
-    """`cases` has a station, and the `own` and the `plain` squared errors, in each row."""
-    result = {"forecasts": float(len(cases))}
-    for name, (first, last) in SPANS.items():
-        sums = pd.DataFrame(
-            {kind: np.nansum(np.stack(list(cases[kind]))[:, first:last], axis=1) for kind in ("own", "plain")}
-        )
-        each = sums.groupby(cases["station"].to_numpy()).sum()
-        result[name] = float(np.sqrt((each["own"] / each["plain"]).mean()))
-    return pd.Series(result)
+    """Relative RMSE for each span, from rows of `own` and `plain` squared errors."""
+    own, plain = (np.nansum(np.stack(list(cases[kind])), axis=0) for kind in ("own", "plain"))
+    spans = {name: np.sqrt(own[first:last].sum() / plain[first:last].sum()) for name, (first, last) in SPANS.items()}
+    return pd.Series({"forecasts": len(cases), **spans})
 
 
 def main() -> None:
@@ -107,9 +104,9 @@ def main() -> None:
             if can_be_scored(series):
                 count, actuals = len(series.values), whole[series.station].reindex(series.ahead(HORIZON)).to_numpy()
                 plain = np.roll(means_by_season(series.values, np.arange(count) % 12, 12), -count)
-                errors = [squared_errors(means, actuals) for means in (forecast(series, indices, options.auto), plain)]
-                rows.append((record, season, way, series.station, *errors))
-    cases = pd.DataFrame(rows, columns=["record", "starting", "neighbours", "station", "own", "plain"])
+                errors = squared_errors(np.array([forecast(series, indices, options.auto), plain]), actuals)
+                rows.append((record, season, way, *(errors / whole[series.station].var())))
+    cases = pd.DataFrame(rows, columns=["record", "starting", "neighbours", "own", "plain"])
     cases = pd.concat([cases.assign(starting="all year"), cases])
     print(cases.groupby(["starting", "record", "neighbours"]).apply(scores).round(3).to_string())
 
