@@ -98,13 +98,15 @@ def _missed(given: Mapping[Form, Given], present: set[str], origin: int) -> list
 
 
 def _signals(history: History, latest: Mapping[Form, Floats], region: Region) -> tuple[list[_Signal], str]:
-    """One source's values that earn a place, and a note if too few pairs or a changed bias keep any out."""
+    """One source's values that earn a place, and a note if too few pairs, a wild value or a new bias keep any out."""
     signals, lacking = [], []
     for form, values in latest.items():
         name, pairs = model_name(form.source), region.pairs(history, form)
         leads = np.flatnonzero(np.isfinite(values[: LEADS + 1 - form.months])) + 1
         if len(leads) and pairs.bias_has_changed(int(leads[0])):
             return [], Text("guidance.changed", model=name)
+        if np.isnan(pairs.guidance[-1, leads - 1]).any():
+            return [], Text("guidance.wild", model=name)
         counts, calibration = pairs.in_season(), region.calibration(history.series, form, pairs)
         for lead in leads.tolist():
             if counts[lead - 1] < FEWEST_PAIRS:

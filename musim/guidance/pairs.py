@@ -20,7 +20,8 @@ from musim.series import Series
 # In finding a calendar month's bias, the two months beside it count as this many of its own years. A judgement.
 ADJACENT_YEARS = 6.0
 LEAST_AMPLITUDE = 0.05  # In spreads. Guidance that hardly varies is not scaled up further than this. A judgement.
-RECENT_PAIRS = 12
+WILD = 4.0  # For a normal distribution this is 6.6 standard deviations: a slip, not a forecast. A judgement.
+RECENT_PAIRS = 12  # The pairs whose bias is compared with that of the rest: a year of monthly guidance.
 # The recent errors' mean must be this many standard errors from the earlier ones' for the bias to count as changed. A
 # judgement: it should happen by chance less than once in a hundred months.
 CHANGED_BIAS = 3.5
@@ -97,7 +98,7 @@ class History:
 class Pairs:
     """Anomalies in spreads, by origin and lead. `guidance` is free of its bias, and scaled to a spread of 1.
 
-    `paired` marks where both the guidance and what came are known.
+    A wild value of it is NaN. `paired` marks where both the guidance and what came are known.
     """
 
     origins: Integers
@@ -113,9 +114,10 @@ class Pairs:
         normal, spread, actual, own = (_over_months(table, form.months) for table in tables)
         origins = history.series.months[0] + np.arange(len(normal))
         raw = (given.laid_out(history.series) - (0.0 if form.anomaly else normal)) / spread
-        paired = np.isfinite(raw) & np.isfinite(actual)
-        unbiased = raw - _bias(np.where(paired, raw, np.nan), origins)
-        paired &= np.isfinite(unbiased)
+        unbiased = _without_bias(raw, actual, origins)
+        if (wild := _is_wild(unbiased)).any():
+            unbiased = _without_bias(np.where(wild, np.nan, raw), actual, origins)
+        paired = np.isfinite(unbiased) & np.isfinite(actual)
         amplitude = np.sqrt(np.sum(np.where(paired, unbiased, 0.0) ** 2, axis=0) / np.maximum(paired.sum(axis=0), 1))
         scaled = np.clip(unbiased / np.maximum(amplitude, LEAST_AMPLITUDE), -LARGEST_ANOMALY, LARGEST_ANOMALY)
         return cls(origins, scaled, standardised(actual, normal, spread), standardised(own, normal, spread), paired)
@@ -141,6 +143,19 @@ def _over_months(table: Floats, months: int) -> Floats:
     """The mean over so many leads from each, and NaN where they run past the last."""
     padded = np.hstack([table, np.full((len(table), months - 1), np.nan)])
     return np.asarray(np.mean([padded[:, step : step + LEADS] for step in range(months)], axis=0))
+
+
+def _without_bias(guidance: Floats, actual: Floats, origins: Integers) -> Floats:
+    """The guidance less the bias that its pairs show. Where no other year shows one, it says nothing: zero."""
+    bias = _bias(np.where(np.isfinite(actual), guidance, np.nan), origins)
+    return guidance - np.where(np.isnan(bias), guidance, bias)
+
+
+def _is_wild(anomalies: Floats) -> Mask:
+    """Which anomalies are `WILD` times the size that nine in ten at their lead stay under."""
+    sizes = np.sort(np.abs(anomalies), axis=0)
+    usual = sizes[np.isfinite(sizes).sum(axis=0) * 9 // 10, np.arange(LEADS)]
+    return np.asarray(np.abs(anomalies) > WILD * np.maximum(usual, LEAST_AMPLITUDE))
 
 
 def _bias(values: Floats, origins: Integers) -> Floats:

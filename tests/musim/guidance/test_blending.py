@@ -161,3 +161,13 @@ def test_later_guidance_and_a_neighbours_late_report_change_nothing():
     after = blends(rain, guidance[guidance["origin"] <= "2020-12"], positions)["S0"]
     for name in ("pull", "overlap", "remaining"):
         np.testing.assert_array_equal(getattr(after, name), getattr(before, name))
+
+
+def test_a_tenfold_slip_in_the_guidance_is_set_aside_now_and_forgotten_later():
+    guidance = skilful(RAIN, 0.8)
+    now, past = (
+        guided(guidance.assign(value=guidance["value"].mask(guidance.index == row, 4900))) for row in (239, 215)
+    )
+    assert not now.blend.pull.any()
+    assert "far outside" in now.blend.notes[0]
+    assert blended(past)[0] == pytest.approx(blended(guided(guidance))[0], rel=0.03)
