@@ -13,12 +13,13 @@ import pandas as pd
 import vl_convert
 
 from musim.disk import write_whole
-from musim.errors import MusimError, MusimWarning, SettingError
+from musim.errors import MusimError, MusimWarning, SettingError, system_reason
 from musim.periods import PANDAS_CODES, Frequency, frequency_of
 from musim.reports.chart_locale import chart_locale
 from musim.reports.fan_layers import COLOURS, FEW_LEADS, fan_layers, parts_in, with_marks
 from musim.splitting import split_series
 from musim.translations import Language, month_name, translate
+from musim.translations.text import Text
 from musim.variables import Variable, Variables
 
 WIDTH, HEIGHT = 760, 260
@@ -33,7 +34,7 @@ _LEAST_SHOWN: dict[Frequency, int] = {"year": 60, "month": 60, "day": 120}
 def check_plot(path: Path | None) -> None:
     """Refuse a file that could not be drawn, before any work is spent on it."""
     if path is not None and (path.suffix.lower() not in ENDINGS or path.is_dir()):
-        raise SettingError(f"--plot {path}", "this names no picture file", f"End it in one of {', '.join(ENDINGS)}")
+        raise SettingError.of(f"--plot {path}", "fan.no_picture", endings=", ".join(ENDINGS))
 
 
 def save_plot(
@@ -50,8 +51,7 @@ def save_plot(
     try:
         write_whole(path, _render(page | {"config": _style(language)}, path.suffix.lower()))
     except OSError as error:
-        remedy = "Close it if it is open, or choose another place"
-        raise MusimError(str(path), f"it cannot be written ({error.strerror})", remedy) from error
+        raise MusimError.of(str(path), "fan.not_written", reason=system_reason(error)) from error
 
 
 def _panels(
@@ -59,12 +59,13 @@ def _panels(
 ) -> Iterator[alt.LayerChart]:
     groups = forecasts.groupby(["station", "variable"], sort=False)
     if groups.ngroups > MOST_PANELS:
-        note = f"The plot shows the first {MOST_PANELS} of {groups.ngroups} series. Choose others with --only-station."
-        warnings.warn(note, MusimWarning, stacklevel=3)
+        warnings.warn(Text("fan.too_many", shown=MOST_PANELS, count=groups.ngroups), MusimWarning, stacklevel=3)
     for (station, name), own in islice(groups, MOST_PANELS):
         rows = history[(history["station"].astype("str") == station) & (history["variable"] == name)]
         with warnings.catch_warnings(action="ignore", category=MusimWarning):  # The forecast has given them.
-            (series,) = split_series(rows, variables=variables, frequency=frequency_of(own["period"].iloc[0]))
+            # A held value is drawn too: it is what the reader should check.
+            frequency = frequency_of(own["period"].iloc[0])
+            (series,) = split_series(rows, variables=variables, frequency=frequency, keep_suspect=True)
         observed = pd.DataFrame({"period": series.periods().astype(str), "value": series.values})
         place = f"{series.name} ({station})" if series.name not in ("", station) else station
         yield fan_chart(observed, own, series.variable, f"{series.variable.label(language)}, {place}", language)
