@@ -4,13 +4,13 @@ import logging
 import os
 from functools import cache
 from importlib.metadata import version
-from importlib.resources import files
 from pathlib import Path
 
 from platformdirs import user_cache_path
 
 from musim.disk import checksum, write_whole
 from musim.reports.bulletin.payload import literal
+from musim.reports.maps.land import land_topojson
 
 _CREDIT = """\
 /* Vega, Vega-Lite and Vega-Embed: BSD 3-Clause licence, (c) University of Washington Interactive Data Lab.
@@ -23,8 +23,7 @@ def chart_script() -> str:
     """The text of `charts.js`."""
     from musim.reports.bulletin.charts import specifications  # Altair takes a second to import
 
-    land = files(__package__).joinpath("coastline", "land.json").read_text(encoding="utf-8").strip()
-    drawing = f"window.musimCharts = {{charts: {literal(specifications())}, land: {land}}};"
+    drawing = f"window.musimCharts = {{charts: {literal(specifications())}, land: {land_topojson()}}};"
     return f"{_CREDIT}\n(() => {{\n{vega_bundle()}\n}})();\n{drawing}\n"
 
 
