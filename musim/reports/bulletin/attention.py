@@ -37,7 +37,7 @@ class Attention:
         cards = _cards(network)
         self.open = _folded([card for card in cards if card.is_open and not card.row["muted"]])
         self.muted = _folded([card for card in cards if card.is_open and card.row["muted"]])
-        self.resolved = _folded([card for card in cards if card.row["resolved"] == origin])
+        self.resolved = _folded([card for card in cards if card.row["resolved"] == origin and not card.row["hindcast"]])
         self.new = sum(card.row["opened"] == origin for card in self.open)
         self.severities = Counter(card.row["severity"] for card in self.open)
         self.gravest_first = sorted(self.severities, key=SEVERITY_RANK.__getitem__, reverse=True)

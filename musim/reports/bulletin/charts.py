@@ -8,7 +8,7 @@ from typing import Any
 
 import altair as alt
 
-from musim.reports.bulletin.styles import COAST, LAND, MARKS, SEA
+from musim.reports.bulletin.marks import COAST, LAND, MARKS, SEA
 from musim.reports.colours import GRID, INK, MUTED
 from musim.reports.fan_layers import fan_layers
 
@@ -19,7 +19,10 @@ KINDS = ("issued", "hindcast")
 def specifications() -> dict[str, dict[str, Any]]:
     """Each chart's Vega-Lite specification, by name."""
     over_time = {
-        "fan": fan_layers(("95", "80", "normal", "observed", "forecast"), lambda _: _x(), _y),
+        "fan": [
+            _at_the_top("held", 90),
+            *fan_layers(("95", "80", "normal", "observed", "forecast"), lambda _: _x(), _y),
+        ],
         "history": [_gaps(), *_observed(size=5), *_doubts()],
         "track": [_bars(80), *_observed(), *(_points(kind, f"datum.kind == '{kind}'") for kind in KINDS)],
         "members": _members(),
@@ -95,10 +98,13 @@ def _gaps() -> alt.Chart:
 
 def _doubts() -> list[alt.Chart]:
     """Marks for doubtful values. One left out of the fits is at the top edge, so that an 8888 flattens nothing."""
-    style = MARKS["unused"]
-    unused = alt.Chart().encode(x=_x(), y=alt.value(6)).transform_filter("datum.unused")
-    crosses = unused.mark_point(shape=style.shape, stroke=style.colour, size=150, opacity=1)
-    return [_points("suspect", "datum.suspect", "observed"), crosses]
+    return [_points("suspect", "datum.suspect", "observed"), _at_the_top("held", 90), _at_the_top("unused", 150)]
+
+
+def _at_the_top(name: str, size: int) -> alt.Chart:
+    style = MARKS[name]
+    rows = alt.Chart().encode(x=_x(), y=alt.value(6)).transform_filter(f"datum.{name}")
+    return rows.mark_point(shape=style.shape, stroke=style.colour, size=size, opacity=1)  # type: ignore[no-any-return]
 
 
 def _members() -> list[alt.Chart]:

@@ -7,10 +7,10 @@ import pandas as pd
 
 from musim.periods import add_months
 from musim.reports.bulletin.network import Network
-from musim.reports.bulletin.trust import leading
+from musim.reports.bulletin.trust import Trust
 from musim.variables import Variable
 
-LEANS = ("above", "near", "below", "unclear", "none")
+LEANS = ("above", "near", "below", "unclear")
 # The chance at which a tercile is named: the lowest step of the usual tercile maps.
 FAVOURED = 0.4
 # The length of a climatological normal, by the WMO's definition.
@@ -28,9 +28,11 @@ class Leans:
     rows: pd.DataFrame
 
     def counts(self, variable: str) -> dict[str, int]:
-        """How many series of a variable lean each way."""
-        counts = self.rows.loc[self.rows["variable"] == variable, "lean"].value_counts()
-        return {lean: int(counts[lean]) for lean in LEANS if lean in counts}
+        """How many of a variable's series lean each way, the most first. Those in doubt are left out."""
+        counts = self.rows.loc[(self.rows["variable"] == variable) & ~self.rows["doubted"], "lean"].value_counts()
+        return {
+            lean: int(counts[lean]) for lean in sorted(LEANS, key=lambda one: -counts.get(one, 0)) if lean in counts
+        }
 
     @property
     def hindcasts(self) -> int:
@@ -43,17 +45,18 @@ class Leans:
         return self.rows.loc[self.rows["normal_years"] < FULL_NORMAL_YEARS, "place"].nunique()
 
 
-def leans_of(network: Network, trust: pd.DataFrame) -> Leans:
+def leans_of(network: Network, trust: Trust) -> Leans:
     """The first three-month outlook, or the first month where the horizon is too short to have one."""
-    outlooks, months = network.publication.outlooks, _first_lead(network, network.published)
-    is_short = outlooks.empty and not months.empty
-    ahead = months if is_short else _first_lead(network, outlooks)
+    months = _first_lead(network, network.published)
+    ahead = _first_lead(network, network.publication.outlooks) if network.has_outlooks else months
     rows = network.series.join(ahead[[*AMOUNTS, *_CHANCES.values()]]).join(months["normal_years"])
-    rows = rows.join(_leans(rows)).join(leading(trust, "series")[["verdict", "kind"]])
-    rows = rows.fillna({"verdict": "unknown", "kind": ""}).assign(status=_statuses(network))
+    rows = rows.join(_leans(rows)).join(trust.series[["verdict", "kind"]])
+    rows = rows.fillna({"verdict": "unknown", "kind": ""}).assign(
+        status=_statuses(network).mask(rows["ended"], "ended")
+    )
     rows["hindcast"] = rows.index.isin(months.index[months["kind"] == "hindcast"]) if len(months) else False
     origin = network.publication.origin
-    return Leans(add_months(origin, 1), add_months(origin, 1 if is_short else 3), rows)
+    return Leans(add_months(origin, 1), add_months(origin, 3 if network.has_outlooks else 1), rows)
 
 
 def vocabulary(variable: Variable) -> str:

@@ -1,20 +1,23 @@
 """A publication's stations and series, numbered once, so that any table can be cut by series in linear time."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from musim.arrays import Floats, Integers
+from musim.alerts.accepted import ended_series
+from musim.alerts.serious import series_in_doubt
+from musim.arrays import Floats, Integers, Mask
 from musim.columns.base import SERIES_KEY
-from musim.columns.observations import STATIONS
+from musim.columns.stations import REGISTER
 from musim.periods import month_number, month_numbers
 from musim.reports.publication import Publication
 
 Columns = dict[str, npt.NDArray[Any]]
 NEVER = -1
+LEADING_VARIABLES = ("rainfall", "discharge", "fish_landings")
 # Stations' pages share files, so that a large network makes neither thousands of them nor huge ones. Judgements.
 MOST_FILES = 128
 FEWEST_SERIES_IN_A_FILE = 40
@@ -38,8 +41,10 @@ class BySeries:
 class Network:
     """`stations` is in order of name and `series` in order of station; a row's number is its index.
 
-    `stations.file` numbers the script that holds the station's page. `series.place` is its station's number,
-    `series.last` the last month with a value up to the origin, and `series.digits` the decimals worth showing.
+    `stations.file` numbers the script that holds the station's page. A series has its station's number as `place`,
+    the `first` and `last` months with a value up to the origin, and the `digits` worth showing. It is `doubted` under
+    an open serious alert, and has `ended` once its station is closed or its silence accepted. `has_outlooks` is false
+    where the horizon is under three months.
     """
 
     def __init__(self, publication: Publication) -> None:
@@ -52,10 +57,13 @@ class Network:
         self.stations = _stations(publication.stations, keys["station"])
         self.variables = _variables(publication, set(keys["variable"]))
         self._slots = np.sort(self._slots_of(keys))
+        self.has_outlooks = self.published.empty or not publication.outlooks.empty
         self.series = self._list_series()
+        self.series["doubted"] = self._among(series_in_doubt(publication.alerts))
         self.stations["file"] = self._files()
         self.observations = self._observations()
-        self.series[["last", "digits"]] = self._describe_records()
+        self.series[["first", "last", "digits"]] = self._describe_records()
+        self.series["ended"] = self._ended()
 
     def owners(self, table: pd.DataFrame) -> Integers:
         """The number of each row's series, or -1 if the publication has no such series."""
@@ -64,6 +72,23 @@ class Network:
     def by_series(self, table: pd.DataFrame, names: Iterable[str], within: str | None = None) -> BySeries:
         """Some columns of a table, ready to be cut by series."""
         return BySeries(table, self.owners(table), names, None if within is None else table[within].to_numpy())
+
+    @property
+    def open_stations(self) -> pd.DataFrame:
+        """The stations that are still expected to report."""
+        has_ended = self.series.groupby("place")["ended"].all().reindex(self.stations.index, fill_value=False)
+        return self.stations[~has_ended & ~self._is_closed()]
+
+    def _is_closed(self) -> "pd.Series[bool]":
+        return self.stations["closed"].between("0", self.publication.origin)
+
+    def _ended(self) -> Mask:
+        accepted = ended_series(self.publication.alerts, self.publication.observations, self.publication.origin)
+        return self._among(accepted) | self._is_closed().to_numpy()[self.series["place"]]
+
+    def _among(self, keys: Collection[tuple[str, str]]) -> Mask:
+        ids = self.stations["station"].to_numpy()[self.series["place"]]
+        return np.array([key in keys for key in zip(ids, self.series["variable"], strict=True)], dtype=bool)
 
     def _slots_of(self, table: pd.DataFrame) -> Integers:
         place = _positions(table["station"], self.stations["station"])
@@ -86,12 +111,13 @@ class Network:
         return BySeries(table, owners, ("month", "value", "flag", "usable"), months)
 
     def _describe_records(self) -> Integers:
-        described = np.empty((len(self.series), 2), dtype=np.int64)
+        described = np.empty((len(self.series), 3), dtype=np.int64)
         for number, variable in enumerate(self.series["variable"]):
             record = self.observations[number]
             most = self.publication.variables[variable].decimals
-            last = record["month"][~np.isnan(record["value"])].max(initial=NEVER)
-            described[number] = last, min(most, _digits(record["value"][record["usable"]]))
+            months = record["month"][~np.isnan(record["value"])]
+            first, last = months.min(initial=self.origin), months.max(initial=NEVER)
+            described[number] = first, last, min(most, _digits(record["value"][record["usable"]]))
         return described
 
 
@@ -110,15 +136,17 @@ def _digits(values: Floats) -> int:
 
 
 def _stations(listed: pd.DataFrame, in_use: "pd.Series[str]") -> pd.DataFrame:
-    stations = pd.concat([listed, STATIONS.conform(in_use.to_frame())]).drop_duplicates("station")
+    stations = pd.concat([REGISTER.conform(listed), REGISTER.conform(in_use.to_frame())]).drop_duplicates("station")
     stations["name"] = stations["name"].where(stations["name"] != "", stations["station"])
     ordered = stations.assign(order=stations["name"].str.casefold()).sort_values(["order", "station"])
-    return ordered[STATIONS.names].reset_index(drop=True)
+    return ordered[REGISTER.names].reset_index(drop=True)
 
 
 def _variables(publication: Publication, in_use: set[str]) -> list[str]:
+    """The variables, with those first that an office exists for: a port's catch comes before its sea temperature."""
     known = [variable.name for variable in publication.variables if variable.name in in_use]
-    return [*known, *sorted(in_use.difference(known))]
+    names = [*known, *sorted(in_use.difference(known))]
+    return sorted(names, key=lambda name: name not in LEADING_VARIABLES)
 
 
 def _positions(column: "pd.Series[str]", known: Iterable[str]) -> Integers:

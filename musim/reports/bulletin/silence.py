@@ -21,12 +21,15 @@ class Silence:
 
 
 def silences(network: Network) -> list[Silence]:
-    """The stations that lack a value, the latest to fall silent first: a phone call can still bring those back."""
+    """The open stations that lack a value, the latest to fall silent first: a call can still bring those back."""
     lasts: list[dict[str, int]] = [{} for _ in network.stations.index]
-    for place, variable, last in network.series[["place", "variable", "last"]].itertuples(index=False):
+    for place, variable, last in network.series.loc[~network.series["ended"], ["place", "variable", "last"]].itertuples(
+        index=False
+    ):
         lasts[place][variable] = last
     found = []
-    for station, name, own in zip(network.stations["station"], network.stations["name"], lasts, strict=True):
+    for place, station, name in network.open_stations[["station", "name"]].itertuples():
+        own = lasts[place]
         late = {variable: last for variable, last in own.items() if last < network.origin}
         if late or not own:
             missing = {variable: "" if last == NEVER else month_text(last) for variable, last in late.items()}

@@ -21,18 +21,15 @@ function forgetRemovedCharts() {
   }
 }
 
-/** `prepare(width)` gives the chart's height, datasets and signals. The result has a `view` once it is drawn. */
-function drawIn(canvas, name, prepare, renderer = "svg") {
+/** Draws `specify(width)` in a canvas. The result has a `view` once it is drawn. */
+function drawSpecified(canvas, name, specify, renderer = "svg") {
   const draw = async () => {
     if (!(await load("charts.js"))) return fill(canvas, el("p.note", null, say("files_missing")));
     if (!drawings.has(canvas)) return;
-    const { signals, ...sized } = prepare(drawing.width);
-    const blank = musimCharts.charts[name];
-    const params = blank.params.map((param) => ({ ...param, value: signals[param.name] ?? param.value }));
     const formatLocale = { ...separators(), grouping: [3], currency: ["", ""] };
     const options = { renderer, formatLocale, actions: false, tooltip: false, hover: false, defaultStyle: false };
     drawing.view?.finalize();
-    drawing.view = (await vegaEmbed(canvas, { ...blank, ...sized, params, width: drawing.width }, options)).view;
+    drawing.view = (await vegaEmbed(canvas, { ...specify(drawing.width), width: drawing.width }, options)).view;
     canvas.dataset.drawn = name;
   };
   const drawing = { draw: () => (drawing.queue = drawing.queue.then(draw)), queue: Promise.resolve() };
@@ -40,6 +37,20 @@ function drawIn(canvas, name, prepare, renderer = "svg") {
   resizing.observe(canvas);
   return drawing;
 }
+
+/** One of the charts of charts.py. `prepare(width)` gives its height, datasets and signals. */
+function drawIn(canvas, name, prepare, renderer) {
+  const specify = (width) => {
+    const { signals, ...sized } = prepare(width);
+    const blank = musimCharts.charts[name];
+    const params = blank.params.map((param) => ({ ...param, value: signals[param.name] ?? param.value }));
+    return { ...blank, ...sized, params };
+  };
+  return drawSpecified(canvas, name, specify, renderer);
+}
+
+/** A chart of the bulletin's text, which brings its own data and words. */
+const drawWhole = (canvas) => drawSpecified(canvas, "figure", () => JSON.parse(canvas.dataset.specification));
 
 /** Months to label: as many as fit, at steps that divide a year or count whole years. */
 function ticksFor(first, last, width) {

@@ -26,7 +26,7 @@ function records(columns) {
 const known = Number.isFinite;
 const range = (first, last) => Array.from({ length: Math.max(0, last - first + 1) }, (_, step) => first + step);
 
-/** A style from styles.py, drawn small for a key or a table's cell. */
+/** A style from marks.py, drawn small for a key or a table's cell. */
 function swatch({ colour, mark, shape, dash, hollow }) {
   const draw = (tag, attributes, ...children) => {
     const node = document.createElementNS("http://www.w3.org/2000/svg", tag);

@@ -1,4 +1,4 @@
-// The front page's outlook: one variable at a time, on the map and in a table that is searched, sorted and paged.
+// The explorer: each station's lean, one variable at a time, on the map and in a table that is searched, sorted and paged.
 
 const ROWS_ON_A_PAGE = 10;
 const MOST_PRINTED_ROWS = 500;
@@ -17,7 +17,7 @@ const exploring = {
 const FILTERS = {
   all: () => true,
   alerted: (series) => series.alerted,
-  silent: (series) => series.last < DATA.origin,
+  silent: isLate,
 };
 /** What each column is sorted by. A series that has no such value goes last, in either direction. */
 const ORDERS = {
@@ -26,7 +26,7 @@ const ORDERS = {
     ({ above: series.chance, near: 0.1 * series.chance, unclear: 0, below: -series.chance })[series.lean],
   forecast: (series) => series.mean,
   normal: (series) => series.normal,
-  trust: (series) => (series.lean === "none" ? NaN : DATA.verdicts.indexOf(series.verdict)),
+  trust: (series) => (series.lean === "none" || series.doubted ? NaN : DATA.verdicts.indexOf(series.verdict)),
 };
 
 const plainText = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
@@ -47,12 +47,14 @@ function sorted(list) {
   );
 }
 
+const trustCell = ({ verdict, kind }) => [verdictMark(verdict), kind && el("small", null, say(`by_${kind}`))];
+
 function leanRow(series) {
   const { station, variable } = series;
   const remarks = [
     station.name !== station.station && station.station,
     series.hindcast && say("hindcast"),
-    series.alerted && say("has_alert"),
+    series.alerted && alertWords(),
     FILTERS.silent(series) && say("not_reported"),
   ];
   const link = el("a", { href: linkTo(station, variable) }, station.name);
@@ -71,7 +73,7 @@ function leanRow(series) {
       el("small", null, between(series.lo80, series.hi80, series)),
     ),
     el("td.normal", { "data-label": say("normal") }, amount(series.normal, series)),
-    el("td.trust", null, verdictMark(series.verdict), series.kind && el("small", null, say(`by_${series.kind}`))),
+    el("td.trust", null, !series.doubted && trustCell(series)),
   );
 }
 
@@ -144,7 +146,7 @@ function searchBar(change) {
     pause = setTimeout(() => change({ search: event.target.value }), 150);
   };
   const options = Object.keys(FILTERS).map((name) =>
-    el("option", { value: name, selected: name === exploring.filter ? "" : undefined }, say(`filter_${name}`)),
+    el("option", { value: name, selected: name === exploring.filter ? "" : undefined }, say(`filter_${name === "alerted" && !isForOperator ? "doubted" : name}`)),
   );
   return el(
     ".search",
@@ -160,8 +162,8 @@ function searchBar(change) {
   );
 }
 
-/** Brings the outlook section to life, and returns what lays its table out for paper or for the screen. */
-function explore(section) {
+/** Puts the explorer in its place, and returns what lays its table out for paper or for the screen. */
+function explore(place) {
   if (!exploring.variable) return () => {};
   const [map, rows] = [el(".mapped"), el(".rows")];
   const listRows = (isPrinting = false) => {
@@ -181,8 +183,6 @@ function explore(section) {
     const room = map.querySelector(".canvas")?.clientHeight;
     fill(map, leanMap(listRows(), exploring.variable));
     if (room) map.querySelector(".canvas")?.style.setProperty("min-height", `${room}px`);
-    for (const summary of section.querySelectorAll(".summary"))
-      summary.classList.toggle("other", summary.dataset.variable !== exploring.variable.name);
     choices.forEach((button, order) =>
       button.setAttribute("aria-pressed", DATA.variables[order] === exploring.variable),
     );
@@ -191,8 +191,7 @@ function explore(section) {
   const choices = DATA.variables.map((variable) =>
     el("button", { type: "button", onclick: () => change({ variable }) }, labelOf(variable)),
   );
-  fill(section.querySelector(".choice"), choices);
-  fill(section.querySelector(".explorer"), map, searchBar(change), rows);
+  fill(place, choices.length > 1 && el(".choice", null, choices), map, STATIONS.length > 1 && searchBar(change), rows);
   change({});
   return listRows;
 }

@@ -19,7 +19,8 @@ function speak(wanted) {
       document.querySelector(`.languages [lang=${language}]`).focus();
     });
   }
-  layOutRows = explore(page.querySelector("#outlook"));
+  layOutRows = explore(page.querySelector(".explorer"));
+  for (const canvas of page.querySelectorAll("[data-specification]")) drawWhole(canvas);
   route();
 }
 

@@ -1,4 +1,4 @@
-// The map of the outlook. It shows the stations that the table holds, and closes in on them.
+// The explorer's map. It shows the stations that the table holds, and closes in on them.
 
 const MOST_SYMBOLS_IN_SVG = 1500;
 const NARROWEST_DEGREES = 3;
@@ -7,7 +7,7 @@ const RADIAN = Math.PI / 180;
 
 const isPlaced = ({ station }) => Math.abs(station.latitude) <= 90 && Math.abs(station.longitude) <= 360;
 const PLACED = SERIES.filter(isPlaced);
-const isUnproven = (series) => series.lean !== "none" && (series.verdict === "same" || series.verdict === "worse");
+const isUnproven = (series) => series.lean !== "none" && !series.doubted && (series.verdict === "same" || series.verdict === "worse");
 
 /** Degrees east of a meridian, by the shorter way round. */
 const eastOf = (meridian, longitude) => ((((longitude - meridian + 180) % 360) + 360) % 360) - 180;
@@ -45,7 +45,7 @@ function mapSymbol(series) {
 }
 
 function describeLean(series) {
-  if (series.lean === "none") return [leanAndChance(series)];
+  if (series.lean === "none" || series.doubted) return [leanAndChance(series)];
   return [
     leanAndChance(series),
     `${say("forecast")} ${amount(series.mean, series)}; ${say("normal").toLowerCase()} ${amount(series.normal, series)}`,
@@ -74,7 +74,7 @@ function nearest(list, frame, x, y) {
 
 function leanMap(all, variable) {
   const list = all.filter(isPlaced);
-  if (!PLACED.length) return el("p.note", null, say("map_none"));
+  if (!PLACED.length) return null;
   const canvas = el(".canvas", { "aria-hidden": true });
   const tip = el(".tip", { hidden: "" });
   const picked = el("p.picked", { role: "status" }, el("span.note", null, say("map_hint")));

@@ -7,8 +7,11 @@ const marks = (...names) => names.map((name) => [DATA.styles.marks[name], say(`k
 const told = (name, value, series) => known(value) && `${say(name)}: ${amount(value, series)}`;
 const toldRange = (name, low, high, series) =>
   known(low) && `${say(name)}: ${withUnit(between(low, high, series), series.variable)}`;
-const flagWords = (flags) => flags.map((flag) => sayOr("flag", flag)).join("; ");
-const modelName = (model) => sayOr("model", model);
+const flagWords = (flags) =>
+  flags.flatMap((flag) => (flag === DATA.held ? [] : sayOr("flag", flag))).join("; ");
+const fateWords = (row) => (row.held ? say("key_held") : row.unused && say("key_unused"));
+const modelName = (model) =>
+  model.startsWith("guidance:") ? say("model_guidance", { name: model.slice("guidance:".length) }) : sayOr("model", model);
 
 /** Each month of the record. `observed` is what the fits use; `value` is what was reported. */
 function recordOf({ first, values, flags, unused }) {
@@ -16,13 +19,15 @@ function recordOf({ first, values, flags, unused }) {
   return values.map((value, position) => {
     const words = flags[position]?.split(";") ?? [];
     const isUnused = leftOut.has(position);
+    const held = words.includes(DATA.held);
     const suspect = !isUnused && words.some((word) => DATA.suspect.includes(word));
     return {
       month: first + position,
       value,
       observed: isUnused ? NaN : value,
       flags: words,
-      unused: isUnused,
+      held,
+      unused: isUnused && !held,
       suspect,
     };
   });
@@ -32,7 +37,7 @@ function describeMonth(row, series) {
   return [
     told("key_observed", row.value, series) || say("key_gap"),
     flagWords(row.flags),
-    row.unused && say("key_unused"),
+    fateWords(row),
   ];
 }
 
@@ -60,7 +65,7 @@ function fanChart(series) {
     toldRange("range95", row.lo95, row.hi95, series),
     told("normal", row.normal, series),
   ];
-  const entries = marks("observed", "forecast", "normal", "range80", "range95");
+  const entries = marks("observed", "forecast", "normal", "range80", "range95", ...(past.some((row) => row.held) ? ["held"] : []));
   return seriesChart("fan", series, { rows: [...past, ...ahead], entries, describe, height: 280 });
 }
 
@@ -71,7 +76,7 @@ function historyChart(series) {
     opening = known(row.value) ? null : (opening ?? row);
     if (opening) opening.gap += 1;
   }
-  const entries = marks("observed", ...["gap", "suspect", "unused"].filter((name) => rows.some((row) => row[name])));
+  const entries = marks("observed", ...["gap", "suspect", "held", "unused"].filter((name) => rows.some((row) => row[name])));
   return seriesChart("history", series, { rows, entries, describe: (row) => describeMonth(row, series) });
 }
 
@@ -100,7 +105,7 @@ function trackChart(series) {
 /** The published model first, then the others by their weight. */
 function membersOf(series) {
   const published = series.forecast[0].model;
-  const rank = (member) => (member.model === published ? 2 : member.weight[0] || 0);
+  const rank = (member) => (member.model === published ? 2 : member.weight.find(known) || 0);
   return [...series.members]
     .sort((a, b) => rank(b) - rank(a))
     .map((member, order) => {

@@ -7,32 +7,39 @@ const CLASSES = {
   tercile: ["p_below", "p_near", "p_above"],
 };
 
-const bandOf = (series, lead) =>
-  series.trust.find((band) => band.chosen && band.first_lead <= lead && lead <= band.last_lead);
 const leadWords = ({ first_lead: first, last_lead: last }) =>
   first === last ? say("lead_one", { n: first }) : say("leads", { first, last });
 const kindsIn = (rows) => ["issued", "hindcast"].filter((kind) => rows.some((row) => row.kind === kind));
 
-const trustCell = (band) => [
-  verdictMark(band?.verdict ?? "unknown"),
-  " ",
-  band && el("small", null, say(`by_${band.kind}`)),
-];
-
 function forecastTable(series) {
-  const rows = series.forecast.map((row, step) => [
-    shortMonth(row.month),
-    [el("b", null, number(row.mean, series.digits)), el("small", null, between(row.lo80, row.hi80, series))],
+  const hasFlow = "dependable_flow" in series.forecast[0];
+  const rows = series.forecast.map((row) => [
+    monthAhead(row.month),
+    el("b", null, number(row.mean, series.digits)),
+    between(row.lo80, row.hi80, series),
     number(row.normal, series.digits),
-    trustCell(bandOf(series, step + 1)),
+    ...(hasFlow ? [number(row.dependable_flow, series.digits)] : []),
   ]);
-  const headings = [
-    say("month"),
-    [titled(say("forecast"), series.variable), el("small", null, say("range80"))],
-    say("normal"),
-    say("trust"),
-  ];
-  return table(null, headings, rows, { shown: 2 * MONTHS_SHOWN, look: "months" });
+  const headings = [say("month"), titled(say("forecast"), series.variable), say("range80"), say("normal")];
+  return table(null, hasFlow ? [...headings, say("q80")] : headings, rows, { shown: 2 * MONTHS_SHOWN, look: "months" });
+}
+
+/** The origin month against the station's record. */
+function analysisTable(series) {
+  const [row] = series.analysis;
+  if (!known(row?.anomaly)) return null;
+  const columns = [
+    ["key_observed", amount(series.record.at(-1).value, series)],
+    ["normal", amount(row.normal, series)],
+    known(row.percent_of_normal)
+      ? ["share_of_normal", percent(row.percent_of_normal / 100)]
+      : ["anomaly", (row.anomaly > 0 ? "+" : "") + amount(row.anomaly, series)],
+    ["rank", say("rank_of", { rank: row.rank, n: row.rank_years })],
+    known(row.spi3) && ["spi3", number(row.spi3, 1)],
+    known(row.dry_days) && ["theme_dry_days", number(row.dry_days)],
+  ].filter(Boolean);
+  const item = ([name, value]) => el("div", null, el("dt", null, say(name)), el("dd", null, value));
+  return [el("h4", null, say("analysis_of", { month: month(DATA.origin) })), el("dl.figures", null, columns.map(item))];
 }
 
 /** A bar behind each chance, and the likeliest class in bold unless another is about as likely. */
@@ -43,7 +50,7 @@ function chanceTable(series, group) {
     const isBest = (share) => names.filter((name) => row[name] > share - 0.02).length === 1;
     const cell = (share) =>
       el(isBest(share) ? "b.chance" : "span.chance", { style: `--share:${100 * (share || 0)}%` }, chance(share));
-    return [shortMonth(row.month), ...names.map((name) => cell(row[name]))];
+    return [monthAhead(row.month), ...names.map((name) => cell(row[name]))];
   });
   const headings = names.map((name) => [say(name), el("small", null, say(`${name}_means`))]);
   return table(say(`classes_${group}`), [say("month"), ...headings], rows, { shown: MONTHS_SHOWN, look: "chances" });
@@ -52,8 +59,8 @@ function chanceTable(series, group) {
 function trustTables(series) {
   const headings = ["ahead", "months_tested", "error_against_normal", "inside_range"].map((name) => say(name));
   const row = (band) => [leadWords(band), number(band.months), skillWords(band.skill), percent(band.cover80)];
-  return kindsIn(series.trust).map((kind) =>
-    table(say(`term_${kind}`), headings, series.trust.filter((band) => band.kind === kind).map(row), { look: "bands" }),
+  return kindsIn(series.bands).map((kind) =>
+    table(say(`term_${kind}`), headings, series.bands.filter((band) => band.kind === kind).map(row), { look: "bands" }),
   );
 }
 
@@ -69,7 +76,7 @@ function membersTable(series, members) {
   });
   return table(
     titled(say("members_table"), series.variable),
-    [say("model"), ...months.map((row) => shortMonth(row.month))],
+    [say("model"), ...months.map((row) => monthAhead(row.month))],
     rows,
   );
 }
@@ -77,8 +84,8 @@ function membersTable(series, members) {
 function accuracyFold(series) {
   const headings = [say("model"), "n", "MAE", "RMSE", "MAPE", say("error_against_normal")];
   const error = (value) => number(value, series.digits && series.digits + 1);
-  const row = ({ model, n, mae, rmse, mape, skill }) => [
-    modelName(model),
+  const row = ({ model, lead, n, mae, rmse, mape, skill }) => [
+    [modelName(model), lead > 1 && el("small", null, say("at_lead", { n: lead }))],
     number(n),
     error(mae),
     error(rmse),
@@ -96,21 +103,21 @@ function accuracyFold(series) {
   return tables.length > 0 && fold(say("members_errors"), el(".pair", null, tables));
 }
 
-/** What each model fitted and assumed, or why it dropped out. The fits give this in English only. */
+/** What each model fitted and assumed, or why it dropped out. */
 function fitNotes(series) {
-  const remarks = (fit) => [fit.description !== fit.model && fit.description, fit.note].filter(Boolean).join("; ");
-  const name = (fit) => el("b", null, modelName(fit.model), fit.status === "failed" && ` (${say("fit_failed")})`, ": ");
-  const note = (fit) => el("li", null, fit.model && name(fit), el("span", { lang: "en" }, remarks(fit)));
+  const remarks = (fit) => [fit.description !== fit.model && fit.description, fit.note?.[language]].filter(Boolean).join("; ");
+  const name = (fit) => el("b", null, modelName(fit.model), ["failed", "defect"].includes(fit.status) && ` (${say("fit_failed")})`, ": ");
+  const note = (fit) => el("li", null, fit.model && name(fit), remarks(fit));
   const notes = series.fits.filter(remarks).map(note);
   return notes.length > 0 && fold(say("fit_notes"), el("ul.note", null, notes));
 }
 
 function flagTable(series) {
-  const flagged = series.record.filter((row) => row.suspect || row.unused).reverse();
-  const row = ({ month: count, value, flags, unused }) => [
-    shortMonth(count),
-    amount(value, series),
-    [flagWords(flags), unused && el("small", null, say("key_unused"))],
+  const flagged = series.record.filter((row) => row.suspect || row.held || row.unused).reverse();
+  const row = (one) => [
+    shortMonth(one.month),
+    amount(one.value, series),
+    [flagWords(one.flags), el("small", null, fateWords(one))],
   ];
   return (
     flagged.length > 0 &&

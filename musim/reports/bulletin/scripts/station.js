@@ -1,6 +1,8 @@
 // A station's page, one variable at a time.
 
+// The share inside the 80% range under which it is called too narrow, and how long a held value is announced. Judgements.
 const TOO_FEW_INSIDE = 0.65;
+const HELD_MONTHS_TOLD = 12;
 const details = new Map();
 
 /** What each script in stations/ calls. One from another run would put its numbers under this run's headings. */
@@ -12,14 +14,11 @@ const part = (title, ...children) => el("section", null, el("h2", null, say(titl
 
 function joined(series, page) {
   const own = page.series.find(({ variable }) => variable === series.variable.name);
-  const tables = ["forecast", "track", "accuracy", "fits", "trust"].map((name) => [name, records(own[name])]);
-  const shifted = page.alerts.some(
-    (alert) => alert.open && alert.kind === "level_shift" && alert.variable === own.variable,
-  );
+  const names = ["forecast", "analysis", "track", "accuracy", "fits", "bands", "trust"];
+  const tables = names.map((name) => [name, records(own[name])]);
   return {
     ...series,
     ...own,
-    shifted,
     ...Object.fromEntries(tables),
     variable: series.variable,
     record: recordOf(own.history),
@@ -31,6 +30,7 @@ function stationHeading(station, shown) {
   const degrees = (value, plus, minus) => `${number(Math.abs(value), 2)}°\u00a0${say(value < 0 ? minus : plus)}`;
   const facts = [
     station.name !== station.station && station.station,
+    [station.district, station.province].filter(Boolean).join(", "),
     known(latitude + longitude) && `${degrees(latitude, "north", "south")}, ${degrees(longitude, "east", "west")}`,
     known(elevation) && say("elevation", { metres: elevation }),
   ];
@@ -39,7 +39,7 @@ function stationHeading(station, shown) {
       "a",
       { href: linkTo(station, series.variable), "aria-current": series === shown ? "page" : undefined },
       labelOf(series.variable),
-      series.alerted > 0 && el("span.alerted", { title: say("has_alert") }, "!"),
+      series.alerted > 0 && el("span.alerted", { title: alertWords() }, "!"),
     );
   return [
     el("h2.name", { tabindex: -1 }, station.name),
@@ -61,6 +61,7 @@ function alertCard(alert, series) {
 }
 
 function alertsPart(page, series) {
+  if (!isForOperator) return {};
   const alerts = page.alerts.filter(({ variable }) => !variable || !series || variable === series.variable.name);
   const [open, past] = [true, false].map((isOpen) =>
     alerts.filter((alert) => alert.open === isOpen).map((alert) => alertCard(alert, series)),
@@ -76,24 +77,35 @@ function alertsPart(page, series) {
   return { open: open.length > 0 && part("attention", open), earlier };
 }
 
-/** A forecast that follows a broken gauge beats the normal easily, so an open shift overrules the usual advice. */
+/** A forecast that follows a broken gauge beats the normal easily, so a series in doubt gets no verdict. */
 function trustSentence(series) {
-  const advice = say(series.shifted ? "advice_shifted" : `advice_${series.verdict}`);
-  const band = bandOf(series, 1);
-  const basis = band && say(`basis_${band.kind}`, { n: band.months });
-  const record =
-    series.verdict !== "unknown" &&
-    say("record", { leads: leadWords(band), skill: skillWords(band.skill), cover: percent(band.cover80) });
+  if (series.doubted) return el(".trust", null, el("p", null, say("advice_doubted")));
+  const [trust] = series.trust;
+  const isJudged = series.verdict !== "unknown";
+  const sentences = [
+    say(`advice_${series.verdict}`),
+    isJudged && say("record", { skill: skillWords(trust.skill), cover: percent(trust.cover80) }),
+    isJudged && trust.cover80 < TOO_FEW_INSIDE && say("range_narrow"),
+  ];
+  const basis = !DATA.isSeasonal ? "basis_months" : trust?.region_series ? "basis_region" : "basis_alone";
   return el(
     ".trust",
     null,
     el("p.lede", null, verdictMark(series.verdict)),
-    el(
-      "p",
-      null,
-      [advice, basis, record, record && band.cover80 < TOO_FEW_INSIDE && say("range_narrow")].filter(Boolean).join(" "),
-    ),
+    el("p", null, sentences.filter(Boolean).join(" ")),
+    trust && el("p.note", null, say(basis, { n: trust.n, others: trust.region_series, kind: say(`kind_${series.kind}`) })),
   );
+}
+
+/** What a reader must know before the forecast: that its months are past, or that a recent value is held. */
+function notices(series) {
+  const passed = series.forecast.filter((row) => row.month < DATA.now);
+  const held = series.record.slice(-HELD_MONTHS_TOLD).filter((row) => row.held);
+  const values = held.map((row) => `${month(row.month)} (${amount(row.value, series)})`).join(", ");
+  return [
+    passed.length > 0 && el("p.notice", null, say("passed_until", { month: month(passed.at(-1).month) })),
+    held.length > 0 && el("p.notice", null, say("held_values", { n: held.length, values })),
+  ];
 }
 
 function forecastPart(series) {
@@ -108,7 +120,7 @@ function forecastPart(series) {
     el("small", null, DATA.spans[language], series.hindcast && ` (${say("hindcast")})`),
   );
   const lean = el("p.lede", null, swatch(leanStyle(series.lean, series.variable)), leanAndChance(series));
-  if (!series.forecast.length) return el("section", null, heading, lean, late, fitNotes(series));
+  if (!series.forecast.length) return el("section", null, heading, notices(series), lean, late, analysisTable(series), fitNotes(series));
   const values = {
     mean: amount(series.mean, series),
     low: number(series.lo80, series.digits),
@@ -127,7 +139,9 @@ function forecastPart(series) {
     "section",
     null,
     heading,
+    notices(series),
     el(".pair", null, outlook, el(".card", null, trustSentence(series))),
+    analysisTable(series),
     fanChart(series),
     years < DATA.fullNormal &&
       el("p.note", null, say("short_normal", { n: years, period: period ? ` (${period})` : "" })),
@@ -171,7 +185,7 @@ function historyPart(series) {
 }
 
 async function stationPage(id, variable) {
-  const back = el("p.back", null, el("a", { href: "#outlook" }, say("back")));
+  const back = el("p.back", null, el("a", { href: isForOperator ? "#" : "#outlook" }, say("back")));
   const station = STATIONS.find((candidate) => candidate.station === id);
   if (!station) return [back, el("p.empty", null, say("station_unknown", { station: id }))];
   const shown = station.series.find((series) => series.variable.name === variable) ?? station.series[0];

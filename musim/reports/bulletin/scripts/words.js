@@ -5,7 +5,9 @@ let language = DATA.language;
 const STATIONS = records(DATA.stations).map((station, place) => ({ ...station, place, series: [] }));
 const VARIABLES = new Map(DATA.variables.map((variable) => [variable.name, variable]));
 const SERIES = records(DATA.series).map((row) => {
-  const series = { ...row, station: STATIONS[row.place], variable: VARIABLES.get(row.variable) };
+  // A series in doubt is not said to lean: its lean may be only its fault.
+  const lean = row.doubted && row.lean !== "none" ? "doubted" : row.lean;
+  const series = { ...row, lean, station: STATIONS[row.place], variable: VARIABLES.get(row.variable) };
   series.station.series.push(series);
   return series;
 });
@@ -46,6 +48,12 @@ const monthNames = (list) => DATA.texts[language][list].split(" ");
 const month = (count, list = "months") => `${monthNames(list)[count % 12]} ${Math.floor(count / 12)}`;
 const shortMonth = (count) => month(count, "short_months").replace(" ", "\u00a0");
 
+/** A forecast's month, marked if it was already over at publication. */
+const monthAhead = (count) => [shortMonth(count), count < DATA.now && el("small", null, say("passed"))];
+const isLate = (series) => series.last < DATA.origin && !series.ended;
+const isForOperator = DATA.audience === "operator";
+const alertWords = () => say(isForOperator ? "has_alert" : "under_review");
+
 const isDirected = (lean) => lean === "above" || lean === "below";
 const leanWords = (lean, variable) => say(isDirected(lean) ? `lean_${lean}_${variable.vocabulary}` : `lean_${lean}`);
 const leanStyle = (lean, variable) => DATA.styles[variable.vocabulary === "heat" ? "heatLeans" : "leans"][lean];
@@ -54,7 +62,7 @@ const verdictMark = (verdict) => el(`span.verdict.${verdict}`, null, say(`verdic
 function leanAndChance(series) {
   if (series.lean === "none") return say(`skipped_${series.status}`);
   const words = leanWords(series.lean, series.variable);
-  return known(series.chance) ? `${words} (${chance(series.chance)})` : words;
+  return known(series.chance) && !series.doubted ? `${words} (${chance(series.chance)})` : words;
 }
 
 function skillWords(skill) {

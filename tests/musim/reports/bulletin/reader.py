@@ -14,11 +14,11 @@ _ALL_DRAWN = "() => [...document.querySelectorAll('.canvas:not([data-drawn])')].
 
 
 class Reader:
-    def __init__(self, browser, folder, width=DESKTOP, scripts=True):
+    def __init__(self, browser, folder, width=DESKTOP, scripts=True, page="index.html"):
         is_phone = width == PHONE
         options = {"has_touch": is_phone, "is_mobile": is_phone, "java_script_enabled": scripts, "offline": True}
         self.page = browser.new_context(viewport={"width": width, "height": 800}, **options).new_page()
-        self.width, self.address, self.complaints = width, (folder / "index.html").as_uri(), []
+        self.width, self.address, self.complaints = width, (folder / page).as_uri(), []
         self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.complaints.append(error.stack))
         self.page.on("console", lambda entry: self.complaints.append(entry.text))

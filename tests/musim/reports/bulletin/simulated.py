@@ -9,8 +9,11 @@ from scipy.stats import norm
 
 from musim.alerts.monitor import Evidence, monitor
 from musim.columns.alerts import ALERTS, DRIFT
+from musim.columns.arrivals import ARRIVALS
+from musim.columns.class_scores import CLASS_TABLE
 from musim.columns.forecasts import FITS, FORECASTS, OUTLOOKS, QUANTILES
-from musim.columns.observations import CHECKED, STATIONS
+from musim.columns.observations import CHECKED, INDICES, STATIONS
+from musim.columns.outlook_scores import RELIABILITY, SEASONAL_SKILL
 from musim.columns.scores import ACCURACY, ACCURACY_NETWORK, ACCURACY_RECENT, SCORES
 from musim.periods import month_number, month_text
 from musim.reports.publication import Publication
@@ -86,11 +89,40 @@ def scores(series, random):
     }
 
 
+def outlook_scores(series):
+    """Outlooks from October have the series' own `skill`, and 0.12 as a network; those from other months have none.
+    Every tercile came as often as it was said to. Of 100 rain forecasts 40 were in the right class and 30 one off."""
+    network = series.drop_duplicates("variable").assign(station="", skill=0.12)
+    rows = cross(pd.concat([series, network]), month=(4, 10), lead=(1, 2))
+    rows["skill"] = rows["skill"].where((rows["month"] == 10) & (rows["lead"] == 1), 0.0)
+    rows = rows.assign(kind="hindcast", n=9, years=3, region_series=len(series) // 2 - 1, evidence=30.0, cover80=0.8)
+    bins = cross(network[["variable"]], tercile=("below", "near", "above"), bin=range(1, 6))
+    bins = bins.assign(kind="hindcast", lead=1, n=40, probability=bins["bin"] / 10 + 0.05)
+    cells = pd.DataFrame({"forecast_class": [5, 6, 6], "observed_class": [5, 5, 9], "n": [40, 30, 30]})
+    cells = cross(cells.assign(n_climatology=[20, 40, 40], model="auto", kind="hindcast"), lead=range(1, 13))
+    return {
+        "seasonal_skill": SEASONAL_SKILL.conform(rows),
+        "reliability": RELIABILITY.conform(bins.assign(frequency=bins["probability"])),
+        "class_table": CLASS_TABLE.conform(cells),
+    }
+
+
+def climate_indices(last=ORIGIN):
+    """Twenty years of both, which end in an El Niño of 1.5 °C and a neutral Dipole."""
+    months = np.arange(month_number(last) - 239, month_number(last) + 1)
+    waves = {"nino34": 1.5 * np.cos((months - months[-1]) / 7), "dmi": 0.3 * np.sin((months - months[-1]) / 5)}
+    periods = [month_text(month) for month in months]
+    return INDICES.conform(
+        pd.concat(pd.DataFrame({"index": k, "period": periods, "value": v}) for k, v in waves.items())
+    )
+
+
 def forecast(series):
     rows = cross(series, model=WEIGHTS, lead=range(1, 13))
     rows = rows.assign(weight=rows["model"].map(WEIGHTS), published=rows["model"] == "auto")
     apart = rows["model"].map({model: order / 5 for order, model in enumerate(WEIGHTS)})
     months = distributed(dated(rows, NOW + rows["lead"]), rows["shift"] + apart)
+    months["nino34_effect"] = (-0.1 * months["normal"]).where(months["published"] & (months["variable"] == "rainfall"))
     seasons = dated(series.assign(lead=1, model="auto"), np.full(len(series), NOW + 2))
     seasons.loc[seasons["variable"] == "rainfall", ["normal", "spread"]] *= 3
     seasons = distributed(seasons, seasons["shift"]).assign(first_period="2024-10", last_period="2024-12")
@@ -120,6 +152,8 @@ def simulate(stations=30, years=20, names=None):
     traits = {"shift": np.array([0.8, 0, -0.8])[order % 3], "skill": np.array([0.3, 0.1, 0, -0.2])[order % 4]}
     series = cross(places[["station"]].assign(**traits), variable=CLIMATES)
     observations = observed(series, years, random)
+    arrival = {"number": 1, "file": "inbox/simulated.csv", "time": "2024-10-05T03:00:00+00:00", "state": "standing"}
+    arrival |= {"added": len(observations), "changed": 0, "held": 0, "set_aside": 0}
     return Publication(
         origin=ORIGIN,
         run=7,
@@ -135,6 +169,9 @@ def simulate(stations=30, years=20, names=None):
         observations=CHECKED.conform(observations),
         **forecast(series),
         **scores(series, random),
+        **outlook_scores(series),
+        indices=climate_indices(),
+        arrivals=ARRIVALS.conform(pd.DataFrame([arrival])),
         accuracy_recent=ACCURACY_RECENT.empty(),
         track_record=tracked(observations),
         alerts=ALERTS.empty(),
@@ -144,12 +181,14 @@ def simulate(stations=30, years=20, names=None):
 
 def eventful():
     """Thirty stations, six awkwardly named. S0010 reads 2 °C high, S0011 stopped in April, S0012 reported 8888 mm,
-    S0013 has no coordinates, S0014 was too short to forecast, and a file was refused."""
+    S0013 has no coordinates, S0014 was too short to forecast, S0015's 2210 mm is held, and a file was refused."""
     publication = simulate(names=AWKWARD)
     rows = publication.observations.copy()
     rows.loc[rows.eval("station == 'S0010' and variable == 'temp_mean' and period >= '2024-01'"), "value"] += 2
     wrong = rows.eval("station == 'S0012' and variable == 'rainfall' and period == @ORIGIN")
     rows.loc[wrong, ["value", "flag", "usable"]] = 8888, "impossible", False
+    slip = rows.eval("station == 'S0015' and variable == 'rainfall' and period == @ORIGIN")
+    rows.loc[slip, ["value", "flag", "usable"]] = 2210, "unit_slip;held", False
     rows.loc[rows.eval("station == 'S0012' and period == '2024-02'"), "flag"] = "outlier"
     rows = rows.query("not (station == 'S0011' and period > '2024-04' or station == 'S0014' and period < '2024-05')")
     stations = publication.stations.copy()

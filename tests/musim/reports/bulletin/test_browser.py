@@ -3,42 +3,90 @@
 import re
 import shutil
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from musim.reports.bulletin import write_bulletin
+from musim.translations.text import Text, dumps
 from tests.musim.reports.bulletin.reader import DESKTOP, PHONE
 from tests.musim.reports.bulletin.simulated import AWKWARD, emptied, simulate
 
 pytestmark = pytest.mark.slow
 both_widths = pytest.mark.parametrize("width", [PHONE, DESKTOP])
+OVERFLOWING = """[...document.querySelectorAll('.station th')]
+    .filter((cell) => cell.scrollWidth > cell.clientWidth + 1).map((cell) => cell.innerText)"""
 HEADINGS = {
-    "id": ["Perlu perhatian", "Tiga bulan ke depan", "Seberapa tepat prakiraan", "Stasiun yang belum melapor"],
-    "en": ["Needs attention", "The next three months", "How good past forecasts", "Stations that have not reported"],
+    "id": "Ringkasan|Analisis hujan|Prakiraan hujan|Suhu|Prakiraan tiga bulanan|Dinamika iklim|Keandalan|Catatan",
+    "en": "In brief|Rainfall in|Rainfall forecast|Mean temperature|Three-month outlook|Why|How far to trust|Notes",
 }
 
 
-@both_widths
-@pytest.mark.parametrize("language", ["id", "en"])
-def test_front_page_and_station_page(read, bulletin, width, language):
+@pytest.mark.parametrize(("width", "language"), [(PHONE, "id"), (DESKTOP, "en")])
+def test_public_page_and_station_page(read, bulletin, width, language):
     reader = read(bulletin, width=width).speak(language)
     assert reader.page.get_attribute("html", "lang") == language
-    for shown, expected in zip(reader.texts(".front h2"), HEADINGS[language], strict=True):
+    for shown, expected in zip(reader.texts(".front h2"), HEADINGS[language].split("|"), strict=True):
         assert shown.startswith(expected)
-    assert reader.charts() == ["map"]
+    assert reader.charts() == ["map", "figure", "figure"]
+    assert reader.page.locator(".panel svg:visible").count() == 9
+    assert reader.page.evaluate("document.querySelector('.panel use').getBBox().width") >= 1600
+    reader.page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
     reader.check_layout()
 
-    reader.page.click("#attention .critical a")
+    reader.page.click("#variable1 a >> text=Pos 0010")
     reader.page.wait_for_selector(".name")
     assert reader.settled().text(".name") == "Pos 0010"
-    assert reader.charts() == ["drift", "monitor", "fan", "track", "members", "history"]
+    assert reader.charts() == ["fan", "track", "members", "history"]
     assert {"id": "normalnya 27,4 °C", "en": "a normal of 27.4 °C"}[language] in reader.text()  # 27 + 0.8 cos(300°)
+    assert {"id": "Sedang diperiksa", "en": "Under review"}[language] in reader.text()
+    assert "musim alerts" not in reader.text()
     reader.check_layout()
 
     reader.page.go_back()
     reader.page.wait_for_selector(".front")
-    assert reader.settled().charts() == ["map"]
+    assert reader.settled().charts() == ["map", "figure", "figure"]
+
+
+@pytest.mark.parametrize(("width", "language"), [(PHONE, "en"), (DESKTOP, "id")])
+def test_the_operators_page_leads_to_a_station_with_its_alerts(read, bulletin, width, language):
+    reader = read(bulletin, width=width, page="operator.html").speak(language)
+    reader.check_layout()
+    assert "<i>hujan</i>.xlsx" in reader.page.text_content("#attention")
+    reader.page.click("#attention a:has-text('Pos 0010')")
+    reader.page.wait_for_selector(".name")
+    assert reader.settled().charts() == ["drift", "monitor", "fan", "track", "members", "history"]
+    reader.check_layout()
+
+
+def test_a_held_value_and_months_that_have_passed_are_shown_as_such(read, publication, tmp_path):
+    write_bulletin(replace(publication, today=date(2024, 11, 20)), tmp_path)
+    reader = read(tmp_path, width=PHONE).speak("en").visit("S0015")
+    assert reader.texts(".station .notice") == [
+        "The months up to October 2024 had already passed when this bulletin was made.",
+        "The value of September 2024 (2,210 mm) is doubtful. It is held, and the forecast does not use it.",
+    ]
+    assert reader.texts(".months tbody th")[:2] == ["Oct 2024 already past", "Nov 2024"]
+    assert "Held until it is checked" in reader.text("[data-chart=history] .key")
+    assert "2,000" not in reader.text("[data-chart=fan] .canvas")
+    # A month never wraps inside its cell, and no heading runs into the next.
+    assert reader.page.evaluate(OVERFLOWING) == []
+
+
+def test_guidance_that_begins_at_a_later_lead_stands_under_its_own_months(read, tmp_path):
+    one = simulate(stations=1, years=1)
+    given = one.forecasts.query("model == 'arima' and lead in (2, 3)").assign(model="guidance:ecmwf", weight=0.5)
+    note = Text("analysis.held")
+    fit = one.fits.head(1).assign(model="guidance:ecmwf", description="", note=note, note_text=dumps(note))
+    older = one.fits.assign(note="only in English")
+    write_bulletin(replace(one, forecasts=pd.concat([one.forecasts, given]), fits=pd.concat([older, fit])), tmp_path)
+    reader = read(tmp_path).visit("S0000")
+    assert "Pihak lain: ecmwf – 333 50% 381 50%" in reader.text()
+    notes = reader.page.text_content("main.station")
+    assert "Nilai ini ditahan" in notes and "only in English" not in notes
+    assert "only in English" in reader.speak("en").page.text_content("main.station")
 
 
 def test_switching_language_keeps_the_search_and_the_station(read, bulletin):
@@ -51,15 +99,15 @@ def test_switching_language_keeps_the_search_and_the_station(read, bulletin):
 
 
 def test_a_long_alert_is_cut_short_on_a_phone_until_it_is_tapped(read, bulletin):
-    page = read(bulletin, width=PHONE).page
-    message = page.locator(".critical p").first
+    page = read(bulletin, width=PHONE, page="operator.html").page
+    message = page.locator(".alert:has-text('Pos 0010') p").first
     before = message.bounding_box()["height"]
-    page.tap(".critical >> text=Selengkapnya")
+    page.tap(".alert:has-text('Pos 0010') >> text=Selengkapnya")
     assert message.bounding_box()["height"] > 1.5 * before
 
 
 def test_table_is_searched_filtered_sorted_and_paged(read, bulletin):
-    reader = read(bulletin).speak("en")
+    reader = read(bulletin, page="operator.html").speak("en")
     first_page = reader.names()
     reader.page.click(".pager >> text=Next")
     assert reader.text(".pager span") == "11–20 of 30"
@@ -78,7 +126,7 @@ def test_table_is_searched_filtered_sorted_and_paged(read, bulletin):
     reader.page.select_option(".search select", "silent")
     assert reader.names() == ["Pos 0011"]
     reader.page.select_option(".search select", "alerted")
-    assert sorted(reader.names()) == ["Pos 0011", "Pos 0012"]
+    assert sorted(reader.names()) == ["Pos 0011", "Pos 0012", "Pos 0015"]
     reader.page.click(".choice >> text=Mean temperature")
     assert sorted(reader.names()) == ["Pos 0010", "Pos 0011"]
 
@@ -156,11 +204,10 @@ def test_awkward_names_stay_text_and_each_id_has_its_own_page(read, bulletin):
         assert reader.text(".name") == name
         assert reader.page.title().startswith(name)
         reader.page.click(".back a")
-    assert "<i>hujan</i>.xlsx" in reader.text("#attention")
     assert reader.page.evaluate("window.injected") is None
 
 
-SCORES = ("accuracy", "accuracy_network", "track_record")
+SCORES = ("accuracy", "accuracy_network", "track_record", "seasonal_skill", "reliability", "class_table")
 FORECASTS = (*SCORES, "forecasts", "outlooks")
 
 
@@ -193,7 +240,7 @@ def test_one_month_ahead_of_a_constant_at_one_station_far_from_indonesia(read, t
     )
     write_bulletin(one, tmp_path)
     reader = read(tmp_path).speak("en")
-    assert reader.text("#outlook h2") == "Next month October 2024"
+    assert reader.text("#outlook h2") == "The first month ahead, October 2024"
     assert reader.page.locator(".map .mark-shape path").bounding_box()["width"] > 100  # Iceland's coast
     assert "About 252" in reader.visit("S0000").text()
     reader.check_layout()
@@ -213,15 +260,16 @@ def test_index_alone_still_has_the_answers(read, bulletin, tmp_path):
     shutil.copy(bulletin / "index.html", tmp_path)
     reader = read(tmp_path)
     reader.page.wait_for_selector(".map >> text=seluruh folder report")
-    assert len(reader.names()) == 10
+    assert len(reader.names()) == 10 and reader.page.is_visible(".panel svg")
     assert all("ERR_FILE_NOT_FOUND" in complaint for complaint in reader.complaints)
     reader.complaints.clear()
 
 
 def test_without_scripts_the_front_page_has_a_plain_table(read, bulletin):
     reader = read(bulletin, width=PHONE, scripts=False)
-    assert "Pos 0008 Cenderung lebih kering 759 605 – 913 855" in reader.text("#outlook")
-    assert "Pos 0011" in reader.text("#silent")
+    reader.page.click("#outlook summary")
+    assert "Pos 0008 Cenderung lebih kering (peluang 64%) 759 605–913 855" in reader.text("#outlook")
+    assert reader.page.is_visible(".panel svg")
     assert not reader.page.is_visible(".languages")
 
 
@@ -237,10 +285,10 @@ def test_print_is_a4_and_holds_what_the_screen_folds_away(read, bulletin):
     reader.page.evaluate("addEventListener('beforeprint', () => (window.printed = document.body.innerText))")
     pdf = reader.page.pdf(prefer_css_page_size=True)
     sizes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", pdf)
-    assert 2 <= len(sizes) <= 4
+    assert 8 <= len(sizes) <= 30
     assert np.allclose(np.array(sizes, dtype=float), [595.3, 841.9], atol=1)
     printed = reader.page.evaluate("printed")
-    assert "Pos 0029" in printed and "8,888 mm" in printed
+    assert "Pos 0029" in printed and "Over 150 mm" in printed
     assert len(reader.names()) == 10
 
 
@@ -248,7 +296,7 @@ def test_a_large_network_shows_a_page_at_a_time(read, tmp_path):
     write_bulletin(simulate(stations=1600, years=1), tmp_path)
     reader = read(tmp_path, width=PHONE).speak("en")
     assert reader.text(".pager span") == "1–10 of 1,600"
-    assert reader.page.locator("tr:visible").count() == 11
+    assert reader.page.locator(".explorer tr:visible").count() == 11
     assert reader.page.is_visible(".map canvas")
     assert reader.search("1599") == ["Pos 1599"]
     assert "fan" in reader.visit("S1599").charts()

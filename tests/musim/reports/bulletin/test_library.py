@@ -1,4 +1,4 @@
-"""The charts' library and its cache, the styles and the words."""
+"""The charts' library and its cache, the marks and the words."""
 
 import re
 import tomllib
@@ -8,7 +8,7 @@ import pytest
 import vl_convert
 
 from musim.quality.flags import SUSPECT_FLAGS
-from musim.reports.bulletin import styles
+from musim.reports.bulletin import marks
 from musim.reports.bulletin.library import vega_bundle
 
 
@@ -43,11 +43,14 @@ def test_a_cache_that_cannot_be_written_costs_only_time(builds, tmp_path):
 @pytest.mark.parametrize(
     "together",
     [
-        styles.LEANS.values(),
-        styles.HEAT_LEANS.values(),
-        [styles.MARKS["forecast"], *styles.MEMBERS],
-        [styles.MARKS[name] for name in ("observed", "forecast", "normal", "suspect", "unused", "issued", "hindcast")],
-        [styles.MARKS[name] for name in ("statistic", "threshold")],
+        marks.LEANS.values(),
+        marks.HEAT_LEANS.values(),
+        [marks.MARKS["forecast"], *marks.MEMBERS],
+        [
+            marks.MARKS[name]
+            for name in ("observed", "forecast", "normal", "suspect", "held", "unused", "issued", "hindcast")
+        ],
+        [marks.MARKS[name] for name in ("statistic", "threshold")],
     ],
 )
 def test_no_two_marks_differ_by_colour_alone(together):
@@ -55,8 +58,8 @@ def test_no_two_marks_differ_by_colour_alone(together):
 
 
 def test_both_languages_have_every_text_with_the_same_placeholders():
-    texts = tomllib.loads(files("musim.translations").joinpath("bulletin.toml").read_text(encoding="utf-8"))
+    areas = (files("musim.translations").joinpath(f"{area}.toml") for area in ("bulletin", "bulletin_content"))
+    texts = tomllib.loads("\n".join(area.read_text(encoding="utf-8") for area in areas))  # It refuses a key twice.
     for key, entry in texts.items():
-        forms = [*entry["en"].split("|"), *entry["id"].split("|")]
-        assert len({frozenset(re.findall(r"{(\w+)}", form)) for form in forms}) == 1, key
+        assert len({frozenset(re.findall(r"{(\w+)}", entry[language])) - {"n"} for language in entry}) == 1, key
     assert {f"flag_{flag}" for flag in SUSPECT_FLAGS} <= set(texts)

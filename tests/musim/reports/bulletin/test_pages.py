@@ -1,18 +1,21 @@
-"""What is written, read without a browser."""
+"""The files of the report, and the operator's page, read without a browser."""
 
 import html
 import json
 import re
 from dataclasses import fields, replace
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from musim.columns.alerts import ALERTS
-from musim.reports.bulletin import network, write_bulletin
-from musim.reports.bulletin.front import MOST_ALERTS
+from musim.reports.bulletin import network, write_all, write_bulletin
+from musim.reports.bulletin.attention import Attention
+from musim.reports.bulletin.edition import Edition
+from musim.reports.bulletin.pages import MOST_ALERTS, operator_page
 from musim.reports.bulletin.payload import literal
 from tests.musim.reports.bulletin.simulated import emptied, simulate
 
@@ -30,12 +33,12 @@ def words(markup):
 
 
 @pytest.fixture
-def front(tmp_path):
-    """The markup that a reader without scripts sees, in English, by section."""
+def front():
+    """The operator's page as a reader without scripts sees it, in English, by section."""
 
     def write(publication):
-        write_bulletin(replace(publication, language="en"), tmp_path)
-        page = (tmp_path / "index.html").read_text(encoding="utf-8").split("<template")[0]
+        edition = Edition(replace(publication, language="en"))
+        page = operator_page(edition, Attention(edition.network)).split("<template")[0]
         glance = re.search(r'<nav class="glance".*?</nav>', page, re.S)[0]
         return {"glance": glance, **dict(re.findall(r'<section id="(\w+)">(.*?)</section>', page, re.S))}
 
@@ -62,58 +65,63 @@ def test_the_same_publication_gives_the_same_bytes_whatever_the_order_of_its_row
     assert {path.relative_to(tmp_path) for path in written} == set(contents(tmp_path))
 
 
-def test_it_opens_in_the_publications_language(publication, bulletin, front):
-    assert '<html lang="id">' in (bulletin / "index.html").read_text(encoding="utf-8")
+def test_the_public_page_has_no_alert_and_no_command_and_the_operators_has_both(publication, bulletin, front):
+    public = (bulletin / "index.html").read_text(encoding="utf-8")
+    assert '<html lang="id">' in public
+    assert not re.search(
+        r"musim (alerts|backfill|withdraw)|\.csv|\.xlsx|operator\.html|class=\"alert", public.split("<script>")[0]
+    )
     sections = front(publication)
-    assert list(sections) == ["glance", "attention", "outlook", "accuracy", "silent"]
-    assert "4 open alerts 1 critical" in words(sections["glance"])
+    assert list(sections) == ["glance", "attention", "held", "silent", "missing", "arrivals", "hints"]
+    assert "musim alerts accept" in sections["attention"]
 
 
-def test_each_table_may_be_empty_and_so_may_all(publication, front):
+@pytest.mark.slow
+def test_each_table_may_be_empty(publication, tmp_path):
     for name in tables_of(publication):
-        assert "nan" not in words(" ".join(front(emptied(publication, name)).values())).split()
-    sections = front(emptied(publication, *tables_of(publication)))
-    assert "No forecasts yet" in sections["outlook"]
-    assert "No forecast has been checked" in sections["accuracy"]
+        write_bulletin(emptied(publication, name), tmp_path)
+        for page in ("index.html", "operator.html"):
+            assert "nan" not in words((tmp_path / page).read_text(encoding="utf-8").split("<script>")[0]).split()
 
 
-def test_months_that_have_passed_are_not_passed_off_as_the_next_three(publication, front):
-    assert "already passed" not in front(publication)["outlook"]
-    late = replace(publication, created=publication.created.replace(year=2025, month=1))
-    assert "already passed" in front(late)["outlook"]
-    assert "already passed" not in front(replace(late, settings={"as_of": "2024-10-10"}))["outlook"]
+def test_all_tables_may_be_empty(publication, tmp_path):
+    written = write_all(emptied(publication, *tables_of(publication)), tmp_path, ["report", "maps", "docx"])
+    assert sorted(path.name for path in written) == ["bulletin.docx", "charts.js", "index.html", "operator.html"]
+    page = (tmp_path / "report" / "index.html").read_text(encoding="utf-8")
+    assert "No forecasts yet." in page and "No forecast has been checked" in page
 
 
-def test_a_hindcast_is_labelled(publication, front):
-    assert "here is a hindcast" not in front(publication)["outlook"]
-    forecasts = publication.forecasts.copy()
-    forecasts.loc[forecasts.eval("station == 'S0008' and variable == 'rainfall'"), "kind"] = "hindcast"
-    shown = words(front(replace(publication, forecasts=forecasts))["outlook"])
-    assert "1 forecast here is a hindcast" in shown
-    assert re.findall(r"(Pos \d+) hindcast", shown) == ["Pos 0008"]
+def test_a_held_value_is_listed_with_its_reason_and_its_release(publication, front):
+    sections = front(publication)
+    assert "1 held value" in words(sections["glance"])
+    shown = words(sections["held"])
+    assert "Pos 0015 , September 2024: rainfall 2,210 mm perhaps in the wrong unit" in shown
+    assert "S0015,rainfall,2024-09,accept" in shown
 
 
-def test_the_glance_names_a_lean_only_if_most_stations_share_it(publication, front):
-    assert "Differs from place to place" in front(publication)["glance"]
-    dry = publication.outlooks.assign(p_below=0.5, p_near=0.3, p_above=0.2)
-    glance = front(replace(publication, outlooks=dry))["glance"]
-    assert "Leaning drier than usual Rainfall, at 29 of 29 stations" in words(glance)
+def test_the_chart_of_what_is_missing_has_each_stations_months_and_the_worst_first(publication, front):
+    rows = re.findall(r'<tr><th scope="row">(.*?)</th>(.*?)</tr>', front(publication)["missing"])
+    states = {words(name): re.findall(r'class="(\w+)"', cells) for name, cells in rows}
+    assert next(iter(states)) == "Pos 0011" and len(states) == 30
+    assert states["Pos 0011"][-6:] == ["whole", *["absent"] * 5]
+    assert states["Pos 0014"] == ["before"] * 19 + ["whole"] * 5
+    assert (states["Pos 0012"][-1], states["Pos 0015"][-1]) == ("partial", "held")  # an impossible and a held rain
 
 
-@pytest.mark.parametrize(
-    ("chances", "lean"),
-    [
-        ((0.39, 0.31, 0.3), "No clear lean"),
-        ((0.3, 0.3, 0.4), "Leaning warmer than usual"),
-        ((0.25, 0.5, 0.25), "Near usual"),
-        ((0.45, 0.1, 0.45), "No clear lean"),
-        ((float("nan"),) * 3, "No clear lean"),
-    ],
-)
-def test_a_lean_needs_one_third_to_have_a_chance_of_40_percent(front, chances, lean):
-    one = simulate(stations=1)
-    outlooks = one.outlooks.assign(**dict(zip(("p_below", "p_near", "p_above"), chances, strict=True)))
-    assert f"Mean temperature {lean} at 1 station." in words(front(replace(one, outlooks=outlooks))["outlook"])
+def test_a_closed_station_is_neither_late_nor_charted(publication, front):
+    closed = publication.stations.assign(closed=np.where(publication.stations["station"] == "S0011", "2024-04", ""))
+    sections = front(replace(publication, stations=closed))
+    assert "29 of 29 stations reported" in words(sections["glance"])
+    assert "Pos 0011" not in sections["silent"] + sections["missing"]
+
+
+def test_arrivals_come_newest_first_on_the_projects_own_day(publication, front):
+    first = publication.arrivals
+    late = first.assign(
+        number=2, file="<b>.csv", time="2024-10-05T20:00:00+00:00", state="withdrawn", added=0, changed=7
+    )
+    changed = replace(publication, arrivals=pd.concat([first, late]), settings={"timezone": "Asia/Jakarta"})
+    assert "<b>.csv No. 2 · 6 October 2024 · withdrawn – 7 – – inbox/simulated.csv" in words(front(changed)["arrivals"])
 
 
 def test_alerts_come_gravest_first_with_their_followers_folded_under_them(publication, front):
@@ -126,6 +134,7 @@ def test_alerts_come_gravest_first_with_their_followers_folded_under_them(public
         {"id": "orphan", "related": "over", "severity": "info"},
         {"id": "over", "state": "resolved", "resolved": "2024-09"},
         {"id": "long over", "state": "resolved", "resolved": "2024-08"},
+        {"id": "backfilled", "state": "resolved", "resolved": "2024-09", "hindcast": True},
         {"id": "muted", "muted": True},
     )
     sections = front(replace(publication, alerts=table))
@@ -171,11 +180,11 @@ def test_the_number_of_files_is_bounded(monkeypatch, tmp_path):
     assert sorted(re.findall(r'"station":"S(\d+)"', "".join(scripts))) == [f"{number:04d}" for number in range(150)]
 
 
-def test_users_text_stays_text(publication, front):
-    marked = replace(publication, title="<b>Balai</b>", credits=("<b>BMKG</b>",))
-    page = " ".join(front(marked).values())
-    assert "&lt;b&gt;Tomo&lt;/b&gt;" in page and "&lt;i&gt;hujan" in page
-    assert not re.search("<b>|<i>|<script", page)
+def test_users_text_stays_text(publication, bulletin):
+    for name in ("index.html", "operator.html"):
+        page = (bulletin / name).read_text(encoding="utf-8")
+        assert "&lt;b&gt;Tomo&lt;/b&gt;" in page and "<b>Tomo" not in page and "<i>hujan" not in page
+        assert page.count("<script") == 1
 
 
 @given(st.text() | st.sampled_from(["</script>", "<!--", "\u2028"]))

@@ -39,6 +39,7 @@ MARKS = {
     "range95": Style(BAND_95, "band"),
     "gap": Style(GAP, "band"),
     "suspect": Style(ORANGE, shape=DIAMOND, hollow=True),
+    "held": Style(ORANGE, shape=UP, hollow=True),
     "unused": Style(RED, shape=CROSS, hollow=True),
     "issued": Style(BLUE, shape=CIRCLE),
     "hindcast": Style(BLUE, shape=SQUARE, hollow=True),
@@ -50,6 +51,7 @@ LEANS = {
     "near": Style("#5f8566", shape=SMALL_SQUARE),
     "below": Style(ORANGE, shape=DOWN),
     "unclear": Style("#6b7880", shape=DOT),
+    "doubted": Style(RED, shape=SQUARE, hollow=True),
     "none": Style("#8a959b", shape=CROSS, hollow=True),
 }
 HEAT_LEANS = LEANS | {"above": Style("#c2410c", shape=UP), "below": Style(BLUE, shape=DOWN)}

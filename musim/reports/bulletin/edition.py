@@ -1,0 +1,101 @@
+"""One origin's numbers as the bulletin uses them, worked out once for both languages, both pages and Word."""
+
+from functools import cached_property
+
+import pandas as pd
+
+from musim.columns.base import SERIES_KEY
+from musim.forecasting import index_outlook
+from musim.periods import add_months
+from musim.reports.bulletin.leans import Leans, leans_of
+from musim.reports.bulletin.network import Network
+from musim.reports.bulletin.trust import Trust, trust_of
+from musim.reports.maps.surface import FEWEST_STATIONS
+from musim.reports.publication import Publication
+
+RAIN = "rainfall"
+_OF_A_STATION = ["name", "latitude", "longitude", "province", "district"]
+
+
+class Edition:
+    """Its tables are in the network's order, and say of each row's series where it is and whether it is `doubted`.
+
+    A doubted series is under an open serious alert. Tables mark it, and maps and regional statements leave it out.
+    """
+
+    def __init__(self, publication: Publication) -> None:
+        self.publication, self.settings = publication, publication.bulletin
+        self.network = Network(publication)
+
+    @cached_property
+    def trust(self) -> Trust:
+        return trust_of(self.network)
+
+    @cached_property
+    def leans(self) -> Leans:
+        return leans_of(self.network, self.trust)
+
+    @cached_property
+    def leads(self) -> list[int]:
+        """The leads that the office asked for, as far as the horizon goes, or else the last that it has."""
+        there = set(self.network.published["lead"].tolist())
+        return [lead for lead in self.settings.leads if lead in there] or sorted(there)[-1:]
+
+    @property
+    def periods(self) -> list[str]:
+        """The months of those leads."""
+        return [add_months(self.publication.origin, lead) for lead in self.leads]
+
+    @cached_property
+    def analysis(self) -> pd.DataFrame:
+        """The origin month's analysis. `reported` is the value as it came, and `value` is empty where that is held."""
+        table = self.publication.analysis
+        table = self._located(table[table["period"] == self.publication.origin])
+        return table.assign(reported=table["value"], value=table["value"].mask(table["held"]))
+
+    @cached_property
+    def forecasts(self) -> pd.DataFrame:
+        """The published forecasts, each with its month's forecast `spi3` and `dependable_flow` where it has them."""
+        table = self.network.published
+        table = table.assign(month=table["period"].str[5:].astype("int64"))
+        spi, flows = self.publication.spi_forecasts, self.publication.dependable_flow
+        table = table.merge(spi[[*SERIES_KEY, "lead", "spi3"]], how="left", on=[*SERIES_KEY, "lead"])
+        table = table.merge(flows[[*SERIES_KEY, "month", "dependable_flow"]], how="left", on=[*SERIES_KEY, "month"])
+        return self._located(table.sort_values("lead"))
+
+    @cached_property
+    def flows(self) -> pd.DataFrame:
+        """Each river gauge's dependable flow in each calendar month."""
+        return self._located(self.publication.dependable_flow)
+
+    @cached_property
+    def indices(self) -> pd.DataFrame:
+        """The climate indices' recent months, and their expected path up to the last of the office's months."""
+        return index_outlook(self.publication.indices, self.publication.origin, max(self.leads, default=1))
+
+    @cached_property
+    def main_variable(self) -> str | None:
+        """The variable that the summary and the verification speak of: the first that has forecasts."""
+        forecast = set(self.network.published["variable"].unique())
+        return min(self.network.variables, key=lambda name: name not in forecast, default=None)
+
+    def is_regional(self, variable: str) -> bool:
+        """Whether a variable has enough stations to be told as a region, rather than station by station."""
+        series = self.network.series
+        return bool(((series["variable"] == variable) & ~series["ended"]).sum() >= FEWEST_STATIONS)
+
+    def has_passed(self, period: str) -> bool:
+        """Whether a month was already over at publication, as happens when the data comes late."""
+        return period < self.publication.current_month
+
+    def _located(self, table: pd.DataFrame) -> pd.DataFrame:
+        network = self.network
+        table = table.drop(columns=_OF_A_STATION, errors="ignore").assign(series=network.owners(table))
+        table = table[table["series"] >= 0].join(network.series[["place", "digits", "doubted"]], on="series")
+        table = table.join(network.stations[_OF_A_STATION], on="place")
+        return table.sort_values("series", kind="stable").reset_index(drop=True)
+
+
+def trusted(table: pd.DataFrame, variable: str) -> pd.DataFrame:
+    """The rows of one variable that may speak for a region."""
+    return table[(table["variable"] == variable) & ~table["doubted"]]
