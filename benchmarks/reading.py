@@ -1,6 +1,6 @@
-"""Time and peak memory of `musim read` on simulated daily rows.
+"""Time and peak memory of `musim read` on simulated daily rows, or on a logger's readings.
 
-python benchmarks/reading.py [--rows 100000 1000000] [--layout tidy data-online]
+python benchmarks/reading.py [--rows 100000 1000000] [--layout tidy data-online aws]
 """
 
 import argparse
@@ -43,10 +43,24 @@ def station_rows(layout: str, station: int, random: np.random.Generator) -> pd.D
     return pd.DataFrame({"Tanggal": DAYS.strftime("%d-%m-%Y"), **weather, "station_id": f"{station:05d}"})
 
 
+def aws_rows(rows: int, random: np.random.Generator) -> pd.DataFrame:
+    """A BMKG AWS download of one station: a reading every ten minutes, and rain as a running count."""
+    times = pd.date_range("2000-01-01", periods=rows, freq="10min")
+    rain = pd.Series(0.5 * random.poisson(3, rows) * (random.random(rows) < 0.02)).groupby(times.date).cumsum()
+    heat = (27 - 4 * np.cos(2 * np.pi * (times.hour + 4) / 24) + random.normal(0, 0.5, rows)).to_numpy().round(1)
+    columns = {"id_record": "STA1 " + times.astype(str), "ID Station": "STA1", "Date Time": times, "RR": rain}
+    columns |= {"TT AIR MAX": (heat + 0.2).round(1), "TT AIR AVG": heat, "TT AIR MIN": (heat - 0.2).round(1)}
+    others = {"WS AVG": 2, "WS MAX": 4, "WD AVG": 180, "RH_AVG": 80, "PP AIR": 1010, "SR AVG": 300}
+    columns |= {name: np.abs(random.normal(mean, 2, rows)).round(1) for name, mean in others.items()}
+    return pd.DataFrame(columns | {f"SENSOR {number}": "" for number in range(40)})
+
+
 def measure(layout: str, rows: int, folder: Path) -> None:
     source, out, random = folder / "daily.csv", folder / "monthly.parquet", np.random.default_rng(1)
     with source.open("w", encoding="utf-8", newline="") as file:
-        for station in range(rows // len(DAYS)):
+        if layout == "aws":
+            aws_rows(rows, random).to_csv(file, sep="\t", index=False)
+        for station in range(0 if layout == "aws" else rows // len(DAYS)):
             station_rows(layout, station, random).to_csv(file, header=not station, index=False)
     started = time.perf_counter()
     command = [sys.executable, "-c", CHILD, "read", str(source), "--out", str(out)]
@@ -59,7 +73,7 @@ def measure(layout: str, rows: int, folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, nargs="+", default=[100_000, 1_000_000])
-    parser.add_argument("--layout", nargs="+", choices=["tidy", "data-online"], default=["tidy", "data-online"])
+    parser.add_argument("--layout", nargs="+", choices=["tidy", "data-online", "aws"], default=["tidy", "data-online"])
     arguments = parser.parse_args()
     print(f"{'layout':<12}{'rows':>11}{'file MB':>9}{'months':>11}{'wall s':>8}{'CPU s':>8}{'peak MB':>9}")
     with tempfile.TemporaryDirectory() as folder:

@@ -74,6 +74,9 @@ def read(path_or_paths: "Paths | Frame", *, frequency: str | None = None, **opti
         encoding: A text file's encoding, such as `cp1252`.
         sheet: The one sheet of a workbook to read.
         columns: What columns hold, by heading: `{"X1": "rainfall (inch)", "Tgl": "date", "X2": "ignore"}`.
+        rain: `interval` or `running`: whether a logger gives amounts or a running count, where its data do not show.
+        time_zone: The zone in which days are counted, such as `WIB` or `Asia/Jakarta`. By default, as written.
+        written_in: The zone of times that state none, such as `UTC`.
         only_stations: The ids to keep; `96*` is a pattern.
         only_variables: The variables to keep.
         declare: New variables, each a `Variable` or a text like `evaporation:sum:mm`.
@@ -122,7 +125,7 @@ def load(
     if frequency is not None and frequency not in frequencies:
         raise SettingError("--frequency", Text("reading.not_known", text=frequency), suggest(frequency, EXAMPLES))
     rules = _checked(MonthRules, strict=strict, missing_days=missing_days)
-    loaded = Loaded(Variables(map(_declared, declare)))
+    loaded = Loaded(Variables(map(declared, declare)))
     context = Context(_checked(ReadOptions, **options), loaded.variables)
     if isinstance(paths, pd.DataFrame | pd.Series):
         place: str = THE_TABLE
@@ -159,7 +162,8 @@ def _checked(kind: type[_Settings], **given: Any) -> _Settings:
         raise SettingError(flag, cause, remedy or Text("reading.see_help")) from None
 
 
-def _declared(text: str | Variable) -> Variable:
+def declared(text: str | Variable) -> Variable:
+    """The variable that a text like `evaporation:sum:mm` declares."""
     if isinstance(text, Variable):
         return text
     name, aggregation, unit = [*text.split(":", 2), "", ""][:3]

@@ -1,5 +1,6 @@
 """From a user's table to calendar-aligned series: the one way in for `forecast`, `compare` and `fill`."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Literal, cast
 
@@ -15,7 +16,7 @@ from musim.quality.flags import CONTRADICTS_REPORT, HELD, SUSPECT_FILE, SUSPECT_
 from musim.quality.notes import held_notes
 from musim.readers.context import note
 from musim.readers.headings import variable_named
-from musim.reading import COLUMNS, THE_TABLE, Frame, load, warn
+from musim.reading import COLUMNS, THE_TABLE, Frame, declared, load, warn
 from musim.seasons import season_from_acf, usual_season
 from musim.series import Series
 from musim.translations.text import Text
@@ -43,7 +44,7 @@ def split_series(
     """
     if season not in (None, "acf") and not (isinstance(season, int | np.integer) and 1 <= season <= _LONGEST_SEASON):
         raise SettingError.of("--season", "reading.wrong_season", text=str(season), most=_LONGEST_SEASON)
-    variables = variables or Variables()
+    variables = known_variables(variables, options)
     rows, frequency = _read(table, variables, frequency, options)
     every = sorted(rows[SERIES_KEY].drop_duplicates().itertuples(index=False, name=None))
     rows = _checked(rows, variables, frequency, origin, keep_suspect)
@@ -84,9 +85,14 @@ def as_observations(
     It is read by the same code as a file, with `musim.read`'s `options`. A table that `musim.read` returned keeps its
     values. Either is then checked on the rows up to the origin alone, so that nothing later says what to believe.
     """
-    variables = variables or Variables()
+    variables = known_variables(variables, options)
     rows, frequency = _read(table, variables, frequency, options)
     return _checked(rows, variables, frequency, origin, keep_suspect)[COLUMNS]
+
+
+def known_variables(variables: Variables | None, options: Mapping[str, Any]) -> Variables:
+    """Those variables, or the built-in ones, with any that the option `declare` adds."""
+    return Variables([*(variables or ()), *map(declared, options.get("declare", ()))])
 
 
 def _read(
@@ -96,12 +102,11 @@ def _read(
         raise InputError.of(THE_TABLE, "reading.not_a_frame", kind=type(table).__name__)
     if table.empty:
         raise InputError.of(THE_TABLE, "reading.no_rows")
-    if isinstance(table, pd.DataFrame) and not options:
+    if isinstance(table, pd.DataFrame) and options.keys() <= {"declare"}:
         own = _own_frequency(table, variables)
         if own and frequency in (None, own):
             return table[COLUMNS].fillna({"name": "", "unit": "", "flag": ""}), own
-    declared = [*variables, *options.get("declare", ())]
-    loaded = load(table, frequency=frequency, **{**options, "declare": declared, "keep_suspect": True})
+    loaded = load(table, frequency=frequency, **{**options, "declare": list(variables), "keep_suspect": True})
     if loaded.table.empty:
         raise loaded.refused[0]
     for message in loaded.notes:

@@ -1,5 +1,7 @@
 """Observations, as they came in and by month, and their stations."""
 
+from dataclasses import replace
+
 from musim.columns.base import NAME, OWN_UNIT, PERIOD, STATION, VARIABLE, Column, Table
 
 VALUE = Column("value", "number", "The observed value; empty if there is none", OWN_UNIT)
@@ -13,11 +15,11 @@ RAW = Table(
     (
         STATION,
         VARIABLE,
-        Column("resolution", "string", "day, dasarian, month or year"),
-        Column("start", "date", "The first day that the value covers"),
+        Column("resolution", "string", "day, dasarian, month or year; or reading, for a logger's incomplete days"),
+        Column("start", "date", "The first day that the value covers, or the time of a reading"),
         VALUE,
         FLAG,
-        DAYS,
+        replace(DAYS, meaning=f"{DAYS.meaning}; for a reading, the minutes between readings"),
     ),
 )
 MONTHLY = Table(

@@ -7,11 +7,13 @@ import pandas as pd
 from musim.arrays import Integers, Mask
 from musim.columns.observations import CONFLICTS, MONTHLY
 from musim.quality.flag_bits import FlagBits
+from musim.quality.logger_days import days_of_readings
 from musim.settings.files import MonthRules
+from musim.subdaily import DAY_SECONDS, MISSING_HOURS
 from musim.variables import Variable, Variables
 
-COARSE_TO_FINE = ["month", "dasarian", "day"]
-MONTH, DASARIAN, DAY = range(3)
+COARSE_TO_FINE = ["month", "dasarian", "day", "reading"]
+MONTH, DASARIAN, DAY, READING = range(4)
 # WMO's rule: a month has no mean with this many days missing, or this many in a row.
 WMO_MISSING_DAYS, WMO_MISSING_IN_A_ROW = 11, 5
 _EPOCH = 200_000  # added to days and months since 1970, so that earlier ones are positive too
@@ -28,7 +30,7 @@ def to_monthly(raw: pd.DataFrame, variables: Variables, rules: MonthRules) -> tu
 
 def to_daily(raw: pd.DataFrame, variables: Variables, rules: MonthRules) -> tuple[pd.DataFrame, pd.DataFrame]:
     """MONTHLY and CONFLICTS for the daily rows, with days as periods."""
-    return _settle(raw[raw["resolution"] == "day"], variables, rules, by_month=False)
+    return _settle(raw[raw["resolution"].isin(["day", "reading"])], variables, rules, by_month=False)
 
 
 def _settle(
@@ -42,7 +44,8 @@ def _settle(
     results, disputes = [], []
     for code, name in enumerate(names.categories):  # one variable at a time keeps the peak of memory low
         chosen = np.flatnonzero(names.codes == code)
-        rows, lost = _latest(_numbered(raw, chosen, stations, bits), bits)
+        rows = _in_days(_numbered(raw, chosen, stations, bits), variables[name], rules, bits)
+        rows, lost = _latest(rows, bits)
         rows = _count_blanks_as_dry(rows, rules, bits)
         if by_month:
             rows, lost_months = _best(_aggregate(rows, variables[name], rules, bits), variables[name], bits)
@@ -62,14 +65,14 @@ def _categories(column: "pd.Series[str]") -> pd.Categorical:
 
 
 def _numbered(raw: pd.DataFrame, chosen: Integers, stations: pd.Categorical, bits: FlagBits) -> pd.DataFrame:
-    """The chosen rows with numbers in place of all text. `start` is days since 1970."""
+    """The chosen rows with numbers in place of all text. `start` is seconds since 1970."""
     value = raw["value"].to_numpy()[chosen]
     resolution, kinds = pd.factorize(raw["resolution"].take(chosen))
     return pd.DataFrame(
         {
             "station": stations.codes[chosen],
             "resolution": np.array([COARSE_TO_FINE.index(kind) for kind in kinds], dtype=np.int8)[resolution],
-            "start": raw["start"].to_numpy()[chosen].astype("datetime64[D]").astype(np.int64),
+            "start": raw["start"].to_numpy()[chosen].astype("datetime64[s]").astype(np.int64),
             "value": value,
             "flag": bits.of_column(raw["flag"].take(chosen)),
             "days": np.where(np.isnan(value), 0, raw["days"].to_numpy()[chosen]),
@@ -77,6 +80,15 @@ def _numbered(raw: pd.DataFrame, chosen: Integers, stations: pd.Categorical, bit
         },
         copy=False,
     )
+
+
+def _in_days(rows: pd.DataFrame, variable: Variable, rules: MonthRules, bits: FlagBits) -> pd.DataFrame:
+    """The rows with `start` in days since 1970, and with a logger's readings made into days."""
+    is_reading = rows["resolution"] == READING
+    if not is_reading.any():
+        return rows.assign(start=rows["start"] // DAY_SECONDS)
+    days = days_of_readings(rows[is_reading], variable, rules.strict, bits).assign(resolution=np.int8(DAY))
+    return pd.concat([_in_days(rows[~is_reading], variable, rules, bits), days], ignore_index=True)
 
 
 def _key(station: npt.ArrayLike, time: npt.ArrayLike, resolution: npt.ArrayLike = 0) -> Integers:
@@ -96,6 +108,7 @@ def _choose(
     rivals = kept.take(winners)
     gap = np.abs(others["value"].to_numpy() - rivals["value"].to_numpy())
     differs = gap > slack + 1e-9 * np.abs(rivals["value"].to_numpy())
+    differs &= others["flag"].to_numpy() & bits[MISSING_HOURS] == 0
     if slack:  # one file's days and its own total of them; with no slack, two names of one station
         differs &= others["arrival"].to_numpy() != rivals["arrival"].to_numpy()
     kept.loc[np.unique(winners[differs]), "flag"] |= bits["conflict"]
@@ -106,10 +119,11 @@ def _choose(
 
 
 def _latest(rows: pd.DataFrame, bits: FlagBits) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """One row per day, dasarian or month. A missing value never displaces one that was observed."""
+    """One row per day, dasarian or month. A gap never displaces a value, nor part of a day a whole one."""
     blank = (rows["flag"].to_numpy() & bits["blank"] > 0) & rows["value"].isna().to_numpy()
     key = _key(rows["station"], rows["start"], rows["resolution"])
-    return _choose(rows, key, [rows["arrival"], blank, rows["days"]], 0.0, bits)
+    is_whole = rows["flag"].to_numpy() & bits[MISSING_HOURS] == 0
+    return _choose(rows, key, [rows["arrival"], is_whole, blank, rows["days"]], 0.0, bits)
 
 
 def _count_blanks_as_dry(rows: pd.DataFrame, rules: MonthRules, bits: FlagBits) -> pd.DataFrame:

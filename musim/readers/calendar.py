@@ -11,8 +11,8 @@ from musim.readers.context import Context
 from musim.readers.dates import DASARIAN, DAY, MONTH, YEAR, YEARS
 from musim.readers.grid import AnyIntegers
 
-RESOLUTIONS = ("year", "month", "dasarian", "day")
-YEARLY, MONTHLY, TEN_DAILY, DAILY = range(4)
+RESOLUTIONS = ("year", "month", "dasarian", "day", "reading")
+YEARLY, MONTHLY, TEN_DAILY, DAILY, READING = range(5)
 Days = npt.NDArray[np.datetime64]
 Spacing = Literal["days", "dates", "months"]
 
@@ -26,6 +26,11 @@ class Periods(NamedTuple):
     start: Days
     resolution: AnyIntegers
     days: AnyIntegers
+
+    def at(self, seconds: AnyIntegers | int) -> "Periods":
+        """These days' readings, taken so many seconds after midnight."""
+        start = self.start.astype("datetime64[s]") + np.asarray(seconds).astype("timedelta64[s]")
+        return Periods(start, np.full_like(self.resolution, READING), self.days)
 
 
 def periods_of(times: AnyIntegers, stations: pd.Categorical, spacing: Spacing, context: Context) -> Periods:

@@ -1,11 +1,12 @@
 """Cells to times. Whether the day or the month comes first is decided by the whole column."""
 
 import re
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from musim.errors import InputError
 from musim.readers.context import Context, ReadError, quoted
@@ -48,17 +49,33 @@ _WEEKDAYS = "senin selasa rabu kamis jumat sabtu minggu monday tuesday wednesday
 _DASARIAN_WORDS = {"dasarian", "das", "dekade", "dekad", "dek"}
 _FILLERS = {*_WEEKDAYS.split(), "bulan", "bln", "tahun", "thn", "th", "tanggal", "tgl", "ke", *_DASARIAN_WORDS}
 _ROMAN = {"i": 1, "ii": 2, "iii": 3}
-CLOCK = re.compile(r"(?<=\d)(?:t|,? +)\d{1,2}(?::\d\d.*|\.\d\d(?:\.\d\d)?)$", re.IGNORECASE)
+_CLOCK = re.compile(r"(?<=\d)(?:t|_|,? +)(\d{1,2}(?::\d\d.*|\.\d\d(?:\.\d\d)?(?: ?[a-z]+)?))$", re.IGNORECASE)
+_COMPACT = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)[T_ ]?([0-2]\d)([0-5]\d)?([0-5]\d)?")
+_UNIX_TIME = re.compile(r"1[0-8]\d{8}")  # from 2001 to 2030
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/m ]|\.(?=\d\d|\d\.))(\d\d?)(?:[-/. ](\d\d?))?")
 _YEAR_LAST = re.compile(r"(?:(\d\d?)[-/. ])?(\d\d?)[-/. ](\d{4}|\d\d)")
 _LOCAL_MIDNIGHT = re.compile(r"\d{4}-\d\d-\d\d[T ]1[567]:00(:00(\.0+)?)? ?(Z|UTC|\+0?0:?00)")
 _EXCEL_EPOCH = date(1899, 12, 30)
 
 
+def split_clock(text: str) -> tuple[str, str]:
+    """A cell's date, and its time of day with any zone, which is empty if it has none."""
+    if len(text) < 10:
+        return text, ""
+    if clock := _CLOCK.search(text):
+        return text[: clock.start()], clock[1]
+    if compact := _COMPACT.fullmatch(text):
+        return compact[1], ":".join(compact.groups("00")[1:])
+    if _UNIX_TIME.fullmatch(text):
+        time = datetime.fromtimestamp(int(text), UTC)
+        return f"{time:%Y-%m-%d}", f"{time:%H:%M:%S}Z"
+    return text, ""
+
+
 @lru_cache(maxsize=100_000)
 def stamp_of(text: str, role: str = "period") -> Stamp | None:
     """What a cell says under a heading of that role, which settles what a bare number is."""
-    text = CLOCK.sub("", folded(text)).strip("'*")
+    text = split_clock(folded(text))[0].strip("'*")
     if role == "year":
         text = re.sub(r"^([12])[., ](?=\d{3}$)", r"\1", text)  # formatted like an amount
     if (number := whole_number(text)) is not None:
@@ -138,11 +155,12 @@ def column_times(grid: Grid, rows: AnyIntegers, column: int, role: str, context:
     """For each row its year, month, dasarian and day: all 0 where the cell is no time."""
     cells, positions = grid.distinct(rows, column)
     texts = [as_text(cell) for cell in cells]
-    if any(map(_LOCAL_MIDNIGHT.fullmatch, texts[:5])) and all(
-        _LOCAL_MIDNIGHT.fullmatch(text) for text in texts if CLOCK.search(text)
-    ):
+    if not context.options.time_zone and _are_local_midnights(texts):
         context.warn(grid.place(), Text("readers.midnights_in_utc"))
         texts = [_next_day(text) if _LOCAL_MIDNIGHT.fullmatch(text) else text for text in texts]
+    # A logger repeats each date many times, and it is parsed once.
+    days, dates = pd.factorize(np.array([split_clock(text)[0] for text in texts], dtype=object))
+    texts, positions = dates.tolist(), days[positions]
     stamps = np.array([stamp_of(text, role) or Stamp() for text in texts], dtype=np.int16).reshape(-1, 6)
 
     def place(index: int) -> str:
@@ -168,6 +186,13 @@ def column_times(grid: Grid, rows: AnyIntegers, column: int, role: str, context:
         if _undo_excel_swap(stamps):
             context.warn(grid.place(), Text("readers.swap_undone"))
     return stamps[positions, :4]
+
+
+def _are_local_midnights(texts: list[str]) -> bool:
+    """Whether every time is a midnight of Indonesia, written in UTC."""
+    if not any(map(_LOCAL_MIDNIGHT.fullmatch, texts[:5])):
+        return False
+    return all(_LOCAL_MIDNIGHT.fullmatch(text) for text in texts if split_clock(text)[1])
 
 
 def _next_day(text: str) -> str:

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from musim.readers.context import Context
 from musim.readers.dates import MONTHS, YEARS
-from musim.readers.headings import NOT_OBSERVED, Heading, heading_of, quantity_of, variables_in
+from musim.readers.headings import MEASUREMENTS, NOT_OBSERVED, Heading, heading_of, quantity_of, variables_in
 from musim.readers.numbers import is_number
 from musim.readers.units import is_unit, split_unit
 from musim.readers.words import is_total, phrase, words
@@ -127,6 +127,7 @@ def facts_of(rows: Iterable[list[str]], context: Context) -> Facts:
 def _facts(found: dict[str, str], titles: list[str], times: list[str], context: Context) -> Facts:
     places = [title for title in titles if re.match(f"{_SITE} .", phrase(title))]
     quantity = quantity_in([title for title in titles if title not in places], context) or quantity_in(places, context)
+    quantity = quantity or _other_measurement([title for title in titles if title not in places], context)
     units = [
         split_unit(title)[1] for title in titles if re.match(r"(?i)\(|dalam |satuan ", title) or _names(title, context)
     ]
@@ -144,6 +145,16 @@ def _facts(found: dict[str, str], titles: list[str], times: list[str], context: 
         months=months_in(times) or months_in(titles),
         not_observed=next((title for title in headlines if NOT_OBSERVED.intersection(words(title)[:3])), ""),
     )
+
+
+def _other_measurement(titles: list[str], context: Context) -> Heading | None:
+    """The title of a table of pressure or the like, which must not pass for the variable of the table above it."""
+    starts = (word for title in titles for word in words(title)[:4] if word in MEASUREMENTS)
+    if any(_names(title, context) for title in titles) or not any(
+        heading_of(word, context).is_other for word in starts
+    ):
+        return None
+    return Heading(next(title for title in titles if not MEASUREMENTS.isdisjoint(words(title))), is_other=True)
 
 
 def _title_years(titles: list[str], context: Context) -> frozenset[int]:

@@ -13,7 +13,9 @@ from musim.readers.context import Context, NoObservations, Reading, quoted
 from musim.readers.formats import archive, grids_of
 from musim.readers.formats.structured import frame_grid
 from musim.readers.headings import UNNAMED_VARIABLE, variable_named
+from musim.readers.landings import LANDINGS, with_idle_days
 from musim.readers.observations import describe, repeats, stacked, without_padding
+from musim.readers.plausibility import warn_of_implausible_series
 from musim.readers.sheets import Sheet, read_sheets
 from musim.readers.size_limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, check_limit
 from musim.readers.stations import stations_table, wanted
@@ -124,6 +126,9 @@ def _joined(sheets: list[Sheet], context: Context) -> pd.DataFrame:
         if differ.any():
             example, how = describe(frame[differ].iloc[0]), context.how(sheet="NAME")
             context.warn(holders[0].grid.file, Text("readers.parts_differ", count=differ.sum(), what=example, how=how))
+        if variable == LANDINGS:
+            frame = with_idle_days(frame, holders[0].grid.file, context, is_one_table=len(holders) == 1)
+        warn_of_implausible_series(frame, holders[0].grid.file, context)
         frames.append(without_padding(frame))
         for sheet in holders:
             del sheet.frames[variable]  # to free its memory

@@ -112,6 +112,15 @@ class Grid:
         codes[rows, columns] = code
         return replace(self, codes=codes)
 
+    def keeping(self, columns: Sequence[bool]) -> "Grid":
+        """A copy in which the other columns are empty or gone, and so are the cells that only they had."""
+        width = int(np.flatnonzero(columns).max()) + 1
+        codes = self.codes[:, :width] * np.array(columns[:width])
+        is_used = np.bincount(codes.ravel(), minlength=len(self.cells)) > 0
+        is_used[: len(_FIRST_CELLS)] = True
+        renumbered = (np.cumsum(is_used) - 1).astype(np.int32)
+        return replace(self, codes=renumbered[codes], cells=self.cells[is_used], widths=None)
+
     def under(self, header: Sequence[str]) -> "Grid":
         """A copy with that header above the top row, for a layout that has none of its own."""
         top = np.zeros((1, self.width), dtype=self.codes.dtype)

@@ -7,10 +7,13 @@ from functools import lru_cache
 from musim.readers.context import Context
 from musim.readers.units import conversion, split_unit
 from musim.readers.words import phrase, word_set, words
-from musim.variables import Variables
+from musim.variables import BUILT_IN, Variables
 
 TIME_ROLES = ("date", "period", "dasarian", "day of year", "month", "year")
 UNNAMED_VARIABLE = "value"
+# What marks a table as one of forecasts.
+ORIGIN_HEADING = "(bulan )?(origin|asal)"
+ISSUE_HEADING = "start|(init|initial|issued?|inisial|inisialisasi)( (date|time|month))?|forecast reference time"
 MODIFIERS = {"min", "max", "mean"}
 _SITE = (
     r"(stasiun|station|stn|sta|site|pos( hujan| curah hujan| duga air)?|pch|pda|pelabuhan( perikanan)?|tpi|port|zom)"
@@ -22,15 +25,17 @@ _REGION = (
 )
 # Matched against a heading's words, in order. Among several columns of one role, the earlier pattern wins.
 _ROLES = {
-    "date": r"(tanggal|tgl|date|tarikh)( (data|pengamatan|observasi|pendaratan|bongkar|waktu|time|[dmy ]{5,}))?"
+    "date": r"(tanggal|tgl|date|tarikh)( (data|pengamatan|observasi|pendaratan|bongkar|kedatangan|datang|tiba|masuk"
+    r"|(dan )?(waktu|jam)|time|[dmy ]{5,}))?|(landing|arrival) date"
     r"|(data|observation|obs) (timestamp|date)|tanggal date|hari( tanggal| tgl)?|day|dy|dd|ds",
-    "period": r"periode?( data)?|waktu( pengamatan)?|time|datetime|timestamp"
+    "period": r"periode?( data)?|waktu( pengamatan)?|time|datetime|timestamp|created at"
     r"|(bulan|month) (tahun|year)|(tahun|year) (bulan|month)",
     "dasarian": r"(dasarian|das|dekade|dekad)( ke)?",
     "day of year": "doy",
     "month": r"(nama |kode )?(bulan|bln)( ke)?|bulanan|(bulan )?months?|mo|mon",
     "year": r"(tahun|thn|th)( data)?|(tahun )?years?|yr|yyyy",
     "hour": "jam|hour|hr|pukul",
+    "minute": "menit|minute",
     "wmo": rf"({_ID} )?wmo( {_SITE})?( ?{_ID})?",
     "station": rf"{_SITE} ?{_ID}|(id|kode|code) {_SITE}|{_SITE}( pengamatan| pengukuran| hujan)?|unique id",
     "name": rf"nama {_SITE}( pengamatan| hujan)?|{_SITE} ?name|name|nama"
@@ -43,7 +48,7 @@ _ROLES = {
     "latitude": r"(current )?(lat|latitude|lintang)",
     "longitude": r"(current )?(lon|long|lng|longitude|bujur)",
     "elevation": r"(current )?(elev|elevation|elevasi|altitude|ketinggian|height)( m| mdpl)?",
-    "part": r"(nama |jenis )(ikan|kapal|komoditas)|jenis|ikan|species|spesies"
+    "part": r"(nama |jenis )(ikan|kapal|komoditas|api)( id)?|jenis|ikan|species|spesies"
     r"|komoditas|kapal|vessel|(jenis )?alat tangkap",
     "ignore": r"(no|nomor)( urut| pos.*| sta.*)?|id|index|unnamed \d+|(.* )?kode .*|.* id"
     r"|ket|keterangan|catatan|notes?|remarks?|ff x|ddd .*",
@@ -62,12 +67,29 @@ NOT_OBSERVED = word_set(
     "anomali anomaly anom normal normals prakiraan prak ramalan peramalan prediksi forecast forecasts predicted "
     "prediction proyeksi simulasi bangkitan klasifikasi normalisasi"
 )
-_ANOTHER_QUANTITY = NOT_OBSERVED | word_set(
-    "max min hari days hh hth sifat kategori kriteria kelas class status kumulatif cumulative akumulasi lag "
-    "rolling diff selisih log std stdev deviasi peluang probability lama duration durasi hours intensitas "
-    "intensity efektif andalan rencana tanah soil basah kering wet dew dewpoint embun apparent feels arah "
-    "direction gust spesifik specific harga price rp trip target error flag qc attributes code kode scaled norm "
-    "pred besok tomorrow today range"
+# Words for what is worked out from observations.
+DERIVED = word_set(
+    "max min kumulatif cumulative akumulasi lag rolling diff selisih log ln sqrt akar kuadrat squared std stdev "
+    "deviasi deviation residu residual efektif andalan rencana scaled norm normalized normalised zscore minmax "
+    "smoothed moving sma fitted"
+)
+# Measurements that Musim has no variable for. A column that starts with one is no station.
+MEASUREMENTS = word_set(
+    "tekanan pressure pres evaporasi penguapan evaporation evapotranspirasi evapotranspiration eto et0 radiasi "
+    "radiation solar awan cloud angin wind ph salinitas salinity baterai battery batt tegangan voltage visibility "
+    "gelombang wave arus kekeruhan turbidity klorofil chlorophyll tds tss ndvi soi nino nino3 nino34 oni enso iod dmi "
+    "uv lux cahaya snow signal sinyal rssi"
+)
+_FORMULA = re.compile(r"\^|[²³]|\)\s*[23]$")
+_ANOTHER_QUANTITY = (
+    NOT_OBSERVED
+    | DERIVED
+    | word_set(
+        "hari days hh hth sifat kategori kriteria kelas class status peluang probability lama duration durasi hours "
+        "intensitas intensity tanah soil basah kering wet dew dewpoint embun apparent feels arah direction gust "
+        "spesifik specific harga price rp trip target error flag qc attributes code kode pred besok tomorrow today "
+        "range"
+    )
 )
 
 
@@ -116,7 +138,10 @@ def heading_of(text: str, context: Context) -> Heading:
         return replace(heading, variable=supplied.name)
     if supplied.name and set(words(supplied.name)) == set(split_unit(text)[0]):
         return Heading(text, variable=supplied.name, unit=heading.unit)
-    return heading
+    if not heading.variable and not supplied.name and text == context.unnamed != UNNAMED_VARIABLE:
+        return Heading(text, variable=text)
+    is_the_users_own = supplied.name and supplied not in BUILT_IN and not MEASUREMENTS.isdisjoint(heading.rest[:1])
+    return replace(heading, is_other=False) if is_the_users_own and not heading.variable else heading
 
 
 def _mapped(text: str, target: str, variables: Variables) -> Heading:
@@ -134,6 +159,7 @@ def _mapped(text: str, target: str, variables: Variables) -> Heading:
 def role_of(text: str) -> str:
     """The role that a heading names, such as date or station; empty if it names none."""
     said = phrase(re.sub(r"(?<=\w)\s*\(.*\)$", "", text)) if len(text) < 60 else "?"
+    said = re.sub(r"(?<=\w) (utc|gmt|wib|wita|wit|local)$", "", said)
     if text == "#":
         return "ignore"
     return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(said)), "")
@@ -176,7 +202,8 @@ def quantity_of(text: str, variables: Variables) -> Heading:
     neutral = _NEUTRAL | known | ({"mean"} if variables[variable].aggregation == "mean" else set())
     rest = tuple(word for word in found if word not in neutral)
     is_water = variable.startswith("temp_") and ("water" in found or "suhu air" in text.casefold().replace("_", " "))
-    is_other = is_water or any(word.rstrip("0123456789") in _ANOTHER_QUANTITY for word in rest)
+    is_formula = not unit and bool(_FORMULA.search(text))
+    is_other = is_water or is_formula or any(word.rstrip("0123456789") in _ANOTHER_QUANTITY for word in rest)
     return Heading(text, "", variable, unit, rest, is_other, name <= {"temp", "mean"})
 
 
@@ -195,6 +222,9 @@ def _unknown(text: str, found: tuple[str, ...], unit: str) -> Heading:
     own = {word for word in found if not word.isdecimal()} - _AMOUNTS - _NEUTRAL - {"y", "mean"}
     is_other = bool(own and own <= _ANOTHER_QUANTITY) or not NOT_OBSERVED.isdisjoint(own)
     is_other |= {"nilai", "produksi"} <= set(found) and not unit  # its worth in rupiah
+    is_other |= bool(found and found[0] in (MEASUREMENTS | DERIVED) - MODIFIERS) or (
+        not unit and bool(_FORMULA.search(text))
+    )
     is_amount = not own and not is_other and (found == ("y",) or not _AMOUNTS.isdisjoint(found))
     return Heading(text, unit=unit, rest=found, is_other=is_other, is_amount=is_amount)
 

@@ -12,6 +12,7 @@ from musim.columns.observations import RAW
 from musim.readers.calendar import DAILY, RESOLUTIONS, Days
 from musim.readers.grid import AnyIntegers
 from musim.readers.table import constant, relabelled
+from musim.subdaily import DAY_SECONDS
 
 _RESOLUTIONS = pd.CategoricalDtype(pd.Index(RESOLUTIONS, dtype="str"))
 
@@ -53,16 +54,17 @@ def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 
 def keys_of(frame: pd.DataFrame) -> AnyIntegers:
-    """One number for each station, resolution and start, in that order. The frame holds one variable."""
+    """One number for each station, resolution and first day, in that order. The frame holds one variable."""
     day = frame["start"].to_numpy().astype("datetime64[D]").astype(np.int64) + 200_000
     station, resolution = (cast(pd.Categorical, frame[name].array).codes for name in ("station", "resolution"))
-    series = station.astype(np.int64) * 4 + resolution
+    series = station.astype(np.int64) * 8 + resolution
     return np.asarray(series << 20 | day)
 
 
 def repeats(frame: pd.DataFrame) -> tuple[pd.DataFrame, AnyIntegers, Mask]:
     """The first row with a value for each key; how many values each key has; and whether they disagree."""
-    keys, value = keys_of(frame), frame["value"].to_numpy()
+    seconds = frame["start"].to_numpy().view(np.int64) % DAY_SECONDS
+    keys, value = keys_of(frame) * DAY_SECONDS + seconds, frame["value"].to_numpy()
     if (np.diff(keys) > 0).all():
         return frame, np.isfinite(value).astype(np.int8), np.zeros(len(frame), dtype=bool)
     order = np.lexsort(((frame["flag"] == "").to_numpy() & np.isnan(value), np.isnan(value), keys))
@@ -80,7 +82,7 @@ def without_padding(frame: pd.DataFrame) -> pd.DataFrame:
     kept = frame if says.all() else frame[says]
     rows, keys = np.flatnonzero(says), keys_of(frame)
     # Only a daily row that the next day does not follow can be the last of a month that stops short.
-    rows = rows[(np.diff(keys[rows], append=-1) != 1) & (keys[rows] >> 20 & 3 == DAILY)]
+    rows = rows[(np.diff(keys[rows], append=-1) != 1) & (keys[rows] >> 20 & 7 == DAILY)]
     start = frame["start"].to_numpy()[rows].astype("datetime64[D]")
     last_day = (start.astype("datetime64[M]") + 1).astype("datetime64[D]") - 1
     last_key = keys[rows] + (last_day - start).astype(np.int64)
@@ -100,5 +102,7 @@ def describe(row: "pd.Series[Any]") -> str:
 
 
 def flagged(frame: pd.DataFrame, word: str) -> pd.DataFrame:
-    """The frame with that word as every value's flag. A gap in a model's output is no dry day, so `blank` goes."""
-    return frame.assign(flag=relabelled(frame["value"].notna().to_numpy().astype(np.int8), ["", word]))
+    """The frame with that word in every value's flag. A gap in a model's output is no dry day, so `blank` goes."""
+    flags = cast(pd.Categorical, frame["flag"].array)
+    labels = ["", *(f"{flag};{word}".lstrip(";") for flag in flags.categories)]
+    return frame.assign(flag=relabelled(np.where(frame["value"].notna(), flags.codes + 1, 0), labels))

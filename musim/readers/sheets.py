@@ -15,6 +15,7 @@ from musim.readers.grid import Grid
 from musim.readers.guesses import likely_station_column
 from musim.readers.headings import NOT_OBSERVED
 from musim.readers.layouts import read_grid
+from musim.readers.loggers import reduced
 from musim.readers.observations import describe, keys_of, repeats, stacked
 from musim.readers.remedies import with_whole_remedy
 from musim.readers.stations import wanted
@@ -118,7 +119,8 @@ def _unique(grid: Grid, frames: list[pd.DataFrame], context: Context) -> dict[st
             frame = frame[frame["station"].isin(kept)]
         if len(frame):
             by_variable[frame["variable"].iloc[0]].append(frame)
-    return {name: _settled(grid, stacked(by_variable.pop(name)), context) for name in list(by_variable)}
+    settled = {name: _settled(grid, stacked(by_variable.pop(name)), context) for name in list(by_variable)}
+    return reduced(settled, grid.place(), context)
 
 
 def _settled(grid: Grid, frame: pd.DataFrame, context: Context) -> pd.DataFrame:

@@ -1,8 +1,7 @@
 """From the cells that a layout points at to observations: numbers, codes, units and resolutions."""
 
 import re
-from dataclasses import dataclass
-from typing import cast
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -10,13 +9,16 @@ import pandas as pd
 from musim.arrays import Floats, Mask
 from musim.errors import InputError
 from musim.readers import calendar
+from musim.readers.cells import Values
 from musim.readers.context import NoObservations, ReadError, quoted, some
-from musim.readers.facts import says_dash_is_missing
+from musim.readers.dry_days import dry_days_of_form, keep_blanks_of_reported_days
 from musim.readers.grid import AnyIntegers, Cell, as_text
 from musim.readers.guesses import likely_unit
 from musim.readers.headings import variable_named
+from musim.readers.loggers import RATE
 from musim.readers.numbers import Kind, decimal_marks, to_number
-from musim.readers.observations import observations
+from musim.readers.observations import flagged, observations
+from musim.readers.plausibility import rescaled, typed_zeros
 from musim.readers.table import MOST_UNREADABLE, Table, relabelled
 from musim.readers.units import Conversion, conversion
 from musim.translations.text import Text
@@ -26,33 +28,6 @@ TRACE_CODE, MISSING_CODE = 8888, 9999
 NEGATIVE_CODES = (-999, -9999, -999.9, -9999.9)
 _UNIT_VARIES = {"fish_landings": ("kg", "ton"), "water_level": ("m", "cm")}
 _WITH_UNIT = re.compile(r"([-\d.,]*\d) ?([^\d\s.,].*)")
-_WEATHER = {"temp_mean", "temp_max", "temp_min", "humidity", "sunshine", "wind_speed"}
-
-
-@dataclass(frozen=True)
-class Values:
-    """The cells of one variable in one unit. `rows`, `times`, `stations` and `periods` have one entry per cell.
-
-    `reported`: the cells whose station is known to have reported that day. `is_form`: a rain post's form.
-    `in_own_unit`: the headings are Musim's own, and so is the unit unless one is given.
-    """
-
-    variable: str
-    unit: str
-    rows: AnyIntegers
-    columns: AnyIntegers | int
-    times: AnyIntegers
-    stations: pd.Categorical
-    periods: calendar.Periods
-    flags: pd.Categorical | None = None
-    reported: Mask | None = None
-    is_form: bool = False
-    in_own_unit: bool = False
-
-    def cell(self, table: Table, index: int) -> tuple[str, str]:
-        """The place and the text of one of the cells."""
-        row, column = int(self.rows[index]), int(np.broadcast_to(self.columns, self.rows.shape)[index])
-        return table.grid.place(row, column), quoted(table.grid.text(row, column))
 
 
 class _NotNumbers(NoObservations):
@@ -67,14 +42,27 @@ def observe(table: Table, found: list[Values], *, is_tidy: bool = False) -> list
     for values in found:
         unit = values.unit or (table.context.options.unit if values.variable in supplied else None)
         try:
-            frames.append(_observed(table, values, decimal, _conversion(table, values, unit or "")))
+            frames.append(_observed(table, values, decimal, _conversion(table, values, unit or "", decimal)))
             read.append(values)
         except _NotNumbers as fault:
             if (not read and values is found[-1]) or np.array_equal(found[0].columns, found[-1].columns):
                 raise
             table.context.warn(fault.place, Text("readers.column_of_text", cause=fault.cause))
-    _keep_blanks_of_reported_days(frames, read)
-    return frames
+    keep_blanks_of_reported_days(table, frames, read)
+    return _without_rescaled(table, frames)
+
+
+def _without_rescaled(table: Table, frames: list[pd.DataFrame]) -> list[pd.DataFrame]:
+    is_rescaled = rescaled(frames, table.context)
+    if not any(is_rescaled):
+        return frames
+    names = dict.fromkeys(frame["variable"].iloc[0] for frame in compress(frames, is_rescaled))
+    fault = NoObservations.of(table.grid.place(max(table.header, 0)), "readers.rescaled", variables=some(list(names)))
+    kept = [frame for frame, wrong in zip(frames, is_rescaled, strict=True) if not wrong]
+    if not any(frame["value"].notna().any() for frame in kept):
+        raise fault
+    table.context.warn(fault.place, Text("readers.skipped", cause=fault.cause))
+    return kept
 
 
 def _decimal_mark(table: Table, found: list[Values], is_tidy: bool) -> str | None:
@@ -108,25 +96,37 @@ def _observed(table: Table, values: Values, decimal: str | None, how: Conversion
     numbers = _without_codes(table, numbers, kinds, variable, how)[positions]
     kinds = kinds[positions]
     start, resolution, days = values.periods
+    numbers = _without_typed_zeros(table, values, numbers, variable)
     if how != Conversion():
         numbers = np.round((numbers + how.shift) * how.factor * (days if how.per_day else 1), 9)
     blank = np.isin(kinds, [Kind.EMPTY, Kind.DASH]) & (resolution == calendar.DAILY) & (variable.name == "rainfall")
     if values.is_form and variable.name == "rainfall":
-        numbers, blank = _dry_days_of_form(table, values, numbers, kinds, ~np.isnat(start))
+        numbers, blank = dry_days_of_form(table, values, numbers, kinds, ~np.isnat(start))
     flags = values.flags
     if flags is None or blank.any():
         flags = relabelled(np.where(blank, 1, 2 * (kinds == Kind.TEXT)), ["", "blank", "unreadable"])
     _report_impossible_dates(table, values, np.isnat(start) & (np.nan_to_num(numbers) != 0))
     frame = observations(values.stations, variable.name, resolution, start, numbers, flags, days)
     frame["row"] = values.rows.astype(np.int32)
+    if how.per_day and (resolution == calendar.READING).all():
+        frame = flagged(frame, RATE)
     return frame[~np.isnat(start)] if np.isnat(start).any() else frame
 
 
-def _conversion(table: Table, values: Values, unit: str) -> Conversion:
+def _without_typed_zeros(table: Table, values: Values, numbers: Floats, variable: Variable) -> Floats:
+    zeros = typed_zeros(numbers, values.stations.codes.astype(np.int64), variable)
+    if not zeros.any():
+        return numbers
+    place, _ = values.cell(table, int(np.argmax(zeros)))
+    table.context.warn(place, Text("readers.typed_zeros", count=zeros.sum(), variable=variable.name))
+    return np.where(zeros, np.nan, numbers)
+
+
+def _conversion(table: Table, values: Values, unit: str, decimal: str | None) -> Conversion:
     variable, place = table.context.variables[values.variable], table.grid.place()
     if not unit and variable.name in _UNIT_VARIES and not values.in_own_unit:
         cells, positions = table.grid.distinct(values.rows, values.columns)
-        guess = likely_unit(variable.name, np.array([to_number(cell)[0] for cell in cells])[positions])
+        guess = likely_unit(variable.name, np.array([to_number(cell, decimal or ",")[0] for cell in cells])[positions])
         one, other = _UNIT_VARIES[variable.name]
         fault = ReadError.of(place, "readers.no_unit", variable=variable.name, one=one, other=other)
         raise fault.settled_by(unit=guess)
@@ -189,29 +189,6 @@ def _without_codes(table: Table, numbers: Floats, kinds: AnyIntegers, variable: 
     return np.where(trace, -how.shift, np.where(coded, np.nan, numbers))
 
 
-def _dry_days_of_form(
-    table: Table, values: Values, numbers: Floats, kinds: AnyIntegers, real: Mask
-) -> tuple[Floats, Mask]:
-    """A rain form's numbers with its dry days as 0, and which cells are blank.
-
-    On a form `-` is a dry day. An empty cell is one too, flagged, if the observer never writes dry days down.
-    """
-    legend = (says_dash_is_missing(cell) for cell in table.grid.cells if isinstance(cell, str) and len(cell) > 6)
-    dash = real & (kinds == Kind.DASH) & (not any(legend))
-    month = values.times[:, 0].astype(np.int64) * 12 + values.times[:, 1] - 1
-    wet = pd.Series(real & np.isfinite(numbers)).groupby([values.stations.codes, month]).transform("any").to_numpy()
-    last_wet = pd.Series(np.where(wet, month, -1)).groupby([values.stations.codes, month // 12]).transform("max")
-    # A year's form is often printed with dashes to its end, and December is seldom without rain.
-    unfilled = (month > last_wet.to_numpy()) & ((month % 12 == 11).any() | (last_wet.to_numpy() < 0))
-    if (dash & unfilled).any():
-        table.context.warn(table.grid.place(), Text("readers.dashes_to_the_end"))
-    if dash.any():
-        table.context.explain(Text("explain.dash_is_dry"))
-    writes_dry = pd.Series(dash | (real & (numbers == 0))).groupby(values.stations.codes).transform("mean") > 0.1
-    blank = (real & (kinds == Kind.EMPTY) & wet & ~writes_dry.to_numpy()) | (dash & ~wet & ~unfilled)
-    return np.where(dash & wet, 0, numbers), blank
-
-
 def _report_impossible_dates(table: Table, values: Values, wrong: Mask) -> None:
     if not wrong.any():
         return
@@ -220,31 +197,3 @@ def _report_impossible_dates(table: Table, values: Values, wrong: Mask) -> None:
     if wrong.all() or (len(set(dates)) > 1 and wrong.sum() > MOST_UNREADABLE * len(wrong)):
         raise InputError.of(place, "readers.no_such_date", date=dates[0])
     table.context.warn(place, Text("readers.no_such_dates", dates=some(dates)))
-
-
-def _keep_blanks_of_reported_days(frames: list[pd.DataFrame], found: list[Values]) -> None:
-    """Take the flag `blank` off rain, making it missing, unless other weather was reported that day."""
-
-    weather = [frame for frame, values in zip(frames, found, strict=True) if values.variable in _WEATHER]
-    for frame, values in zip(frames, found, strict=True):
-        flags = cast(pd.Categorical, frame["flag"].array)
-        if values.variable != "rainfall" or values.is_form or "blank" not in flags.categories:
-            continue
-        lone = np.flatnonzero((flags == "blank") & np.isnan(frame["value"].to_numpy()))
-        if values.reported is not None:
-            lone = lone[~values.reported[frame.index[lone]]]
-        for other in weather:
-            if len(lone):
-                reported = _station_days(other, other)[other["value"].notna().to_numpy()]
-                lone = lone[~np.isin(_station_days(frame, other)[lone], reported)]
-        if len(lone):
-            labels = [*flags.categories, ""]
-            frame["flag"] = relabelled(
-                np.where(np.isin(np.arange(len(frame)), lone), len(labels) - 1, flags.codes), labels
-            )
-
-
-def _station_days(frame: pd.DataFrame, like: pd.DataFrame) -> AnyIntegers:
-    """A number for each row's station and day, with stations numbered as in the other frame."""
-    stations = frame["station"].cat.set_categories(like["station"].cat.categories).cat.codes.to_numpy()
-    return np.asarray(stations.astype(np.int64) * 10**6 + frame["start"].to_numpy().view(np.int64) // 86_400)

@@ -4,10 +4,13 @@ import codecs
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from typing import Literal
+from zoneinfo import available_timezones
 
 from pydantic import Field, field_validator
 
 from musim.settings.base import InvalidValue, Section
+
+INDONESIAN_ZONES = {"WIB": "Asia/Jakarta", "WITA": "Asia/Makassar", "WIT": "Asia/Jayapura"}
 
 
 class ReadOptions(Section):
@@ -16,7 +19,8 @@ class ReadOptions(Section):
     `station`, `variable`, `unit` and `year` only supply what a file does not say. The others overrule it.
 
     `columns` maps a heading to a variable (`rainfall`, or with its unit `rainfall (inch)`), to a role (`date`, `year`,
-    `month`, `day`, `dasarian`, `station`, `name`, `variable`, `value`, `unit`) or to `ignore`.
+    `month`, `day`, `dasarian`, `station`, `name`, `variable`, `value`, `unit`) or to `ignore`. `time_zone` is
+    the zone in which days are counted, and `written_in` that of times which state none.
     """
 
     station: str | None = Field(default=None, min_length=1)
@@ -30,6 +34,17 @@ class ReadOptions(Section):
     sheet: str | None = None
     columns: dict[str, str] = Field(default_factory=dict)
     only_stations: tuple[str, ...] = ()
+    rain: Literal["interval", "running"] | None = None
+    time_zone: str | None = None
+    written_in: str | None = None
+
+    @field_validator("time_zone", "written_in")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        name = name and INDONESIAN_ZONES.get(name.upper(), name)
+        if name is not None and name not in available_timezones():
+            raise InvalidValue.of("reading.no_such_zone")
+        return name
 
     @field_validator("encoding")
     @classmethod

@@ -48,6 +48,9 @@ class Inputs:
     resolution: Annotated[str | None, _option("day|dasarian|month|year", "What one dated value covers.")] = None
     encoding: Annotated[str | None, _option("NAME", "A text file's encoding, such as cp1252.")] = None
     sheet: Annotated[str | None, _option("NAME", "Read only this sheet of a workbook.")] = None
+    rain: Annotated[str | None, _option("interval|running", "A logger's rain: amounts, or a running count.")] = None
+    time_zone: Annotated[str | None, _option("ZONE", "The zone in which days are counted, such as WIB.")] = None
+    written_in: Annotated[str | None, _option("ZONE", "The zone of times that state none, such as UTC.")] = None
     column: Annotated[list[str] | None, _option("HEADING=ROLE", "What a column holds: X1=rainfall, Tgl=date.")] = None
     only_station: Annotated[list[str] | None, _option("ID", "Keep only this station. Repeatable.")] = None
     only_variable: Annotated[list[str] | None, _option("NAME", "Keep only this variable. Repeatable.")] = None
@@ -60,8 +63,9 @@ class Inputs:
     def load(self, *, explain: bool = False) -> "Loaded":
         """Read the files. Refusals and warnings go to standard error; with nothing read, the command ends."""
         from musim.reading import load
+        from musim.settings.files import ReadOptions
 
-        plain = ("station", "variable", "unit", "year", "date_order", "decimal", "resolution", "encoding", "sheet")
+        plain = ReadOptions.model_fields.keys() - {"columns", "only_stations"}
         loaded = load(
             self.files,
             frequency=self.frequency,

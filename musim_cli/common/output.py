@@ -1,6 +1,7 @@
 """Where a command's table goes: to the terminal, or unrounded into the file that `--out` names."""
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 ENDINGS = (".csv", ".xlsx", ".json", ".parquet")
+CPT_ENDINGS = (".tsv", ".cpt")
 
 
 def check_out(out: Path | None, endings: tuple[str, ...] = ENDINGS) -> None:
@@ -31,12 +33,28 @@ def emit(table: "pd.DataFrame", out: Path | None) -> None:
         print(render(table))
         return
     check_out(out)
+    _save(out, len(table), lambda path: _write(table, path, out.suffix.lower()))
+
+
+def emit_cpt(table: "pd.DataFrame", stations: "pd.DataFrame", out: Path) -> None:
+    """Write observations in CPT's station format, and name the stations whose position CPT will ask for."""
+    from musim.readers.context import some
+    from musim.reports.cpt import cpt_text
+
+    text = cpt_text(table, stations, str(out))
+    placed = set(stations.dropna(subset=["latitude", "longitude"])["station"])
+    if unplaced := sorted(set(table["station"]) - placed):
+        console.warn(Text("reading.cpt_without_positions", stations=some(unplaced)))
+    _save(out, len(table), lambda path: path.write_text(text, encoding="utf-8"))
+
+
+def _save(out: Path, rows: int, write: Callable[[Path], object]) -> None:
     try:
         with replacing(out) as partial:
-            _write(table, partial, out.suffix.lower())
+            write(partial)
     except OSError as error:
         raise MusimError.of(str(out), "reading.cannot_write", reason=system_reason(error)) from error
-    console.inform(Text("reading.wrote_one" if len(table) == 1 else "reading.wrote", count=len(table), file=out))
+    console.inform(Text("reading.wrote_one" if rows == 1 else "reading.wrote", count=rows, file=out))
 
 
 def render(table: "pd.DataFrame") -> str:

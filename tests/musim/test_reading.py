@@ -1,15 +1,14 @@
 """`musim.read` and `musim read`."""
 
-import csv
-import math
 import shlex
-from collections import defaultdict
 
 import pandas as pd
 import pytest
+import typer
 
 import musim
 from musim.reading import load
+from musim_cli import read
 from musim_cli.common.output import emit
 from tests.musim.readers.files import days, text_file
 
@@ -43,6 +42,34 @@ def test_the_later_file_wins_and_the_conflict_is_reported(write):
 def test_future_dates_are_left_out(write):
     with pytest.warns(musim.MusimWarning, match="future, from 2190-01-01"):
         assert musim.read(write("a.csv", TIDY + "A,sst,2020-01,27\nA,sst,2190-01,27"))["period"].tolist() == ["2020-01"]
+
+
+@pytest.mark.parametrize(
+    ("year", "cause"), [(1920, "set aside 1 value.*A sst 1920-01"), (1020, "no such date: 1020-01")]
+)
+def test_a_mistyped_year_is_set_aside_and_reported(write, year, cause):
+    path = write("a.csv", TIDY + f"A,sst,{year}-01,27\nA,sst,2020-02,28\nA,sst,2020-03,29")
+    with pytest.warns(musim.MusimWarning, match=cause):
+        assert musim.read(path)["period"].tolist() == ["2020-02", "2020-03"]
+
+
+def test_an_old_archive_is_no_mistyped_year(write):
+    rows = "".join(f"A,sst,{year}-01,27.{year}\n" for year in (1920, 1921, 1922, 2020))
+    assert len(musim.read(write("a.csv", TIDY + rows))) == 4
+
+
+def test_the_register_among_the_files_is_obeyed(write, tmp_path):
+    write("stations.csv", "station,name,aliases\n96739,Curug,Budiarto\n1,Kota,\n2,Kota,\n")
+    write("a.csv", TIDY + "CURUG,sst,2020-01,27\n96739.0,sst,2020-02,28\nKota,sst,2020-01,29\n")
+    write("Budiarto.csv", "Bulan,SST\n2020-03,26\n")
+    loaded = load(tmp_path, only_stations=["96739"])
+    assert loaded.table[["station", "value"]].values.tolist() == [["96739", 27], ["96739", 28], ["96739", 26]]
+    assert "Kota" in loaded.refused[0].cause
+
+
+def test_a_file_that_gives_no_month_says_why(write):
+    with pytest.warns(musim.MusimWarning, match="no month has a value of rainfall, since the record stops"):
+        musim.read(write("a.csv", [["Tanggal", "RR"], *([day, 2] for day in days("2021-01-01", 9))]))
 
 
 def test_days_and_years(write):
@@ -104,19 +131,24 @@ def test_exit_status_explanation_and_a_light_start(write, musim_command):
     assert none.stderr.count("Error: ") == 2
 
 
+# The independent means of these two days include a record of the logger's restart, with 0 °C, 0% and 0 hPa.
+WITHOUT_THE_RESTART = {"2017-10-02": 27.2921, "2017-10-03": 28.7063}
+
+
 @pytest.mark.slow
 @pytest.mark.realdata
-def test_real_files_give_independently_computed_values(shared):
-    cases = defaultdict(list)
-    with (shared / "files" / "cases.csv").open(encoding="utf-8") as file:
-        for case in csv.DictReader(file):
-            cases[case["path"]].append(case)
-    for path, own in cases.items():
-        loaded = load(shared / "files" / path, variable=next(reversed(shlex.split(own[0]["options"])), None))
-        assert ("refuse" if loaded.refused else "read") in own[0]["must"], path
-        table = loaded.table
-        for case in [] if loaded.refused else own:
-            rows = table[(table["variable"] == case["variable"]) & (table["period"] == case["period"])]
+@pytest.mark.parametrize("folder", ["files", "files/harder"])
+def test_real_files_give_independently_computed_values(shared, folder, tmp_path):
+    app, out = typer.Typer(), tmp_path / "out.parquet"
+    app.command()(read.command)
+    for path, own in pd.read_csv(shared / folder / "cases.csv", dtype=str, na_filter=False).groupby("path"):
+        must, options = own[["must", "options"]].iloc[0]
+        refused = app([str(shared / folder / path), *shlex.split(options), "--out", str(out)], standalone_mode=False)
+        assert must in ("either", "refuse" if refused else "read"), path
+        for case in [] if refused else own.itertuples():
+            table = pd.read_parquet(out).dropna(subset="value")
+            rows = table[(table["variable"] == case.variable) & (table["period"] == case.period)]
             if table["station"].nunique() > 1:
-                rows = rows[(rows["station"] == case["station"]) | (rows["name"] == case["station"])]
-            assert math.isclose(rows["value"].item(), float(case["value"]), rel_tol=1e-4, abs_tol=0.051), case
+                rows = rows[(rows["station"] == case.station) | (rows["name"] == case.station)]
+            wanted = [WITHOUT_THE_RESTART.get(case.period, float(case.value))] if case.value else []
+            assert rows["value"].tolist() == pytest.approx(wanted, rel=1e-4, abs=0.051), case

@@ -14,7 +14,7 @@ from musim.readers.facts import facts_of
 from musim.readers.grid import AnyIntegers, Grid, as_text
 from musim.readers.guidance.months import origin_in_name, span_of
 from musim.readers.guidance.positions import from_points, located, station_rows
-from musim.readers.headings import mapping_for, quantity_of, role_of
+from musim.readers.headings import ISSUE_HEADING, ORIGIN_HEADING, mapping_for, quantity_of, role_of
 from musim.readers.numbers import Kind, decimal_marks, to_number
 from musim.readers.units import conversion
 from musim.readers.values import NEGATIVE_CODES
@@ -22,8 +22,8 @@ from musim.readers.words import phrase, word_set, words
 
 # The headings that only guidance has. The others are those of any table.
 _ROLES = {
-    "origin": "(bulan )?(origin|asal)",
-    "start": "s|(start|init|initial|issued?|inisial|inisialisasi)( (date|time|month))?|forecast reference time",
+    "origin": ORIGIN_HEADING,
+    "start": f"s|start (date|time|month)|{ISSUE_HEADING}",
     "period": "first (month|period)|(target|valid)( (date|time|month|period))?|musim|season",
     "last": "last (month|period)",
     "months": "months",
@@ -38,7 +38,7 @@ _ROLES = {
 }
 _USUAL_ROLES = {"wmo": "station", "date": "period", "month": "period"}
 _FORECAST_WORDS = word_set("value val nilai forecast prakiraan prak prediksi ramalan pch mean ens anomaly anomali anom")
-_NOT_THE_FORECAST = word_set("obs observed observasi aktual actual normal lo80 hi80 lo95 hi95 min max sifat")
+_NOT_THE_FORECAST = word_set("obs observed observasi aktual actual normal lo80 hi80 lo95 hi95 sifat")
 _MEMBER = re.compile(r"(ens|member|anggota|m) ?\d+")
 _HEADER_ROWS = 20  # how far down the header may stand: a judgement
 _LABELS = ["model", "variable", "unit", "anomaly", "per_day", "origin", "period", "months"]
@@ -142,7 +142,8 @@ def _value_columns(table: _Table) -> list[int]:
     likely = [
         column
         for column, text in free.items()
-        if _NOT_THE_FORECAST.isdisjoint((heading := quantity_of(text, context.variables)).rest)
+        if _NOT_THE_FORECAST.isdisjoint(words(text))
+        and {"min", "max"}.isdisjoint((heading := quantity_of(text, context.variables)).rest)
         and (heading.variable or not _FORECAST_WORDS.isdisjoint(words(text)))
     ]
     alone = [table.roles.index("anomaly")] if "anomaly" in table.roles else list(free) * (len(free) == 1)

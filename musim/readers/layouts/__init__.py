@@ -10,7 +10,18 @@ import pandas as pd
 from musim.readers.context import Context, NoObservations
 from musim.readers.grid import Grid
 from musim.readers.guesses import likely_time_columns
-from musim.readers.layouts import climat, crosstab, data_online, dated_rows, gsod, nasa_power, open_meteo
+from musim.readers.layouts import (
+    bmkg_aws,
+    climat,
+    climpact,
+    crosstab,
+    data_online,
+    dated_rows,
+    ghcn,
+    gsod,
+    nasa_power,
+    open_meteo,
+)
 from musim.translations.text import Text, join
 
 Layout = Callable[[Grid, Context], list[pd.DataFrame] | None]
@@ -22,6 +33,10 @@ LAYOUTS: dict[str, Layout] = {
     "NASA POWER": nasa_power.read,
     "Open-Meteo": open_meteo.read,
     "NOAA GSOD": gsod.read,
+    "GHCN-Daily": ghcn.read_by_element,
+    "GHCN-Daily, Climate Data Online": ghcn.read_by_day,
+    "Climpact": climpact.read,
+    "BMKG AWS": bmkg_aws.read,
     Text("explain.data_online_monthly"): data_online.read_monthly,
     Text("explain.data_online_daily"): data_online.read_daily,
     Text("explain.crosstab"): crosstab.read,

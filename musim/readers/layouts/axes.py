@@ -61,7 +61,7 @@ def find_bands(grid: Grid) -> list[Band]:
 
 
 def _axis(grid: Grid, row: int) -> Axis:
-    texts = grid.row(row)
+    texts = _without_side_table(grid.row(row))
     written = {column: stamp for column, text in enumerate(texts) if (stamp := _written_time(text))}
     shapes = dict.fromkeys(map(_shape, written.values()))
     alike = ({column: stamp for column, stamp in written.items() if _shape(stamp) == shape} for shape in shapes)
@@ -70,6 +70,16 @@ def _axis(grid: Grid, row: int) -> Axis:
         are_firsts = all(stamp.day == 1 and not stamp.either_order for stamp in written.values())
         return {column: stamp._replace(day=0) if are_firsts else stamp for column, stamp in written.items()}
     return _numbered(texts) or _years(grid, row, texts)
+
+
+def _without_side_table(texts: list[str]) -> list[str]:
+    """A row up to the gap after a run of times, if numbers stand beyond that gap: those belong to another table."""
+    run = 0
+    for column, text in enumerate(texts):
+        if run >= 3 and not text and any(is_number(each) and not _year(each) for each in texts[column:]):
+            return texts[:column]
+        run = run + 1 if _written_time(text) else run * bool(text)
+    return texts
 
 
 def _written_time(text: str) -> Stamp | None:

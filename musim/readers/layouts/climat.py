@@ -22,7 +22,10 @@ _TRACE = 9999
 _RAIN_DAY_CLASSES = {"R01": 1, "R05": 5, "R10": 10, "R50": 50, "R100": 100, "R150": 150}
 _DRIZZLE_DAYS = 7  # days under 1 mm, which count as neither rain days nor dry ones: a judgement
 _SIGNED = {"T", "Tx", "Tn", "Txd", "Tnd", "Tax", "Tan"}
-_FLAGS = ["", "inconsistent;contradicts_report", "unit_slip;contradicts_report"]
+_FLAGS = ["", "inconsistent;contradicts_report", "unit_slip;contradicts_report", "inconsistent"]
+# How far a mean may lie from the middle of the maximum and the minimum, in °C: a judgement. An extreme in place of
+# either moves that middle by more.
+_MIDRANGE_SLACK = 1.25
 
 
 def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
@@ -72,11 +75,13 @@ def _values(field: Field, length: npt.NDArray[np.generic]) -> dict[str, tuple[Fl
     wrong_mean = (mean > field("Txd") + 0.5) | (mean < field("Tnd") - 0.5)
     wrong_high = (high >= field("Tax")) & (field("Tax") > mean)
     wrong_low = (low <= field("Tan")) & (field("Tan") < mean)
+    # The extremes are as often the wrong part, so a temperature is only held if the other two tell against it too.
+    fault = np.where(np.abs((high + low) / 2 - mean) > _MIDRANGE_SLACK, 1, 3)
     return {
         "rainfall": (rain, _missing_rain_days(field, length), _rain_faults(rain, field, length)),
-        "temp_mean": (mean, field("mT"), (wrong_mean & (field("Txd") > field("Tnd"))).astype(np.int64)),
-        "temp_max": (high, field("mTx"), wrong_high.astype(np.int64)),
-        "temp_min": (low, field("mTn"), wrong_low.astype(np.int64)),
+        "temp_mean": (mean, field("mT"), fault * (wrong_mean & (field("Txd") > field("Tnd")))),
+        "temp_max": (high, field("mTx"), fault * wrong_high),
+        "temp_min": (low, field("mTn"), fault * wrong_low),
     }
 
 

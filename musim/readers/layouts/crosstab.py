@@ -9,6 +9,7 @@ import pandas as pd
 from musim.arrays import Mask
 from musim.errors import InputError
 from musim.readers.calendar import periods_of
+from musim.readers.cells import Values
 from musim.readers.context import Context, NoObservations, ReadError, some
 from musim.readers.dates import DASARIAN, DAY, MONTH, YEAR, stamp_of
 from musim.readers.facts import Facts
@@ -28,7 +29,7 @@ from musim.readers.table import (
     row_times,
     station_column,
 )
-from musim.readers.values import Values, observe
+from musim.readers.values import observe
 from musim.readers.words import is_total, phrase
 from musim.translations.text import Text
 

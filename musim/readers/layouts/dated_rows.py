@@ -1,5 +1,6 @@
 """One row per date: tidy and long tables, and tables with a column per variable or per station."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,19 +8,20 @@ import pandas as pd
 
 from musim.arrays import Mask
 from musim.errors import InputError
+from musim.readers.clocks import with_clock
 from musim.readers.context import Context, NoObservations, quoted
-from musim.readers.dates import CLOCK, DAY, MONTH, YEAR
+from musim.readers.dates import DAY, MONTH, YEAR, stamp_of
 from musim.readers.facts import Facts, facts_of, key_of
-from musim.readers.grid import EMPTY, AnyIntegers, Grid, as_text
-from musim.readers.headings import UNNAMED_VARIABLE
+from musim.readers.grid import EMPTY, AnyIntegers, Grid
+from musim.readers.headings import ISSUE_HEADING, ORIGIN_HEADING, UNNAMED_VARIABLE
+from musim.readers.landings import added_up
 from musim.readers.layouts import measures
 from musim.readers.layouts.headers import Header, find_headers
 from musim.readers.layouts.long_form import values_of
 from musim.readers.layouts.sections import read_sections
-from musim.readers.observations import keys_of
 from musim.readers.table import Table, completed, has_time, report_undated, row_stations, row_times, station_column
 from musim.readers.values import observe
-from musim.readers.words import is_total
+from musim.readers.words import is_total, phrase
 from musim.translations.text import Text
 
 
@@ -39,8 +41,10 @@ def _read_table(table: Table, header: Header) -> list[pd.DataFrame]:
     dated = has_time(times)
     if not dated.any():
         return []
+    _refuse_forecasts(table)
     station = station_column(table)
-    chosen = measures.choose(replace(table, rows=table.rows[dated]), header.groups, has_stations=station is not None)
+    body, by_day = replace(table, rows=table.rows[dated]), bool(times[dated, DAY].all())
+    chosen = measures.choose(body, header.groups, has_stations=station is not None, by_day=by_day)
     report_undated(table, dated, [measure.column for measure in chosen])
     _refuse_second_station(table, dated)
     dated &= ~_totals(table, [station, *table.columns("part")])
@@ -48,12 +52,12 @@ def _read_table(table: Table, header: Header) -> list[pd.DataFrame]:
     if not len(times):
         return []
     _refuse_ragged(table)
-    _refuse_hours(table, times)
     _refuse_new_year_unseen(table, times)
-    found = values_of(table, chosen, completed(table, times), row_stations(table, table.rows, station))
+    stations = row_stations(table, table.rows, station)
+    found = values_of(table, chosen, *with_clock(table, completed(table, times), stations), stations)
     frames = observe(table, found, is_tidy=measures.is_tidy(table))
     _warn_of_lone_first(table, frames)
-    return [_added_up(table, frame) for frame in frames] if table.columns("part") else frames
+    return [added_up(table, frame) for frame in frames]
 
 
 def _totals(table: Table, columns: list[int | None]) -> Mask:
@@ -61,6 +65,16 @@ def _totals(table: Table, columns: list[int | None]) -> Mask:
     marks = table.grid.words_that(is_total) & (not measures.is_tidy(table))
     labels = table.grid.block(table.rows, [column for column in columns if column is not None])
     return np.asarray(marks[labels].any(axis=1))
+
+
+def _refuse_forecasts(table: Table) -> None:
+    """Refuse a table that says when each value was forecast. A log's `origin` may be a port, which is no time."""
+    for column, heading in table.headings.items():
+        said, first = phrase(heading.text), table.grid.text(table.rows[0], column)
+        is_time = stamp_of(first) and re.fullmatch(f"{ORIGIN_HEADING}|{ISSUE_HEADING}", said)
+        if not heading.is_mapped and (is_time or said in ("lead", "lead time")):
+            place = table.grid.place(table.header, column)
+            raise NoObservations.of(place, "readers.is_guidance", heading=quoted(heading.text))
 
 
 def _refuse_second_station(table: Table, dated: Mask) -> None:
@@ -92,24 +106,6 @@ def _refuse_ragged(table: Table) -> None:
         raise InputError.of(grid.place(wrong[0]), "readers.ragged", fields=grid.widths[wrong[0]], width=width)
 
 
-def _refuse_hours(table: Table, times: AnyIntegers) -> None:
-    if not times[:, DAY].any():
-        return
-    columns = table.columns("hour") + (table.columns("date") or table.columns("period"))[:1]
-    for column in columns if not table.columns("part") else []:
-        cells = [as_text(cell) for cell in table.grid.distinct(table.rows[:5000], column)[0]]
-        days = len(np.unique(times[:5000], axis=0))
-        stamps = len(cells) if any(map(CLOCK.search, cells)) else 0
-        if table.headings[column].role == "hour":
-            stamps = len(
-                np.unique(np.column_stack([times[:5000], table.grid.codes[table.rows[:5000], column]]), axis=0)
-            )
-        if stamps > 1.9 * days:
-            raise NoObservations(
-                table.grid.place(), "it holds several readings a day", "Export daily or monthly values"
-            )
-
-
 def _refuse_new_year_unseen(table: Table, times: AnyIntegers) -> None:
     if not times[:, YEAR].any() and (np.diff(times[:, MONTH]) == -11).any() and times[0, MONTH] != 1:
         raise InputError.of(table.grid.place(), "readers.new_year_unseen")
@@ -123,18 +119,3 @@ def _warn_of_lone_first(table: Table, frames: list[pd.DataFrame]) -> None:
     if lone and not table.context.options.resolution:
         how = table.context.how(resolution="month")
         table.context.warn(table.grid.place(), Text("readers.lone_first", date=f"{start.min():%Y-%m-%d}", how=how))
-
-
-def _added_up(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
-    """The landings of each day, summed over its rows.
-
-    A landings log has a row for each species or vessel. Their sum is the port's landings.
-    """
-    if frame.empty or frame["variable"].iloc[0] != "fish_landings":
-        return frame
-    table.context.explain(Text("explain.summed"))
-    keys = keys_of(frame)
-    total = frame["value"].groupby(keys).transform("sum", min_count=1)
-    unreadable = (frame["flag"] == "unreadable").groupby(keys).transform("any")
-    frame = frame.assign(value=total.mask(unreadable), days=frame["days"].groupby(keys).transform("max"))
-    return frame[~unreadable | (frame["flag"] == "unreadable")]

@@ -5,13 +5,13 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from musim.readers.calendar import Spacing, periods_of
+from musim.readers.calendar import Periods, Spacing, periods_of
+from musim.readers.cells import Measure, Values
 from musim.readers.context import NoObservations
 from musim.readers.grid import EMPTY, AnyIntegers, as_text
 from musim.readers.headings import heading_of
-from musim.readers.layouts.measures import Measure
+from musim.readers.landings import LANDINGS
 from musim.readers.table import Table, constant, relabelled, row_labels
-from musim.readers.values import Values
 from musim.readers.words import phrase, word_set
 from musim.translations.text import Text
 
@@ -22,13 +22,25 @@ _LASTING_FLAGS = word_set(
 )
 
 
-def values_of(table: Table, chosen: list[Measure], times: AnyIntegers, stations: pd.Categorical) -> list[Values]:
-    """The cells of each measure, split by what the variable and unit columns say."""
+def values_of(
+    table: Table, chosen: list[Measure], times: AnyIntegers, seconds: AnyIntegers | None, stations: pd.Categorical
+) -> list[Values]:
+    """The cells of each measure, split by what the variable and unit columns say. `seconds` are a logger's."""
     by_month = bool(table.columns("month")) and not any(map(table.columns, ("date", "period", "dasarian")))
     trace = table.column("trace")
     flags, kept = _flags(table)
-    spacing: Spacing = "months" if by_month else "dates"
+    is_logger = seconds is not None or any(measure.second is not None for measure in chosen)
+    spacing: Spacing = "days" if is_logger else "months" if by_month else "dates"
     of_all_rows = cache(lambda: periods_of(times, stations, spacing, table.context))
+
+    def periods(measure: Measure, variable: str, own: AnyIntegers | slice) -> Periods:
+        days = (
+            of_all_rows() if isinstance(own, slice) else periods_of(times[own], stations[own], spacing, table.context)
+        )
+        if measure.second is not None:
+            return days.at(measure.second)
+        return days if seconds is None or variable == LANDINGS else days.at(seconds[own])
+
     found = [
         Values(
             variable,
@@ -37,10 +49,10 @@ def values_of(table: Table, chosen: list[Measure], times: AnyIntegers, stations:
             measure.column,
             times[own],
             (constant(measure.station, len(times)) if measure.station else stations)[own],
-            of_all_rows() if isinstance(own, slice) else periods_of(times[own], stations[own], spacing, table.context),
+            periods(measure, variable, own),
             flags=None if flags is None else flags[own],
             reported=None if trace is None else table.grid.codes[table.rows[own], trace] != EMPTY,
-            in_own_unit=phrase(table.headings[measure.column].text) in ("value", phrase(variable)),
+            in_own_unit=phrase(table.headings[measure.column].text) in ("value", "y", phrase(variable)),
         )
         for measure in chosen
         for variable, unit, own in _parts(table, measure, kept, alone=len(chosen) == 1)

@@ -1,32 +1,24 @@
 """Which columns of a table with one row per date hold values, and of what."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from musim.arrays import Floats
+from musim.readers.cells import Measure
 from musim.readers.context import NoObservations, ReadError, in_unit, quoted, some
 from musim.readers.dates import Stamp, stamp_of
 from musim.readers.grid import column_name
-from musim.readers.headings import MODIFIERS, Heading, heading_of, modified, variable_named
+from musim.readers.headings import DERIVED, MODIFIERS, Heading, heading_of, modified, variable_named
+from musim.readers.layouts.hour_columns import hour_measures
 from musim.readers.numbers import Kind, decimal_marks, to_number
-from musim.readers.table import Table
+from musim.readers.table import Table, another_quantity
 from musim.readers.units import Conversion, conversion
 from musim.readers.words import is_total, phrase
 from musim.translations.text import Text
 
 _NAMES_TIME = re.compile(r"(19|20)\d\d( ?[-/–] ?\d+)?")
-
-
-@dataclass(frozen=True)
-class Measure:
-    """A column of values. With no `variable`, the table's variable column says it row by row."""
-
-    column: int
-    variable: str = ""
-    unit: str = ""
-    station: str = ""
 
 
 def is_tidy(table: Table) -> bool:
@@ -35,9 +27,11 @@ def is_tidy(table: Table) -> bool:
     return {"variable", "value"} <= said and table.grid.separator in ("", ",")
 
 
-def choose(table: Table, groups: dict[int, str], *, has_stations: bool) -> list[Measure]:
+def choose(table: Table, groups: dict[int, str], *, has_stations: bool, by_day: bool) -> list[Measure]:
     """The columns that hold observations, each with its variable, unit and station."""
-    free = {column: heading for column, heading in table.headings.items() if not heading.role}
+    hourly, taken = hour_measures(table, groups) if by_day else ([], set())
+    free = {column: heading for column, heading in table.headings.items() if not heading.role and column not in taken}
+    free = _under_title(table, free)
     numeric = {column: heading for column, heading in free.items() if _holds_values(table, column)}
     amounts = {column: heading for column, heading in free.items() if heading.is_amount}
     named = {column: heading for column, heading in free.items() if heading.variable and not heading.is_other}
@@ -47,9 +41,12 @@ def choose(table: Table, groups: dict[int, str], *, has_stations: bool) -> list[
         named = {column: heading for column, heading in named.items() if column in numeric or not heading.rest}
         named = {column: heading for column, heading in named.items() if not _is_label(table, column)} or named
         chosen = _named(table, named, groups, has_stations)
-        chosen += _unnamed(table, chosen, numeric, has_stations)
+        if hourly:
+            chosen = hourly + [each for each in chosen if all(each.variable != hour.variable for hour in hourly)]
+        else:
+            chosen += _unnamed(table, chosen, numeric, has_stations)
     if not chosen:
-        headings = some([table.label(column) for column in free], 8)
+        headings = some([table.label(each) for each in table.headings if table.headings[each].text], 8)
         raise NoObservations.of(
             table.grid.place(), "readers.no_known_column", headings=headings, how=table.context.how_columns
         )
@@ -62,6 +59,20 @@ def choose(table: Table, groups: dict[int, str], *, has_stations: bool) -> list[
     if skipped := [table.label(column) for column in unused if column not in used]:
         table.context.explain(Text("explain.skipped", what=some(skipped, 20)))
     return chosen
+
+
+def _under_title(table: Table, headings: dict[int, Heading]) -> dict[int, Heading]:
+    """The headings as the title qualifies them: `Suhu` under `Suhu Maksimum`, or `CH` under `Curah Hujan Maksimum`."""
+    title = table.facts.quantity
+    if title is None or "dan" in title.rest:
+        return headings
+    named = [heading for heading in headings.values() if heading.variable and not heading.is_other]
+    is_alone = bool(named) and all(each.variable == title.variable and not each.is_mapped for each in named)
+    if is_alone and not DERIVED.isdisjoint(title.rest):
+        raise another_quantity(table.grid.place(), title)
+    if table.context.variables[title.variable].unit != "°C" or title.is_other or title.is_vague or len(named) != 1:
+        return headings
+    return {key: replace(each, variable=title.variable) if each.is_vague else each for key, each in headings.items()}
 
 
 def _holds_values(table: Table, column: int) -> bool:

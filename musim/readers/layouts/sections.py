@@ -3,11 +3,13 @@
 from collections.abc import Callable, Sequence
 from typing import Protocol, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from musim.readers.context import Context, NoObservations, quoted
 from musim.readers.facts import Facts, facts_of
 from musim.readers.grid import AnyIntegers, Grid
+from musim.readers.layouts.marked_rows import subtitles, without_estimates
 from musim.readers.numbers import whole_number
 from musim.translations.text import Text
 
@@ -45,16 +47,22 @@ def read_sections(
     facts, floor = Facts(), 0
     for header, stop in zip(headers, [*(each.top for each in headers[1:]), grid.height], strict=False):
         above = [grid.row(row) for row in grid.rows_between(floor, header.top)[-_MOST_NOTE_ROWS:]]
-        facts = facts_of(header.notes(above), context).after(facts)
-        try:
-            if facts.not_observed:
-                raise NoObservations.of(grid.place(), "readers.not_observations", title=quoted(facts.not_observed))
-            found = read(header, _body(grid, header.bottom, stop), facts)
-        except NoObservations as fault:
-            skipped.append((header.top, fault))
-            found = []
-        frames += found
-        floor = max([header.bottom, *(int(frame["row"].max()) for frame in found if len(frame))]) + 1
+        facts, floor = facts_of(header.notes(above), context).after(facts), header.bottom + 1
+        body = _body(grid, header.bottom, stop)
+        titles = subtitles(grid, body, context)
+        for title, rows in zip([None, *titles], np.split(body, np.searchsorted(body, titles)), strict=True):
+            if title is not None:
+                facts, rows = facts_of([grid.row(title)], context).after(facts), rows[1:]
+            try:
+                if facts.not_observed:
+                    raise NoObservations.of(grid.place(), "readers.not_observations", title=quoted(facts.not_observed))
+                rows = without_estimates(grid, header.bottom, rows, context)
+                found = read(header, rows, facts) if len(rows) else []
+            except NoObservations as fault:
+                skipped.append((header.top if title is None else title, fault))
+                continue
+            frames += found
+            floor = max([floor, *(int(frame["row"].max()) + 1 for frame in found if len(frame))])
     if skipped and not frames:
         raise skipped[0][1]
     for top, error in skipped:

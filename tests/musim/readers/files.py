@@ -39,6 +39,11 @@ def workbook(hidden=(), **sheets):
     return data.getvalue()
 
 
+def netcdf(dataset, folder):
+    dataset.to_netcdf(folder / "data.nc")
+    return (folder / "data.nc").read_bytes()
+
+
 def zipped(members):
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:

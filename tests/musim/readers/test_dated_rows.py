@@ -226,7 +226,6 @@ def test_stray_text_and_impossible_dates_are_named_and_left_out():
         ("Bulan,Blok,CH\n2020-01,A,1\n2020-01,B,2", {}, "different values"),
         ("Stasiun,Bulan,CH\nA,2020-01,1\n,2020-02,2\nA,2020-03,2", {}, "station is empty"),
         ("Bulan,CH\n2020-01,12,5\n2020-02,13", {}, "3 fields"),
-        ("Waktu,CH\n2020-01-01 07:00,0\n2020-01-01 08:00,0", {}, "several readings a day"),
         ("Tanggal,RR,,Tanggal,RR\n2020-01-01,1,,2021-01-01,2", {}, "side by side"),
         ("Prakiraan Curah Hujan\nBulan,CH\n2020-01,1", {}, "not a table of observations"),
         ("Tn;Tx;RR\n256;332;16", {}, "no dates"),

@@ -43,7 +43,8 @@ def test_climat_takes_the_first_columns_signs_and_traces():
         ({"R1": "0020"}, {"rainfall": "contradicts_report;inconsistent"}),
         ({"R1": "0020", "R10": "30"}, {}),
         ({"Tx": "340"}, {"temp_max": "contradicts_report;inconsistent"}),
-        ({"Tn": "220"}, {"temp_min": "contradicts_report;inconsistent"}),
+        ({"Tn": "220"}, {"temp_min": "inconsistent"}),
+        ({"mR": "14"}, {}),
         ({"mR": "07", "mT": "02"}, {"rainfall": "too_few_days", "temp_mean": "missing_days"}),
     ],
 )
@@ -100,8 +101,9 @@ def test_open_meteo_takes_the_daily_table_and_converts_it():
         "S sunshine 2023-02": 5,
         "S temp_mean 2023-02": 25,
     }
-    with pytest.raises(InputError, match="no values that Musim knows"):
-        reading(text + hourly)
+    by_hour = "time,rain (mm)\n" + "".join(f"{day}T{hour:02d}:00,0.5\n" for day in FEBRUARY for hour in range(24))
+    assert monthly(text + by_hour) == {"S rainfall 2023-02": 336}
+    assert monthly_table(text + by_hour)["flag"].tolist() == ["gridded"]
 
 
 def test_gsod_takes_rain_only_from_reports_of_a_whole_day():
