@@ -21,7 +21,7 @@ from musim.periods import add_months, months_between
 
 
 def read_network(file: Path, stations: Path | None, variable: str | None) -> Network:
-    rows = musim.read(file, **({"variable": variable} if variable else {}))
+    rows = musim.read(file, keep_suspect=True, **({"variable": variable} if variable else {}))
     values = CHECKED.conform(rows[rows["variable"].isin(list(SIZES))].assign(arrival=1, usable=True, days=30))
     values["flag"] = ""
     places = pd.read_csv(stations, dtype={"station": str}) if stations else values[["station"]].drop_duplicates()

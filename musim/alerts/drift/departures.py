@@ -23,8 +23,9 @@ FAR_LAGS = (7, 9, 11)
 PRIOR_PERSISTENCE, MAX_PERSISTENCE = 0.3, 0.85
 # How many months of its own a station needs to outweigh the yearly spread, or the persistence of the network.
 PRIOR_MONTHS, POOLED_MONTHS = 24, 60
-# A variance from n months is multiplied by 1 + this / n.
-VARIANCE_MARGIN_MONTHS = 8
+# A variance from n months is multiplied by 1 + this / n. Chosen so that simulated records of five years stay under
+# 2 false alerts per 1,000 series-months.
+VARIANCE_MARGIN_MONTHS = 18
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from musim.alerts.drift.panel import Panel, divide, mean, median
 from musim.alerts.drift.sizes import harm, is_large, is_worse, min_departure
 from musim.alerts.drift.steps import RECENT_MONTHS
 from musim.alerts.drift.watch import Watch
-from musim.arrays import Floats, Mask
+from musim.arrays import Floats, Integers, Mask
 from musim.settings.alerts import AlertSettings
 
 # The latest months, which never enter a baseline, so that a fault under a year old cannot hide in it.
@@ -54,9 +54,7 @@ def level_watch(panel: Panel, places: pd.DataFrame, alerts: Sequence[Alert], set
     # A month in which the neighbours had next to no rain says as little about a gauge as the dry season does.
     weight = own.weight * np.clip(1 + weather, DRIEST, 1) ** 2 if amount else own.weight
     tested = calibrated(own.value - weather, weight, history)
-    close = (mean(weight) <= CLOSE_VARIANCE * mean(tested.weight)) & (
-        (others != neighbours.NOBODY).sum(axis=1) >= CLOSE_STATIONS
-    )
+    close = _is_close(own, tested, others, history)
     weather[~close] = 0
     with_weather = season * np.maximum(1 + weather, DRIEST) ** 3 if amount else season + weather
     region = Watch(
@@ -84,6 +82,18 @@ def level_watch(panel: Panel, places: pd.DataFrame, alerts: Sequence[Alert], set
         close=frozenset(np.flatnonzero(close).tolist()),
         region=region,
     )
+
+
+def _is_close(own: Departures, tested: Departures, others: Integers, history: Mask) -> Mask:
+    """Which stations their neighbours explain well.
+
+    The neighbours were chosen and weighted on these same months, which flatters a short record. Akaike's final
+    prediction error corrects for that, counting a parameter for each neighbour.
+    """
+    months, count = history.sum(axis=1), (others != neighbours.NOBODY).sum(axis=1)
+    unexplained = divide(mean(own.weight), mean(tested.weight)) * divide(months + count, months - count)
+    close: Mask = (unexplained <= CLOSE_VARIANCE) & (count >= CLOSE_STATIONS)
+    return close
 
 
 def rebased(values: Floats, usual: Floats, amount: bool, row: int, first: int, start: int) -> Floats:
