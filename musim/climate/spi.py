@@ -122,7 +122,8 @@ def _implied_correlation(months: list[Distribution], outlook: Distribution) -> F
     spreads = np.array([month.sd for month in months])
     alone = (spreads**2).sum(axis=0)
     together = spreads.sum(axis=0) ** 2 - alone
-    return np.clip(np.nan_to_num((outlook.sd**2 - alone) / np.where(together > 0, together, np.nan)), 0.0, 1.0)
+    implied: Floats = (outlook.sd**2 - alone) / np.where(together > 0, together, np.nan)
+    return np.clip(np.nan_to_num(implied), 0.0, 1.0)
 
 
 def _sum_of_two(first: Distribution, second: Distribution, correlation: Floats) -> Floats:
