@@ -17,8 +17,6 @@ def write_workbook(contents: Contents, path: Path) -> None:
         xlsx.workbook.set_properties({"title": publication.title, "created": publication.created})
         book = FeedBook(xlsx, contents)
         grids.write_grids(book, forecasts)
-        grids.write_spi(book)
-        grids.write_dependable_flow(book, forecasts)
         lists.write_outlooks(book)
         lists.write_details(book, forecasts)
         lists.write_analysis(book)

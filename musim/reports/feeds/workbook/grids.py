@@ -61,7 +61,7 @@ class Grid:
 
 
 def write_grids(book: FeedBook, forecasts: pd.DataFrame) -> None:
-    """Write a sheet of stations by months for each variable, and for rain a second one against its normal."""
+    """Write a sheet of stations by months for each variable, and those that rain and rivers have besides."""
     publication = book.contents.publication
     remarks = _remarks(book, forecasts)
     series = pd.concat([forecasts[SERIES_KEY], publication.fits[SERIES_KEY]]).drop_duplicates()
@@ -81,17 +81,19 @@ def write_grids(book: FeedBook, forecasts: pd.DataFrame) -> None:
         else:
             formats = [number_format(decimals) for decimals in book.contents.decimals(own)]
             _write(book, Grid(label, title, means, formats, remarks[name]))
+    _write_spi(book, remarks["rainfall"])
+    _write_dependable_flow(book, forecasts)
 
 
-def write_spi(book: FeedBook) -> None:
+def _write_spi(book: FeedBook, remarks: dict[str, str]) -> None:
     """Write the forecast SPI-3, if any station's record allows it."""
     rows = book.contents.whole(SPI_FEED)
     if len(rows):
         values = _by_month(rows, "spi3", rows.drop_duplicates("station")).round(2)
-        _write(book, Grid("SPI-3", book.say("spi_title"), values, ["0.00"] * len(values), {}, SPI_BANDS))
+        _write(book, Grid("SPI-3", book.say("spi_title"), values, ["0.00"] * len(values), remarks, SPI_BANDS))
 
 
-def write_dependable_flow(book: FeedBook, forecasts: pd.DataFrame) -> None:
+def _write_dependable_flow(book: FeedBook, forecasts: pd.DataFrame) -> None:
     """Write each river's Q80 for the months of its forecast."""
     rows = forecasts.dropna(subset="dependable_flow")
     if len(rows):
