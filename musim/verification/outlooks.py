@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from musim.columns.base import SERIES_KEY
+from musim.columns.forecasts import REFERENCE
 from musim.columns.guidance import is_guidance
 from musim.columns.outlook_scores import (
     ACCURACY_OUTLOOKS,
@@ -45,7 +46,7 @@ def score_outlooks(outlooks: pd.DataFrame, actuals: pd.DataFrame) -> pd.DataFram
         f"inside{level}": rows["actual"].between(rows[f"lo{level}"], rows[f"hi{level}"]).where(rows["lo95"].notna())
         for level in (80, 95)
     }
-    rows["published"] = ~is_guidance(rows["model"]) & (rows.get("role", "") != "reference")
+    rows["published"] = ~is_guidance(rows["model"]) & (rows.get("role", "") != REFERENCE)
     climatology = reference["mean"].fillna(rows["normal"])
     return OUTLOOK_SCORES.conform(rows.assign(climatology=climatology, tercile=observed_tercile(rows), **inside))
 

@@ -27,10 +27,10 @@ def write_feed(
         write_geojson(contents, folder / "forecasts.geojson")
     if "pi-xml" in settings.formats:
         write_pi_xml(contents, folder / "forecasts.xml")
-    if "report" in settings.formats:
-        from musim.reports.bulletin import write_bulletin  # Only here: its charts' libraries are slow to load.
+    if {"report", "docx", "maps"} & set(settings.formats):
+        from musim.reports.bulletin import write_all  # Only here: its charts' libraries are slow to load.
 
-        write_bulletin(publication, folder / "report")
+        write_all(publication, folder, settings.formats)
     files = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
     write_manifest(publication, folder, files, dialect)
     return [*files, MANIFEST]

@@ -31,6 +31,15 @@ def test_every_measure_of_outlooks_worked_by_hand():
     assert found[["n", "rmse", "skill", "cover80", "cover95", "rpss"]].tolist() == pytest.approx(expected)
 
 
+def test_skill_is_against_climatology_s_own_outlook_where_that_is_stored():
+    actuals = checked([300.0], "2020-03")[["station", "variable", "period", "value"]]
+    rows = pd.concat([actuals] * 2).assign(last_period="2020-03", lead=1, normal=900.0)
+    rows = OUTLOOKS.conform(rows.assign(model=["auto", "climatology"], role=["", "reference"], mean=[310.0, 340]))
+    scores = outlooks.score_outlooks(rows.assign(kind="issued"), actuals)
+    assert scores["published"].tolist() == [True, False]
+    assert outlooks.outlook_accuracy(outlooks.outlook_totals(scores))["skill"].tolist() == [0.75, 0]
+
+
 def scored(station, skill_by_month, years, seed=0):
     """Simulated scores whose errors are climatology's times 1 - skill, by the month in which the outlook starts."""
     random, firsts = np.random.default_rng(seed), np.arange(12 * years)

@@ -38,6 +38,12 @@ def faults(folder):
     return frictionless.validate(str(folder / "datapackage.json")).flatten(["type", "note"])
 
 
+def profile_faults(folder, version):
+    profile = distribution("dplib-py").locate_file(f"dplib/profiles/{version}/datapackage.json")
+    validator = jsonschema.Draft7Validator(json.loads(profile.read_bytes()), format_checker=jsonschema.FormatChecker())
+    return [error.message for error in validator.iter_errors(json.loads((folder / "datapackage.json").read_bytes()))]
+
+
 def first_rows(folder, name):
     return {(row["station"], row["variable"]): row for row in reversed(csv_rows(folder / name))}
 
@@ -134,12 +140,9 @@ def test_a_feed_with_nothing_in_it_is_valid(tmp_path):
 
 @pytest.mark.parametrize("version", ["1.0", "2.0"])
 def test_the_manifest_follows_the_official_profile(feed, tmp_path, version):
-    profile = distribution("dplib-py").locate_file(f"dplib/profiles/{version}/datapackage.json")
-    validator = jsonschema.Draft7Validator(json.loads(profile.read_bytes()), format_checker=jsonschema.FormatChecker())
     write_feed(publication(), tmp_path, ONLY_CSV, Dialect(";", ",", bom=True))
-    for folder in (feed, tmp_path):
-        package = json.loads((folder / "datapackage.json").read_bytes())
-        assert [error.message for error in validator.iter_errors(package)] == []
+    assert profile_faults(feed, version) == profile_faults(tmp_path, version) == []
+    package = json.loads((tmp_path / "datapackage.json").read_bytes())
     table = next(resource for resource in package["resources"] if resource["name"] == "forecasts")
     assert (table["profile"], table["encoding"], table["dialect"]["delimiter"]) == (
         "tabular-data-resource",
@@ -243,6 +246,9 @@ def test_geojson_has_longitude_first_and_keeps_stations_without_a_place(feed):
 
 @pytest.mark.slow
 def test_the_bulletin_is_part_of_a_valid_package(tmp_path):
-    assert "report/index.html" in write_feed(publication(), tmp_path, FeedSettings())
+    files = write_feed(publication(), tmp_path, FeedSettings())
+    assert {"report/index.html", "report/operator.html", "bulletin.docx"} <= set(files)
+    assert any(name.startswith("maps/") and name.endswith(".png") for name in files)
+    assert profile_faults(tmp_path, "1.0") == profile_faults(tmp_path, "2.0") == []
     assert faults(tmp_path) == []
     assert damaged(tmp_path) == []
