@@ -3,12 +3,14 @@
 from prefect import flow
 
 from flows.runtime.final_state import ending  # First of Musim's imports: it keeps a user's own tasks.py out.
+from musim.translations.text import Text
 from tasks.commit import close_backfill, commit, commit_arrivals
+from tasks.context.progress_bar import progress_bar
 from tasks.context.project import Project
 from tasks.context.run import holding
 from tasks.context.summary import Summary
 from tasks.fetch.stage import fetch
-from tasks.ingest.origin import backfill_origins, latest_origin, no_observations
+from tasks.ingest.origin import backfill_origins, no_observations, project_origin
 from tasks.ingest.stage import ingest, scan_inbox
 from tasks.monitor import monitor
 from tasks.publish.stage import publish
@@ -19,25 +21,30 @@ from tasks.summarise.stage import summarise
 
 
 @flow(name="musim-backfill", persist_result=False)
-def backfill(first: str, last: str, project: str = ".") -> Summary:
-    """Make and score hindcasts from each month of `first` to `last`. Each is committed as it ends, so it resumes."""
+def backfill(first: str, last: str, project: str = ".", months: list[int] | None = None) -> Summary:
+    """Make and score hindcasts from each month of `first` to `last`. Each is committed as it ends, so it resumes.
+
+    `months` keeps only the origins in those calendar months, from 1.
+    """
     with holding(Project.at(project)) as run, workers_on_demand(run.settings.compute) as workers:
         run.project.check_origins({"--from": first, "--to": last})
         ingested = ingest(run, fetch(run), scan_inbox(run))
         checked = ingested.checked
-        latest = latest_origin(checked, run.today)
+        latest = project_origin(run, checked)
         if latest is None:
             commit_arrivals(run)
             raise no_observations(run)
-        origins = backfill_origins(run, checked, latest, first, last)
+        origins = backfill_origins(run, checked, latest, first, last, months)
         score(run, checked)
         commit(run, "backfill", "")
-        for origin in origins:
-            refitted = refit(run, workers, checked, origin, backfill=True)
-            if refitted.series:
-                score(run, checked, refitted)
-                monitor(run, ingested, origin, hindcast=True)
-                commit(run, "backfill", origin)
+        with progress_bar(Text("running.backfilling", first=origins[0], last=origins[-1]), len(origins)) as advance:
+            for origin in origins:
+                refitted = refit(run, workers, checked, origin, backfill=True)
+                if refitted.series:
+                    score(run, checked, refitted)
+                    monitor(run, ingested, origin, hindcast=True)
+                    commit(run, "backfill", origin)
+                advance(1)
         shown = close_backfill(run)
         publish(run, checked, shown)
         summarise(run, checked, shown)

@@ -7,7 +7,7 @@ from flows.runtime.unattended import unattended
 from tasks.commit import commit, commit_arrivals, is_past_origin
 from tasks.context.summary import Summary
 from tasks.fetch.stage import fetch
-from tasks.ingest.origin import choose_origin, latest_origin, no_observations
+from tasks.ingest.origin import choose_origin, no_observations, project_origin
 from tasks.ingest.stage import ingest, scan_inbox
 from tasks.monitor import monitor
 from tasks.notify.stage import notify
@@ -26,11 +26,11 @@ def monthly(project: str = ".", origin: str | None = None) -> Summary:
         past = is_past_origin(run, origin)
         ingested = ingest(run, fetch(run), scan_inbox(run))
         checked = ingested.checked
-        latest = latest_origin(checked, run.today)
+        latest = project_origin(run, checked)
         if latest is None:
             commit_arrivals(run)
             raise no_observations(run)
-        origin = choose_origin(checked, latest, origin)
+        origin = choose_origin(run, checked, latest, origin)
         refitted = refit(run, workers, checked, origin)
         score(run, checked, refitted)
         monitor(run, ingested, origin, hindcast=past)

@@ -14,7 +14,19 @@ from musim.errors import system_fault
 from musim_cli.common import console
 
 ON_FILES = ("read", "forecast", "compare", "fill")
-ON_A_PROJECT = ("init", "demo", "run", "backfill", "serve", "status", "alerts", "verify")
+ON_A_PROJECT = (
+    "init",
+    "demo",
+    "run",
+    "backfill",
+    "serve",
+    "status",
+    "alerts",
+    "inputs",
+    "withdraw",
+    "verify",
+    "repair",
+)
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _name in (*ON_FILES, *ON_A_PROJECT):

@@ -2,6 +2,8 @@
 
 import typer
 
+from musim.translations.text import Text
+from musim_cli.common.console import show
 from musim_cli.common.project import HERE, ProjectOption
 
 
@@ -12,8 +14,9 @@ def command(project: ProjectOption = HERE) -> None:
 
     found = inspect(Project.at(project).store)
     if not found.damage:
-        print(f"The store is whole: {found.files:,} files of {found.runs:,} commits match their checksums.")
+        show(Text("repair.whole", files=found.files, runs=found.runs))
         return
-    print(*(f"Damaged: {line}" for line in found.damage), sep="\n")
-    print("Copy these files back from a backup. The store never changes a file, so any backup that has one will do.")
+    for line in found.damage:
+        show(Text("repair.damaged", line=line))
+    show(Text("repair.copy_back"))
     raise typer.Exit(1)

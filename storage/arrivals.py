@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
@@ -61,6 +61,7 @@ class Sighting:
     read_as: str
     rule: str = ""
     modified: str = ""
+    moved: bool = False
 
 
 class Arrivals:
@@ -159,15 +160,21 @@ class Arrivals:
                 self.paths[file] = Sighting(file, original, file)
 
 
+def day_of_run(run: Any) -> str:
+    """The project's date at a run, from its row of `runs`."""
+    settings = json.loads(run["settings"])
+    local = datetime.fromisoformat(run["created"]).astimezone(ZoneInfo(settings["timezone"]))
+    return settings["as_of"] or f"{local:%Y-%m-%d}"
+
+
 def _circumstances(file: str, run: Any) -> dict[str, Any]:
-    """What an entry of Musim 0.1 holds and when it came, from the record of its run."""
-    settings = json.loads(run["settings"]) if run is not None else {}
-    received = datetime.fromisoformat(run["created"]) if run is not None else datetime.now(ZoneInfo("UTC"))
-    sources = [source for source in settings.get("sources", []) if source["kind"] == "indices"]
-    folders = (f"{INBOX}indices/", *(f"{SOURCES}{source['name']}/".casefold() for source in sources))
-    is_index = file.casefold().startswith(folders) or not file.startswith((INBOX, SOURCES))
+    """What an entry of Musim 0.1 holds and when it came, from the record of its run if that has not been lost."""
+    now = datetime.now(UTC).isoformat(timespec="seconds")
+    sources = json.loads(run["settings"])["sources"] if run is not None else []
+    folders = [f"{SOURCES}{source['name']}/".casefold() for source in sources if source["kind"] == "indices"]
+    is_index = file.casefold().startswith((f"{INBOX}indices/", *folders)) or not file.startswith((INBOX, SOURCES))
     return {
         "holds": "indices" if is_index else "observations",
-        "received": received.isoformat(timespec="seconds"),
-        "day": settings.get("as_of") or f"{received.astimezone(ZoneInfo(settings.get('timezone', 'UTC'))):%Y-%m-%d}",
+        "received": now if run is None else run["created"],
+        "day": now[:10] if run is None else day_of_run(run),
     }

@@ -11,6 +11,7 @@ from storage.errors import damage
 
 RUNS = "runs"
 MANIFEST = "manifest.json"
+COMPACTED = "compacted-"
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,11 @@ class Part:
     table: str = ""
     whole: bool = False
     counts: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
+
+    @property
+    def is_compacted(self) -> bool:
+        """Whether it is only a copy of the table's earlier parts."""
+        return self.file.startswith(COMPACTED)
 
     def may_hold(self, where: Mapping[str, Collection[Any]]) -> bool:
         """Whether the file has rows with any of those values, in each of those columns that is indexed."""

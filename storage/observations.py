@@ -31,13 +31,15 @@ def ever_given(store: Store, arrivals: Arrivals, periods: Collection[str]) -> pd
     return rows.drop_duplicates(ROW, ignore_index=True)
 
 
-def given_by(store: Store, arrival: Arrival) -> pd.DataFrame:
-    """The rows that were last read from one arrival."""
-    pieces = []
+def given_by(store: Store, arrivals: Collection[Arrival], **where: Collection[str]) -> pd.DataFrame:
+    """The rows that were last read from those arrivals. Only the files of the runs that read them are opened."""
+    read_in = {arrival.arrival: arrival.read_in for arrival in arrivals}
+    runs, pieces = set(read_in.values()), []
     for table in _BOTH:
-        parts = [part for part in store.parts(table) if arrival.read_in in (0, part.run)]
-        pieces.append(store.read_from(table, parts, arrival=[arrival.arrival]))
-    return pd.concat(pieces).drop_duplicates(OBSERVATION, ignore_index=True)
+        parts = [part for part in store.parts(table) if part.run in runs or 0 in runs]
+        pieces.append(store.read_from(table, parts, arrival=list(read_in), **where))
+    rows = pd.concat(pieces)
+    return rows[rows["run"] >= rows["arrival"].map(read_in)].drop_duplicates(ROW, ignore_index=True)
 
 
 def rows_by_month(store: Store) -> dict[str, int]:

@@ -113,6 +113,11 @@ def ended_series(store: Store, checked: pd.DataFrame, origin: str) -> set[tuple[
     return {*series.itertuples(index=False, name=None), *silent}
 
 
+def without_series(rows: pd.DataFrame, series: Collection[tuple[str, str]]) -> pd.DataFrame:
+    """The rows of all other series."""
+    return rows[~pd.MultiIndex.from_frame(rows[SERIES_KEY]).isin(series)] if series else rows
+
+
 def revisions(store: Store, origin: str, *, prefer_issued: bool = False) -> pd.DataFrame:
     """Each series' newest revision of an origin or, if preferred, its last issued one where it has one."""
     rows = store.read(tables.REVISIONS, origin=[origin])
@@ -131,8 +136,7 @@ def of_revisions(
 def standing_revisions(store: Store, origin: str, checked: pd.DataFrame) -> pd.DataFrame:
     """The newest revisions of the series that have not ended, and that a withdrawal has not left with no values."""
     series = checked.loc[checked["period"] <= origin, SERIES_KEY].drop_duplicates()
-    ended = pd.MultiIndex.from_frame(series).isin(ended_series(store, checked, origin))
-    return revisions(store, origin).merge(series[~ended])
+    return revisions(store, origin).merge(without_series(series, ended_series(store, checked, origin)))
 
 
 def forecasts_for(store: Store, periods: Collection[str]) -> pd.DataFrame:

@@ -94,6 +94,7 @@ PATHS = _stored(
     Column("read_as", "string", "The path whose folders and rules apply to it"),
     Column("rule", "string", "The options that those gave, as a JSON object"),
     Column("modified", "string", "The file's own time, by which one that is sent again unchanged is known"),
+    Column("moved", "boolean", "Whether the file has since been found at another path"),
     key="file",
 )
 _RAW = (*observations.RAW.columns, PERIOD, ARRIVAL)

@@ -13,13 +13,15 @@ from filelock import FileLock, Timeout
 
 from musim.disk import checksum, checksum_of, rename, replacing, write_whole
 from storage import tables
-from storage.catalog import MANIFEST, Manifest, Part, manifest_bytes, run_folder
+from storage.catalog import COMPACTED, MANIFEST, Manifest, Part, manifest_bytes, run_folder
 from storage.errors import StoreBusyError
 from storage.store import Store
 from storage.tables import Stored
 from storage.versions import bring_up_to_date
 
 STAGING = ".staging"
+# The key in a Parquet file's metadata that marks a whole table, for when its manifest is lost.
+WHOLE = b"musim.whole"
 # Files of one table after which they are copied into one. A judgement: two years of monthly runs.
 COMPACT_AFTER = 24
 # Rows that Parquet can skip together when a query wants other months. A judgement.
@@ -104,12 +106,13 @@ class Writer(Store):
         """Copy tables that are read whole into one file, so that reading does not slow down as runs pile up."""
         for stored in tables.ALL:
             if not stored.index and len(self.parts(stored)) > COMPACT_AFTER:
-                self._stage_rows(stored, self.read(stored), f"compacted-{stored.name}", whole=True)
+                self._stage_rows(stored, self.read(stored), COMPACTED + stored.name, whole=True)
 
     def _stage_rows(self, stored: Stored, rows: pd.DataFrame, stem: str, *, whole: bool) -> None:
         rows = stored.table.conform(rows)
-        counts = {c: {str(v): int(n) for v, n in rows[c].value_counts().sort_index().items()} for c in stored.index}
-        data = pa.Table.from_pandas(rows, stored.schema, preserve_index=False).replace_schema_metadata()
+        counts = counts_of(stored, rows)
+        data = pa.Table.from_pandas(rows, stored.schema, preserve_index=False)
+        data = data.replace_schema_metadata({WHOLE: b"true"} if whole else None)
         if stored.index:
             data = data.sort_by(stored.index[0])
         earlier = sum(part.table == stored.name for part in self._staged)
@@ -123,6 +126,11 @@ class Writer(Store):
     def _note(self, part: Part) -> None:
         self._staged.append(part)
         self._parts[part.table].append(part)
+
+
+def counts_of(stored: Stored, rows: pd.DataFrame) -> dict[str, dict[str, int]]:
+    """How many of the rows have each value of each of the table's index columns."""
+    return {c: {str(v): int(n) for v, n in rows[c].value_counts().sort_index().items()} for c in stored.index}
 
 
 def new_rows(stored: Stored, rows: pd.DataFrame, before: pd.DataFrame) -> pd.DataFrame:

@@ -65,13 +65,34 @@ def drop(folder, name, content):
     return path
 
 
-def ingest(folder):
+def ingest(folder, fetched=None):
     """Only the ingest stage, committed. Returns the checked monthly values and the summary."""
+    ingested, summary = ingest_in_full(folder, fetched)
+    return ingested.checked, summary
+
+
+def ingest_in_full(folder, fetched=None):
+    """The same, but returning all that the stage hands on."""
     with holding(Project.at(folder)) as run:
-        checked = take_in(run, {}, list_inbox(run.project.inbox)).checked
+        ingested = take_in(run, fetched or {}, list_inbox(run.project.inbox))
         if run.store.has_changes or run.has_new_settings():
             run.commit("run", "")
-        return checked, run.summary
+        return ingested, run.summary
+
+
+def table(*rows, head="station,variable,month,value"):
+    """A small CSV. A row of three fields is a station's rainfall in a month."""
+    lines = [row.replace(" ", ",rainfall,", 1).replace(" ", ",") if "," not in row else row for row in rows]
+    return "\n".join([head, *lines, ""])
+
+
+def values(checked):
+    return {(row.station, row.period): row.value for row in checked[checked["usable"]].itertuples()}
+
+
+def move(folder, source, target):
+    (folder / "inbox" / target).parent.mkdir(parents=True, exist_ok=True)
+    return (folder / "inbox" / source).rename(folder / "inbox" / target)
 
 
 def stored(folder, table, **where):

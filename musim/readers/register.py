@@ -17,9 +17,6 @@ from musim.settings.files import ReadOptions
 from musim.translations.text import Text
 from musim.variables import Variables
 
-# How alike two names must be, from 0 to 1, for one to be offered in place of the other. difflib's own default.
-ALIKE = 0.6
-
 
 def read_register(data: bytes, filename: str) -> pd.DataFrame:
     """REGISTER from stations.csv, in which only the column `station` is needed. Raises InputError."""
@@ -89,15 +86,13 @@ class Register:
             if (others := [other for other in self.meanings.get(spelling(alias), []) if other != station])
         ]
 
-    def nearest(self, text: str, unregistered: Iterable[str] = ()) -> tuple[str, bool]:
-        """The station whose id, name or alias is most like a text, as "id (name)", and whether the two are alike."""
+    def nearest(self, text: str, unregistered: Iterable[str] = ()) -> str:
+        """The station whose id, name or alias is most like a text, as "id (name)"; empty if no station is known."""
         known = _stations_by_spelling((station, station) for station in unregistered) | self.meanings
-        for cutoff in (ALIKE, 0.0):
-            if match := get_close_matches(spelling(text), known, n=1, cutoff=cutoff):
-                station = known[match[0]][0]
-                name = self._names.get(station, "")
-                return f"{station} ({name})" if name not in ("", station) else station, cutoff > 0
-        return "", False
+        match = get_close_matches(spelling(text), known, n=1, cutoff=0)
+        station = known[match[0]][0] if match else ""
+        name = self._names.get(station, "")
+        return f"{station} ({name})" if name not in ("", station) else station
 
 
 def _stations_by_spelling(names: Iterable[tuple[str, str]]) -> dict[str, list[str]]:

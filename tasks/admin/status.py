@@ -2,13 +2,14 @@
 
 from typing import Any
 
-import pandas as pd
-
-from musim.alerts.actions import message
 from musim.columns.base import SERIES_KEY
 from musim.periods import add_months
+from musim.translations import Language
+from musim.translations.text import loads
 from storage import queries, tables
+from storage.arrivals import Arrivals
 from storage.store import Store
+from tasks.admin.alerts import list_alerts
 from tasks.context.outcome import last_outcome
 from tasks.context.project import Project
 from tasks.context.serving_lock import is_served
@@ -16,8 +17,8 @@ from tasks.context.serving_lock import is_served
 Records = list[dict[Any, Any]]
 
 
-def project_status(project: Project) -> dict[str, Any]:
-    """What `musim status --json` prints."""
+def project_status(project: Project, language: Language) -> dict[str, Any]:
+    """What `musim status --json` prints, with the alerts' messages in that language."""
     store, settings = Store(project.store), project.settings
     runs, outbox, published = (store.read(table) for table in (tables.RUNS, tables.OUTBOX, tables.PUBLISHED))
     changes = runs[["run", "command", "origin", "created", "version"]].to_dict("records")
@@ -31,27 +32,31 @@ def project_status(project: Project) -> dict[str, Any]:
         "next_run": settings.next_run().isoformat(),
         "serving": is_served(project),
         "stale": _stale(project, store),
-        "open_alerts": spoken(project, store, queries.open_alerts(store)).drop(columns="details").to_dict("records"),
-        "undelivered": outbox.loc[outbox["state"] == "pending", ["id", "channel", "attempts", "error"]].to_dict(
-            "records"
-        ),
+        "open_alerts": [
+            {name: value for name, value in row.items() if name != "details"} for row in list_alerts(project, language)
+        ],
+        "undelivered": [
+            {name: row[name] for name in ("id", "channel", "attempts")}
+            | {"error": loads(row["error_text"]) or row["error"]}
+            for row in outbox[outbox["state"] == "pending"].to_dict("records")
+        ],
         "unpublished": unpublished[["target", "origin"]].to_dict("records"),
-        "set_aside": len(store.read(tables.SET_ASIDE)),
+        "set_aside": _set_aside(store),
     }
-
-
-def spoken(project: Project, store: Store, alerts: pd.DataFrame) -> pd.DataFrame:
-    """The alerts with their messages in the project's language."""
-    settings = project.settings
-    names = queries.stations(store, set(alerts["station"])).set_index("station")["name"].to_dict()
-    rows: Records = alerts.to_dict("records")
-    texts = [message(row, settings.language, settings.known_variables, names[row["station"]]) for row in rows]
-    return alerts.assign(message=texts)
 
 
 def _stale(project: Project, store: Store) -> Records:
     """The series with no value in the last `stale_months` months that have ended, the most recently heard first."""
-    settings = project.settings
-    last = queries.monthly(store).dropna(subset="value").groupby(SERIES_KEY, as_index=False).agg(last=("period", "max"))
-    overdue = last[last["last"] < add_months(f"{settings.today():%Y-%m}", -settings.alerts.stale_months)]
+    settings, months = project.settings, queries.monthly(store)
+    now = f"{settings.today():%Y-%m}"
+    months = queries.without_series(months.dropna(subset="value"), queries.ended_series(store, months, now))
+    last = months.groupby(SERIES_KEY, as_index=False).agg(last=("period", "max"))
+    overdue = last[last["last"] < add_months(now, -settings.alerts.stale_months)]
     return overdue.sort_values("last", ascending=False, kind="stable").to_dict("records")
+
+
+def _set_aside(store: Store) -> int:
+    """How many values are set aside, of the files that stand and have not been sent again."""
+    arrivals = Arrivals(store)
+    rows = arrivals.standing_rows(store.read(tables.SET_ASIDE))
+    return int((~rows["arrival"].isin([arrival.follows for arrival in arrivals if arrival.stands])).sum())

@@ -15,6 +15,9 @@ from storage.writer import Writer, writing
 from tasks.context.project import Project
 from tasks.context.summary import Summary
 
+# The commands that apply the settings to everything. The others only note what an operator did.
+_FULL_RUNS = ("run", "rerun", "backfill")
+
 
 class Run:
     """What the stages share. Not a dataclass, which Prefect would search through on every task call."""
@@ -28,7 +31,7 @@ class Run:
     def has_new_settings(self, *sections: str) -> bool:
         """Whether the version, or those sections (by default any), differ from the last run's."""
         runs = self.store.read(tables.RUNS)
-        runs = runs[runs["command"] != "alerts"]
+        runs = runs[runs["command"].isin(_FULL_RUNS)]
         if runs.empty or runs["version"].iloc[-1] != __version__:
             return True
         before: dict[str, Any] = json.loads(runs["settings"].iloc[-1])

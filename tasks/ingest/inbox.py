@@ -4,15 +4,12 @@ import os
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
-from musim.errors import InputError
+from musim.errors import InputError, system_reason
 from musim.readers import MAX_FILE_BYTES, is_clutter
-from musim.settings.files import ReadOptions, options_for
-from musim.settings.project import Settings
 
 REGISTER_FILE = "stations.csv"
-INDEX_FOLDER = "indices"
 # How long a file must stay unchanged to count as copied. A judgement; FAT keeps file times to two seconds.
 QUIET_SECONDS = 2.0
 
@@ -21,42 +18,33 @@ QUIET_SECONDS = 2.0
 class Listing:
     """Paths inside the inbox, in the order of their names. `growing` files are still being copied."""
 
-    observations: list[str]
-    indices: list[str]
+    files: list[str]
     register: str | None
     growing: list[str]
 
 
 def list_inbox(inbox: Path) -> Listing:
-    """The inbox's files, by what they hold."""
+    """The files in the inbox, with the register apart."""
     names = sorted(_walk(inbox))
     growing = _growing(inbox, names)
     names = [name for name in names if name not in growing]
     register = next((name for name in names if name.casefold() == REGISTER_FILE), None)
-    indices = [name for name in names if name.casefold().startswith(f"{INDEX_FOLDER}/")]
-    observations = [name for name in names if name != register and name not in indices]
-    return Listing(observations, indices, register, sorted(growing))
+    return Listing([name for name in names if name != register], register, sorted(growing))
 
 
 def read_file(path: Path, place: str) -> bytes:
     """A file's bytes. Raises InputError, at `place`, if it is too large or cannot be opened."""
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
-            raise InputError(
-                place, f"it is over the limit of {MAX_FILE_BYTES // 2**20} MB", "Split it into smaller files"
-            )
+            raise InputError.of(place, "ingest.too_large", megabytes=MAX_FILE_BYTES // 2**20)
         return path.read_bytes()
     except OSError as error:
-        remedy = "Check that it is there, may be read, and is not open in another program"
-        raise InputError(place, f"it cannot be opened ({error.strerror})", remedy) from error
+        raise InputError.of(place, "ingest.cannot_open", reason=system_reason(error)) from error
 
 
-def reading_options(name: str, settings: Settings) -> ReadOptions:
-    """What the folders `<station>/[<variable>/]` and then the rules in the settings say about a file."""
-    station, *deeper = PurePosixPath(name).parent.parts or (None,)
-    names = {alias.casefold(): v.name for v in settings.known_variables for alias in (v.name, *v.aliases)}
-    variable = names.get(deeper[0].casefold()) if deeper else None
-    return options_for(name, settings.files, ReadOptions(station=station, variable=variable))
+def modified(path: Path) -> str:
+    """When a file was last written, as text to compare."""
+    return repr(_stamp(path)[0])
 
 
 def _walk(inbox: Path) -> Iterator[str]:

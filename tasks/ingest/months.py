@@ -1,69 +1,114 @@
-"""Bringing the store's monthly values up to date with new observations."""
+"""Bringing the store's monthly values up to date with the arrivals that stand."""
 
-from collections.abc import Collection, Iterator
+from collections import Counter
+from collections.abc import Collection
+from typing import NamedTuple
 
 import pandas as pd
 
-from musim.columns.base import SERIES_KEY
 from musim.quality.monthly import to_monthly
-from storage import tables
+from musim.readers.register import Register
+from storage import observations, tables
+from storage.arrivals import Arrivals
+from storage.observations import OBSERVATION, ROW
 from storage.queries import WITHDRAWN
 from storage.store import portions
 from storage.writer import new_rows
 from tasks.context.run import Run
-from tasks.ingest.arrivals import Arrivals
+from tasks.ingest.precedence import among, as_spelt, compared, is_unchanged, undisputed, with_ids
 
-_OBSERVATION = [*SERIES_KEY, "resolution", "start"]
-
-
-def update_months(run: Run, incoming: pd.DataFrame, arrivals: Arrivals) -> pd.DataFrame:
-    """Stage the observations and the months that they change. Returns the conflicts that they bring."""
-    store = run.store
-    revive = arrivals.withdrawn != arrivals.withdrawn_before
-    everything = revive or run.has_new_settings("months", "variables")
-    stored_monthly = store.read(tables.MONTHLY) if everything or len(incoming) else tables.MONTHLY.table.empty()
-    conflicts = [tables.CONFLICTS.table.empty()]
-    for periods in _portions(run, incoming, everything):
-        stored = store.read(tables.OBSERVATIONS, period=periods)
-        arriving = incoming[incoming["period"].isin(periods)]
-        if revive:  # A row that only repeated a withdrawn one now has to stand by itself.
-            arriving = pd.concat([store.read(tables.REPEATS, period=periods), arriving])
-        raw = _stage_observations(run, stored, arriving, arrivals)
-        monthly, disputed = to_monthly(raw.drop(columns=["period", "run"]), run.variables, run.settings.months)
-        _stage_months(run, monthly, stored_monthly[stored_monthly["period"].isin(periods)])
-        conflicts.append(disputed[disputed[["kept_arrival", "other_arrival"]].max(axis=1) >= arrivals.first_new])
-    found = pd.concat(conflicts, ignore_index=True)
-    store.add(tables.CONFLICTS, found)
-    return found
+_KEY = list(tables.MONTHLY.key)
+_RAW = [name for name in tables.OBSERVATIONS.table.names if name not in ("period", "run")]
 
 
-def _portions(run: Run, incoming: pd.DataFrame, everything: bool) -> Iterator[Collection[str]]:
-    stored = run.store.counts(tables.OBSERVATIONS, "period")
-    arriving = {str(period): rows for period, rows in incoming["period"].value_counts().items()}
-    sizes = {
-        period: stored[period] + arriving.get(period, 0) for period in {*arriving, *(stored if everything else ())}
-    }
-    return portions(sizes)
+class Updated(NamedTuple):
+    """The months whose value is another now, and the disputes among the arrivals in all that were looked at.
 
-
-def _stage_observations(run: Run, stored: pd.DataFrame, arriving: pd.DataFrame, arrivals: Arrivals) -> pd.DataFrame:
-    """Stage the arriving rows, and return every row that counts.
-
-    Rows that repeat the one before go to a table that runs do not read, so a workbook that is saved again every
-    month costs only its new month.
+    `differences` has MONTHLY's columns, with `old` and `old_arrival`.
     """
-    rows = pd.concat([stored.assign(is_new=False), arriving.assign(is_new=True)], ignore_index=True)
-    rows = rows[~rows["arrival"].isin(arrivals.withdrawn)].drop_duplicates([*_OBSERVATION, "arrival"])
-    rows = rows.sort_values([*_OBSERVATION, "arrival"], ignore_index=True)
-    said = rows[[*_OBSERVATION, "value", "flag", "days"]].fillna({"value": float("inf")})
-    repeats = rows["is_new"] & said.eq(said.shift()).all(axis=1)
-    run.store.add(tables.OBSERVATIONS, rows[rows["is_new"] & ~repeats])
-    run.store.add(tables.REPEATS, rows[repeats & (rows["arrival"] >= arrivals.first_new)])
-    return tables.OBSERVATIONS.table.conform(rows[~repeats].assign(run=0))
+
+    differences: pd.DataFrame
+    conflicts: pd.DataFrame
 
 
-def _stage_months(run: Run, monthly: pd.DataFrame, stored: pd.DataFrame) -> None:
-    key = list(tables.MONTHLY.key)
-    matched = stored.merge(monthly[key], how="left", indicator=True)
-    gone = matched[matched["_merge"] == "left_only"].assign(value=float("nan"), flag=WITHDRAWN, days=0)
-    run.store.add(tables.MONTHLY, new_rows(tables.MONTHLY, pd.concat([monthly, gone]), stored))
+class Months:
+    """Stages the observations that decide each month, and the monthly values that they give.
+
+    New arrivals come last in the order, so they are simply laid over the deciding rows. Anything else that can change
+    the outcome has the deciding rows chosen anew from every row that was ever given. Both ways give the same months.
+    """
+
+    def __init__(self, run: Run, arrivals: Arrivals, register: Register) -> None:
+        self._run, self._store, self._arrivals, self._register = run, run.store, arrivals, register
+        self._tallies: dict[str, Counter[int]] = {"added": Counter(), "changed": Counter()}
+
+    def update(self, incoming: pd.DataFrame | None = None, anew: Collection[str] | None = None) -> Updated:
+        """Add the `incoming` rows, which are `with_ids`, after choosing the rows of the months `anew`; None is all."""
+        if incoming is None:
+            incoming = with_ids(tables.OBSERVATIONS.table.empty(), self._register)
+        written = observations.rows_by_month(self._store)
+        arriving = Counter({str(period): rows for period, rows in incoming["period"].value_counts().items()})
+        needed = anew is None or len(anew) or len(incoming)
+        stored = self._store.read(tables.MONTHLY) if needed else tables.MONTHLY.table.empty()
+        chosen = {*written, *stored["period"].unique()} if anew is None else set(anew)
+        deciding = self._store.counts(tables.OBSERVATIONS, "period")
+        sizes = {p: (written.get(p, 0) if p in chosen else deciding[p]) + arriving[p] for p in {*chosen, *arriving}}
+        differences, conflicts = [_differences(stored[:0], stored[:0])], [tables.CONFLICTS.table.empty()]
+        for periods in portions(sizes):
+            rows = with_ids(observations.current(self._store, self._arrivals, periods), self._register)
+            if again := chosen.intersection(periods):
+                is_stale = rows["period"].isin(again)
+                rows = pd.concat([rows[~is_stale], self._choose_anew(again, rows[is_stale], tally=anew is None)])
+            rows = undisputed(self._lay_over(rows, incoming[incoming["period"].isin(periods)]))
+            monthly, disputed = to_monthly(rows[_RAW], self._run.variables, self._run.settings.months)
+            differences.append(self._stage_months(monthly, stored[stored["period"].isin(periods)]))
+            conflicts.append(disputed)
+        for arrival in self._arrivals:
+            is_tallied = anew is None or arrival.read_in == self._store.run
+            if is_tallied and arrival.stands and arrival.holds == "observations":
+                arrival.added, arrival.changed = (self._tallies[name][arrival.arrival] for name in ("added", "changed"))
+        return Updated(pd.concat(differences, ignore_index=True), pd.concat(conflicts, ignore_index=True))
+
+    def _choose_anew(self, periods: Collection[str], before: pd.DataFrame, *, tally: bool) -> pd.DataFrame:
+        """The deciding rows of those months. They are staged where they differ from those `before`."""
+        rows = with_ids(observations.ever_given(self._store, self._arrivals, periods), self._register)
+        retracted = self._store.read(tables.RETRACTED, period=periods)
+        retracted = retracted[retracted["by"].isin([arrival.arrival for arrival in self._arrivals if arrival.stands])]
+        idle = is_unchanged(rows, rows, self._arrivals) | among(as_spelt(rows), retracted, ROW)
+        rows = compared(rows[~idle & (rows["station"] != "")])
+        rows = rows[~rows["repeats"]]
+        if tally:
+            self._tally(rows)
+        key = ["spelt", *OBSERVATION[1:], "arrival"]
+        outdated = before.loc[~among(before, rows, key), "period"].unique()
+        self._store.add(tables.REBUILT, pd.DataFrame({"period": outdated}))
+        self._store.add(tables.OBSERVATIONS, as_spelt(rows[rows["period"].isin(outdated) | ~among(rows, before, key)]))
+        return rows[before.columns]
+
+    def _lay_over(self, deciding: pd.DataFrame, arriving: pd.DataFrame) -> pd.DataFrame:
+        """Stage the arriving rows, apart from the deciding ones if they change nothing. Returns all that decide."""
+        if arriving.empty:
+            return deciding.reset_index(drop=True)
+        rows = compared(pd.concat([deciding.assign(is_new=False), arriving.assign(is_new=True)]))
+        idle = rows["is_new"] & (rows["repeats"] | (rows["station"] == ""))
+        self._store.add(tables.OBSERVATIONS, as_spelt(rows[rows["is_new"] & ~idle]))
+        self._store.add(tables.REPEATS, as_spelt(rows[idle]))
+        self._tally(rows[rows["is_new"] & ~idle])
+        return rows[~idle]
+
+    def _tally(self, rows: pd.DataFrame) -> None:
+        for name, tally in self._tallies.items():
+            tally.update(rows.loc[rows[name], "arrival"].value_counts().to_dict())
+
+    def _stage_months(self, monthly: pd.DataFrame, stored: pd.DataFrame) -> pd.DataFrame:
+        """Stage the months that differ from those stored, and mark those that nothing gives any more."""
+        gone = stored[~among(stored, monthly, _KEY)].assign(value=float("nan"), flag=WITHDRAWN, days=0)
+        news = new_rows(tables.MONTHLY, pd.concat([monthly, gone]), stored)
+        self._store.add(tables.MONTHLY, news)
+        return _differences(news, stored)
+
+
+def _differences(news: pd.DataFrame, stored: pd.DataFrame) -> pd.DataFrame:
+    before = stored[[*_KEY, "value", "arrival"]].rename(columns={"value": "old", "arrival": "old_arrival"})
+    rows = news.merge(before, how="left")
+    return rows[(rows["value"] != rows["old"]) & (rows["value"].notna() | rows["old"].notna())]

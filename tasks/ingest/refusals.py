@@ -13,9 +13,9 @@ class Refusals:
     def __init__(self) -> None:
         self.reasons: dict[str, str] = {}
 
-    def add(self, file: str, reason: object) -> None:
+    def add(self, file: str, reason: str) -> None:
         """Record why a file, or a part of it, was refused."""
-        self.reasons[file] = str(reason)
+        self.reasons[file] = reason
 
     @contextmanager
     def catching(self, file: str) -> Iterator[None]:
@@ -25,7 +25,6 @@ class Refusals:
         except (OSError, MemoryError, StoreError):
             raise
         except MusimError as error:
-            self.add(file, error)
+            self.add(file, error.text)
         except Exception as error:  # noqa: BLE001 - reported as a refusal
-            cause = f"reading it stopped on an unexpected {type(error).__name__}: {error}"
-            self.add(file, InputError(file, cause, "Save it again as CSV or xlsx, and report this fault"))
+            self.add(file, InputError.of(file, "ingest.unexpected", kind=type(error).__name__, reason=str(error)).text)

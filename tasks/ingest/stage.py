@@ -1,22 +1,30 @@
 """Ingest: new files and downloads into the store, and the checked monthly values out of it."""
 
 from collections.abc import Mapping
+from datetime import date
 
 import pandas as pd
 
-from musim.quality.decisions import read_decisions, review, unapplied
-from musim.readers.register import read_register
+from musim.columns.base import SERIES_KEY
+from musim.quality.decisions import unapplied
+from musim.readers.register import Register
+from musim.translations.text import Text
 from storage import queries, tables
+from storage.arrivals import INBOX, Arrivals
 from tasks.context.prefect_task import retried_stage, stage
 from tasks.context.run import Run
 from tasks.context.stage_results import Ingested
 from tasks.fetch.sources import Fetched
-from tasks.ingest.inbox import Listing, list_inbox, read_file
+from tasks.ingest import findings
+from tasks.ingest.inbox import Listing, list_inbox
 from tasks.ingest.intake import Intake
-from tasks.ingest.months import update_months
+from tasks.ingest.months import Months
+from tasks.ingest.own_files import note_bulletin_files, take_decisions, take_register
+from tasks.ingest.precedence import among, with_ids
 from tasks.ingest.refusals import Refusals
-
-DECISIONS_FILE = "decisions.csv"
+from tasks.ingest.set_aside import is_future, overdue_warning
+from tasks.ingest.staging import Staging
+from tasks.ingest.versions import compare_versions
 
 
 @retried_stage
@@ -34,70 +42,92 @@ def ingest(run: Run, fetched: Mapping[str, Fetched], listing: Listing) -> Ingest
 def take_in(run: Run, fetched: Mapping[str, Fetched], listing: Listing) -> Ingested:
     """Do the work of `ingest` without Prefect.
 
-    Downloads arrive before the inbox's files, so that among a run's news the office's own word wins.
+    Downloads arrive before the inbox's files, so that among a run's news the office's own word wins. Guidance is
+    read last, since that needs the stations and the months.
     """
-    refusals = Refusals()
-    intake = Intake(run, refusals)
+    store, refusals, arrivals = run.store, Refusals(), Arrivals(run.store)
+    before = queries.register(store)
+    register = take_register(run, listing, refusals)
+    intake = Intake(run, arrivals, register, refusals)
+    files = [*run.settings.indices, *(INBOX + name for name in listing.files)]
+    intake.recognise(files, absent=set(arrivals.paths) - {*files, *(INBOX + name for name in listing.growing)})
+    months_before = intake.staging.months_before
+    intake.read_again("observations", "indices")
+    _take_downloads(run, intake, fetched)
+    intake.take_files("observations", "indices")
+    _update_months(run, arrivals, register, intake.staging, renamed=register.meanings != before.meanings)
+    arrivals.save(store)
+    intake.read_again("guidance")
+    intake.take_files("guidance")
+    intake.staging.flush()
+    arrivals.save(store)
+    intake.report()
+    take_decisions(run, refusals)
+    note_bulletin_files(run)
+
+    months = queries.monthly(store) if store.has_changes else months_before
+    checked = queries.reviewed(store, run.settings, months)
+    run.summary.notes += [Text("ingest.still_copying", file=INBOX + name) for name in listing.growing]
+    run.summary.warnings += unapplied(months, queries.decisions(store), run.variables)
+    run.summary.problems += [Text("ingest.refused", reason=reason) for reason in refusals.reasons.values()]
+    _report_overdue(run, arrivals, register, intake, months)
+    found = (
+        *findings.changed_history(store, arrivals, register, months),
+        *findings.new_stations(store, arrivals, register, months, months_before),
+        *findings.suspect_arrivals(run, arrivals, checked),
+    )
+    failed = {source: result.failure for source, result in fetched.items() if result.failure}
+    return Ingested(checked, refusals.reasons, failed, found)
+
+
+def _take_downloads(run: Run, intake: Intake, fetched: Mapping[str, Fetched]) -> None:
     for source, result in fetched.items():
         for download in result.downloads:
             intake.take_download(source, download)
-        run.store.update(
-            tables.FETCHED, pd.DataFrame(result.known.items(), columns=["key", "stamp"]).assign(source=source)
-        )
-    for file in (*run.settings.indices, *(f"inbox/{name}" for name in listing.indices)):
-        intake.take_index(file)
-    for name in listing.observations:
-        intake.take_file(name)
+        known = pd.DataFrame(result.known.items(), columns=["key", "stamp"])
+        run.store.update(tables.FETCHED, known.assign(source=source))
+
+
+def _update_months(run: Run, arrivals: Arrivals, register: Register, staging: Staging, *, renamed: bool) -> None:
+    """Stage the months, and report what has changed other than by being added. `renamed`: the register's names did."""
+    before = staging.months_before
+    incoming, put_right = compare_versions(run, arrivals, register, with_ids(staging.flush(), register), before)
+    everything = renamed or staging.read_again or arrivals.adopts_older or run.has_new_settings("months", "variables")
+    differences, conflicts = Months(run, arrivals, register).update(incoming, None if everything else put_right)
+    findings.note_changes(run.store, register, differences, staging.fresh | staging.read_again, before)
+    conflicts = conflicts[conflicts[["kept_arrival", "other_arrival"]].max(axis=1).isin(staging.fresh)]
+    run.store.add(tables.CONFLICTS, conflicts)
     run.summary.warnings += [
-        f"What was read from {file} earlier is withdrawn, because the same file is now read another way. "
-        "If both readings are right, keep a copy in each place."
-        for file in intake.arrivals.withdraw_outdated({f"inbox/{name}" for name in listing.observations})
+        _conflict(arrivals, rows) for _, rows in conflicts.groupby(["kept_arrival", "other_arrival"])
     ]
-    run.summary.notes += [f"inbox/{name} is still being copied; the next run takes it." for name in listing.growing]
-    _report_conflicts(run, update_months(run, intake.finish(), intake.arrivals))
-    _take_register(run, listing, refusals)
-    _take_decisions(run, refusals)
-    run.summary.problems += [f"Refused: {reason}" for reason in refusals.reasons.values()]
-    failed = {source: result.failure for source, result in fetched.items() if result.failure}
-    return Ingested(_checked(run), refusals.reasons, failed)
+    for number in sorted(staging.read_again):
+        if count := int((differences[["arrival", "old_arrival"]] == number).any(axis=1).sum()):
+            run.summary.warnings.append(Text("ingest.read_again", file=arrivals[number].path, count=count))
+    for station in before["station"].unique() if renamed or arrivals.adopts_older else ():
+        if (now := register.id_of(station)) not in ("", station):
+            run.summary.notes.append(Text("ingest.joined", name=station, station=now))
+    if renamed and len(lost := differences[differences["value"].isna() & differences["station"].isin(register.ids)]):
+        run.summary.warnings.append(Text("ingest.unjoined", count=len(lost), station=lost["station"].iloc[0]))
 
 
-def _take_register(run: Run, listing: Listing, refusals: Refusals) -> None:
-    if listing.register:
-        file = f"inbox/{listing.register}"
-        with refusals.catching(file):
-            data = read_file(run.project.root / file, file)
-            run.store.replace(tables.STATION_LIST, read_register(data, file))
-            run.store.keep(data)
+def _conflict(arrivals: Arrivals, rows: pd.DataFrame) -> Text:
+    first = rows.iloc[0]
+    file, rival = (arrivals[first[name]].path for name in ("kept_arrival", "other_arrival"))
+    rival = Text("ingest.another_version") if rival == file else rival
+    where = " ".join(first[[*SERIES_KEY, "period"]])
+    values = {"kept": first["kept"], "other": first["other"]}
+    return Text("ingest.conflict", file=file, rival=rival, count=len(rows), where=where, **values)
 
 
-def _take_decisions(run: Run, refusals: Refusals) -> None:
-    """Stage what decisions.csv says now. While it cannot be read, what it last said stays in force."""
-    path = run.project.root / DECISIONS_FILE
-    if not path.exists():
-        run.store.replace(tables.DECISIONS, tables.DECISIONS.table.empty())
-        return
-    with refusals.catching(DECISIONS_FILE):
-        data = read_file(path, DECISIONS_FILE)
-        run.store.replace(tables.DECISIONS, read_decisions(data, DECISIONS_FILE))
-        run.store.keep(data)
-
-
-def _checked(run: Run) -> pd.DataFrame:
-    monthly, decisions = queries.monthly(run.store), run.store.read(tables.DECISIONS).drop(columns="run")
-    run.summary.warnings += unapplied(monthly, decisions, run.variables)
-    return review(monthly, decisions, run.variables)
-
-
-def _report_conflicts(run: Run, conflicts: pd.DataFrame) -> None:
-    if conflicts.empty:
-        return
-    files = run.store.read(tables.INPUTS).set_index("arrival")["file"].to_dict()
-    for _, group in conflicts.groupby(["kept_arrival", "other_arrival"]):
-        first = group.iloc[0]
-        kept, other = files[first["kept_arrival"]], files[first["other_arrival"]]
-        run.summary.warnings.append(
-            f"Conflict: {kept} and {'its earlier version' if other == kept else other} disagree on {len(group):,} "
-            f"value(s). {first['station']} {first['variable']} {first['period']} is taken as {first['kept']:g}, "
-            f"not {first['other']:g}; the store keeps both."
-        )
+def _report_overdue(run: Run, arrivals: Arrivals, register: Register, intake: Intake, months: pd.DataFrame) -> None:
+    """Warn of the inbox's values that came too early, once their time has come and nothing else has given them."""
+    aside = register.applied(arrivals.standing_rows(run.store.read(tables.SET_ASIDE)))
+    aside = aside[aside["arrival"].isin([each.arrival for each in intake.present.values()])]
+    aside = aside[~is_future(aside, run.today)]
+    if len(aside):
+        aside = aside[~among(aside, months.dropna(subset="value"), [*SERIES_KEY, "period"])]
+    for number, rows in aside.groupby("arrival"):
+        arrival = arrivals[int(str(number))]
+        came = date.fromisoformat(arrival.day)
+        if (early := is_future(rows, came)).any():
+            run.summary.warnings.append(overdue_warning(arrival.path, rows[early], came))

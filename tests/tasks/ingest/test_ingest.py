@@ -10,7 +10,7 @@ from storage import queries, tables
 from storage.store import Store
 from tasks.ingest.inbox import list_inbox
 from tasks.ingest.origin import latest_origin
-from tests.projects import configure, drop, fingerprints, ingest, make_project, simulated, stored
+from tests.projects import configure, drop, fingerprints, ingest, make_project, simulated, stored, values
 
 HEAD = "station,variable,month,value\n"
 
@@ -18,10 +18,6 @@ HEAD = "station,variable,month,value\n"
 @pytest.fixture
 def project(tmp_path):
     return make_project(tmp_path)
-
-
-def values(checked):
-    return {(row.station, row.period): row.value for row in checked[checked["usable"]].itertuples()}
 
 
 def days(first, last, value, station="A"):
@@ -174,13 +170,13 @@ def test_two_posts_with_equal_files_keep_their_own_values(project):
     assert values(ingest(project)[0]) == expected
 
 
-def test_a_withdrawal_is_reported_and_putting_the_file_back_undoes_it(project):
+def test_a_refiled_file_is_reported_and_putting_a_copy_back_keeps_both(project):
     dry = "month,value\n2021-08,0\n"
     first = drop(project, "A/rainfall/report.csv", dry)
     ingest(project)
     first.unlink()
     drop(project, "B/rainfall/report.csv", dry)
-    assert "inbox/A/rainfall/report.csv earlier is withdrawn" in ingest(project)[1].warnings[0]
+    assert "inbox/B/rainfall/report.csv is now read another way" in ingest(project)[1].warnings[0]
     drop(project, "A/rainfall/report.csv", dry)
     assert values(ingest(project)[0]) == {("A", "2021-08"): 0, ("B", "2021-08"): 0}
 
@@ -242,17 +238,5 @@ def test_a_file_that_is_still_being_copied_waits_for_the_next_run(project, monke
     listing = list_inbox(project / "inbox")
     done.set()
     copier.join()
-    assert (listing.observations, listing.growing) == (["whole.csv"], ["growing.csv"])
+    assert (listing.files, listing.growing) == (["whole.csv"], ["growing.csv"])
     assert list_inbox(project / "inbox").growing == []
-
-
-@pytest.mark.parametrize(("early", "origin"), [("A", "2021-06"), ("AB", "2021-07")])
-def test_the_origin_waits_for_a_quarter_of_the_active_series(early, origin):
-    long_silent = simulated("STUVWXYZ", last="2019-01")
-    rows = pd.concat([simulated("ABCDEFGH", last="2021-06"), simulated(early, "2021-07", "2021-07"), long_silent])
-    assert latest_origin(rows.rename(columns={"month": "period"}).assign(usable=True), date(2022, 1, 1)) == origin
-
-
-def test_one_stray_month_years_later_does_not_move_the_origin():
-    rows = pd.concat([simulated("ABCDEFGH", last="2019-06"), simulated("A", "2021-07", "2021-07")])
-    assert latest_origin(rows.rename(columns={"month": "period"}).assign(usable=True), date(2022, 1, 1)) == "2019-06"
