@@ -24,6 +24,7 @@ from musim.variables import Variables
 KEY = ["station", "variable"]
 SLIPS = [
     ("times 10, above the record", "rainfall", lambda value: 10 * value),
+    ("an extra digit, above the record", "rainfall", lambda value: 10 * value + 3),
     ("times 10, within the record", "rainfall", lambda value: 10 * value),
     ("a tenth", "rainfall", lambda value: value / 10),
     ("in inches", "rainfall", lambda value: value / 25.4),

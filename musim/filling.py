@@ -22,7 +22,7 @@ from musim.periods import Frequency
 from musim.reading import Frame
 from musim.seasons import YEAR
 from musim.series import Series
-from musim.splitting import Season, as_observations, split_series
+from musim.splitting import Season, as_observations, known_variables, split_series
 from musim.translations.text import Text
 from musim.variables import Variables
 
@@ -78,7 +78,7 @@ def fill(
     if spec.family not in ("auto", "arima"):
         raise SettingError.of(Text("classical.model", text=model), "comparing.cannot_fill", model=spec.family)
     rows = as_observations(table, variables=variables, frequency=frequency, keep_suspect=keep_suspect, **options)
-    found = split_series(rows, variables=variables, season=season, keep_suspect=keep_suspect)
+    found = split_series(rows, variables=known_variables(variables, options), season=season, keep_suspect=keep_suspect)
     if not found:
         return FILLED.empty()
     return FILLED.conform(_with_earlier_flags(pd.concat([_rows(series, spec) for series in found]), rows))

@@ -10,6 +10,7 @@ from musim.quality.norms import Norm
 from musim.quality.series_arrays import Readings
 
 FAR = 4.5  # Spreads from which a value is an outlier. The wet dry seasons of La Niña reach 4 in BMKG's records.
+NEAR = 2.5  # Spreads within which a value is ordinary; a judgement.
 RECORD_SKIPS = 120  # The record passes over one more extreme for each this many values, as that may be a slip too.
 FEWEST_FOR_A_RECORD, FEWEST_FOR_A_RANGE = 4, 8  # Values; judgements.
 HEAVY_RAIN = 200.0  # mm in a month. A dry season can bring less, however rare that is; a judgement.
@@ -56,7 +57,7 @@ def beyond_belief(norm: Norm) -> Mask:
     found = _out_of_reach(norm, REACH[frequency])
     if (first_year := readings.count < _YEAR.get(frequency, 0)).any():
         found = np.where(first_year, _out_of_reach(norm, FIRST_YEAR_REACH[frequency]), found)
-    near = norm.distance <= FAR
+    near = norm.distance <= (NEAR if readings.variable.name == "rainfall" else FAR)
     found &= ~near & (readings.count >= FEWEST_FOR_A_RECORD)
     if readings.variable.name == "rainfall":  # Its record says little: one season's is another's everyday.
         found |= outliers(norm) & (np.maximum(readings.value, norm.usual) >= HEAVY_RAIN)

@@ -3,14 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from musim.arrays import Floats, Integers, Mask
 from musim.quality.norms import Norm
-from musim.quality.outliers import FAR, HEAVY_RAIN
+from musim.quality.outliers import FAR, HEAVY_RAIN, NEAR
 from musim.quality.series_arrays import group_sum, number_runs
 from musim.variables import Range, Variable
 
-NEAR = 2.5  # Spreads within which a converted value is ordinary; a judgement.
+MANY_STATIONS = 4  # From this many, the stations of a file or a month say something together; a judgement.
+WET_REGION = 1.0  # Spreads above its median at which a month is wet, at half of the stations; a judgement.
 TENFOLD = 5.0  # Times its median from which an amount looks ten times too large: half of ten.
 WET_MONTH = 50.0  # mm. Ten times a drier month's median is still an ordinary month's rain.
 DELUGE = 1500.0  # mm in a month. An Indonesian gauge does not see four such months in a year.
@@ -94,7 +96,8 @@ def unit_slips(norm: Norm) -> Mask:
 def tenfold_records(norm: Norm) -> Mask:
     """Flag rain above the station's record of which a tenth would fit its season much better.
 
-    A true record falls in the wet season, where a tenth of it would be a drought.
+    A true record falls in the wet season, where a tenth of it would be a drought. Or it comes in a month that was
+    wet everywhere, and has its usual digits.
     """
     readings, value = norm.readings, norm.readings.value
     found = np.zeros(len(value), dtype=bool)
@@ -105,7 +108,19 @@ def tenfold_records(norm: Norm) -> Mask:
     found[rows] = evidence(norm, Conversion(0.1), rows) > needed
     record = np.zeros(readings.station.max(initial=0) + 1)
     np.maximum.at(record, readings.station, np.where(found, 0, value))
-    return found & (value > record[readings.station])
+    found &= value > record[readings.station]
+    return found & ~(_like_the_region(norm, found) & (readings.extra_decimals >= 0))
+
+
+def _like_the_region(norm: Norm, chosen: Mask) -> Mask:
+    """Those of the chosen readings whose month was wet at most stations, and not much less so than at theirs."""
+    time = norm.readings.time
+    rows = np.flatnonzero(np.isin(time, time[chosen]) & np.isfinite(norm.spread))
+    wetness = pd.Series(((norm.readings.level - norm.centre) / norm.spread)[rows])
+    region, stations = (wetness.groupby(time[rows]).transform(how) for how in ("median", "size"))
+    alike = np.zeros(len(time), dtype=bool)
+    alike[rows] = (stations >= MANY_STATIONS) & (region > WET_REGION) & (wetness - region < NEAR)
+    return alike & chosen
 
 
 def impossible_slips(values: Floats, variable: Variable) -> Mask:

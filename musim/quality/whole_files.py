@@ -9,7 +9,7 @@ from musim.arrays import Floats, Integers, Mask
 from musim.quality.norms import Norm
 from musim.quality.outliers import FAR
 from musim.quality.series_arrays import TIME_SPAN, group_sum
-from musim.quality.unit_slips import TENFOLD, Conversion, conversions, evidence, has_storms
+from musim.quality.unit_slips import MANY_STATIONS, TENFOLD, Conversion, conversions, evidence, has_storms
 
 # These were chosen on BMKG's and the Citarum's gauges, so that their droughts and La Niñas pass (see docs/quality.md).
 TELLING = 1.5  # Spreads by which a slip must move a usual value for that reading to have a vote. Dry months have none.
@@ -17,7 +17,7 @@ BEYOND_A_WET_MONTH = 1.5  # Times the station's upper quartile that a value must
 AGREEING = 0.8  # The share of the votes that must be for the slip.
 EVIDENCE_EACH = 2.5  # The least `evidence` for each vote.
 # And the least in all. A drought can mimic a slip at one station for months, but rarely at many without a zero.
-EVIDENCE_OF_MANY, EVIDENCE_OF_FEW, MANY_STATIONS = 12.0, 36.0, 4
+EVIDENCE_OF_MANY, EVIDENCE_OF_FEW = 12.0, 36.0
 
 
 def in_another_unit(norm: Norm, file: Integers) -> Mask:
