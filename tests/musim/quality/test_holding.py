@@ -177,10 +177,10 @@ def test_a_drought_a_wet_dry_season_and_a_leaking_gauge_are_no_suspect_files():
 
 
 def test_a_record_rain_passes_if_the_whole_region_was_wet():
-    alone, together = network(1, month=111, stations=6), network(1, month=111, stations=6)
-    alone.loc[111, "value"] = 783
+    alone, together = network(1, month=112, stations=6), network(1, month=112, stations=6)
+    alone.loc[112, "value"] = 783
     together.loc[together["arrival"] == 2, "value"] = [783, 444, 512, 493, 471, 565]
-    assert (held(alone), held(together)) == ([111], [])
+    assert (held(alone), held(together)) == ([112], [])
 
 
 def test_accepting_one_value_of_a_suspect_file_leaves_the_others_held():
