@@ -1,6 +1,7 @@
 """What a run did, in a few lines that a person can act on."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from musim.translations.text import Text, join
 
@@ -65,8 +66,15 @@ class Summary:
             *section(Text("summary.skipped"), self.skipped, fits, shown=5),
             *section(Text("summary.failed_models"), self.failed_models, fits),
             *section(Text("summary.notes"), self.notes, "musim status --json", shown=4),
-            *(["", Text("summary.report", path=self.report)] if self.report else []),
+            *self._pages(),
         ]
+
+    def _pages(self) -> list[str]:
+        """Where to read on. The operator's page is named only when something on it needs attention."""
+        if not self.report:
+            return []
+        operator = Text("summary.operator", path=Path(self.report).with_name("operator.html"))
+        return ["", *([operator] if self.alerts or self.held else []), Text("summary.report", path=self.report)]
 
 
 def section(title: str, items: list[str], rest: str, shown: int = SHOWN) -> list[str]:

@@ -21,7 +21,7 @@ from tasks.fetch.faults import check_text, cut_off_fault
 from tasks.fetch.progress import with_progress
 from tasks.fetch.results import Download, Ledger, stamp_of
 
-CREDIT = "CLIMAT reports. Data basis: Deutscher Wetterdienst"
+CREDIT = Text("sources.climat_credit")
 STATION_LIST = "stations_list_CLIMAT_data.txt"
 DWD_FOLDER = "observations_global/CLIMAT/monthly/raw/"
 # By number, because the station list gives several of BMKG's stations no country or a wrong one. Between these

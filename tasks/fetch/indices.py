@@ -4,11 +4,12 @@ from urllib.parse import urljoin
 
 from musim.readers.indices import read_index
 from musim.settings.sources import IndicesSource
+from musim.translations.text import Text
 from tasks.fetch.client import Client
 from tasks.fetch.faults import check_text
 from tasks.fetch.results import Download, Ledger
 
-CREDIT = "Climate indices: NOAA Physical Sciences Laboratory"
+CREDIT = Text("sources.indices_credit")
 
 
 def fetch(source: IndicesSource, client: Client, ledger: Ledger) -> None:

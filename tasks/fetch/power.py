@@ -13,12 +13,13 @@ from musim.quality.flags import add_flags
 from musim.readers import Reading, read_bytes
 from musim.settings.files import ReadOptions
 from musim.settings.sources import NasaPowerSource
+from musim.translations.text import Text
 from musim.variables import Variables
 from tasks.fetch.client import Answer, Client
 from tasks.fetch.faults import Refused, check_text
 from tasks.fetch.results import Download, Ledger
 
-CREDIT = "Gridded values: NASA Langley Research Center, Prediction of Worldwide Energy Resources (POWER) project"
+CREDIT = Text("sources.power_credit")
 # Not T2M_MAX or T2M_MIN: by month they are the extremes, whereas temp_max and temp_min are means of daily values.
 PARAMETERS = {"rainfall": "PRECTOTCORR", "temp_mean": "T2M", "humidity": "RH2M", "wind_speed": "WS10M"}
 NAME = "POWER_Point_Monthly.csv"

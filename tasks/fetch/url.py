@@ -116,7 +116,11 @@ class _Fetcher:
         options = self.source.read
         year = int(part.period[:4]) if part.period else None
         return options.model_copy(
-            update={"station": options.station or part.station or None, "year": options.year or year}
+            update={
+                "station": options.station or part.station or None,
+                "year": options.year or year,
+                "time_zone": options.time_zone or self.source.time_zone,
+            }
         )
 
     def _read_file(self, part: Part, answer: Answer, place: str) -> Reading:
