@@ -17,6 +17,7 @@ Method = Callable[[Series, int, Integers, int], Forecasts]
 LEADS = 12  # How far ahead the backtest forecasts: the usual horizon.
 LONGEST_YEARS, LONGEST_PERIODS = 10, 120  # Its length is the greater of these. A judgement: older errors say little.
 REFITS = 2  # How often the coefficients are estimated in it. Each time costs a whole fit.
+LARGEST_ERROR = 3.5  # In standard deviations: one odd value must not widen years of limits. A judgement.
 LEAST_SHARE = 0.02  # An amount's least forecast, as a share of the season's mean. A judgement.
 
 
@@ -92,5 +93,6 @@ class Backtest:
         values, slots, count = self.series.values, self._record_slots, len(self.usual)
         rest = values - self.climatology.mean(np.arange(len(values))) * (self.dry[slots] < 1)
         shape = variance_shape(values, slots, count) if self.series.variable.is_amount else np.ones(count)
-        variances, _ = variances_by_season(*squares_by_season(rest, slots, count), shape)
+        largest = LARGEST_ERROR * np.sqrt(shape * np.nanmean(rest**2 / shape[slots]))[slots]
+        variances, _ = variances_by_season(*squares_by_season(np.minimum(np.abs(rest), largest), slots, count), shape)
         return np.asarray(np.sqrt(variances) + 1e-9 * self.climatology.spreads.mean())

@@ -17,6 +17,9 @@ class Habits:
     memory_years: float = 20.0  # The half-life of a value's weight in the climatology.
     warming: float = 0.0  # The expected trend, per decade.
     trend_doubt: float = 0.12  # The trend's standard deviation per decade, as a share of the anomalies'.
+    # A variance from n independent errors grows by this over n. Its own doubt gives 2; the rest is for the weights
+    # having been chosen on the same errors, and for swings longer than the backtest.
+    few_errors: float = 4.0
     tail_freedom: float = 12.0  # The degrees of freedom of the errors' tails: the fewer, the heavier.
     # An amount's errors grow as this power of its forecast, to which `cushion` times the season's mean is added.
     level_power: float = 0.7
@@ -32,7 +35,7 @@ class Habits:
 # Weather returns to a normal.
 WEATHER = Habits({"anomaly": 0.86, "level": 0.07, "smoothing": 0.02, "arima": 0.03})
 # The tropics have warmed by 0.1-0.2 °C a decade since 1970, land faster than sea. A short record cannot show that.
-AIR, SEA = replace(WEATHER, warming=0.2), replace(WEATHER, warming=0.15)
+AIR, SEA = replace(WEATHER, warming=0.2, few_errors=7.0), replace(WEATHER, warming=0.15)
 # Nothing stores rain, so its normal changes least. El Niño takes as many millimetres from a dry month as from a wet.
 RAIN = replace(WEATHER, memory_years=50.0, trend_doubt=0.06, even_from=0.1)
 # A river returns to its normal too, but later: the ground stores water for years, and people take more of it.
@@ -42,7 +45,7 @@ RIVER = Habits(
     trend_doubt=0.2,
     level_power=1.0,
     cushion=0.05,
-    tail_freedom=30.0,
+    few_errors=2.0, tail_freedom=30.0,
 )
 # A catch follows its stock, its fleet and its market. It need never return, and can do what its record never has. Nor
 # can a normal be assumed for a variable that Musim does not know.

@@ -16,7 +16,8 @@ POOLED_VALUES = 8  # How many values the whole year's variance counts for in eac
 PLAIN_TREND = 8.0  # Standard errors beyond which a trend is believed, however steep. A mere step can reach 5.
 LEAST_VARIANCE = 1e-4  # Of an amount in its driest season, as a share of the year's.
 # An amount's trend in each season goes with this power of the season's variance. At 0 it is the same all year, as when
-# water is drawn from a river; at 0.5 it is in proportion. Chosen on the records that docs/forecast.md lists.
+# water is drawn from a river; at 0.5 it is in proportion, and it is never more than twice that. Chosen on the
+# records that docs/forecast.md lists.
 TREND_POWER = 0.3
 TINY = 1e-18
 
@@ -98,7 +99,7 @@ def smoothed_climatology(series: Series, weights: Floats | None = None) -> Smoot
     values = (series.values[time] - offset) / unit
     slot = cycle.slot(time)
     shape = _variance_shape(series, series.values[time], slot, cycle.slots)
-    middle, trend_shape = float(np.average(time, weights=weights)), shape**TREND_POWER
+    middle, trend_shape = float(np.average(time, weights=weights)), np.minimum(shape**TREND_POWER, 2 * np.sqrt(shape))
     trend = (time - middle) / length * trend_shape[slot]
     design = np.column_stack([np.ones(len(time)), trend, cycle.waves(time, cycle.slots - 1)])
     estimates, errors, variances = _shrunk_fit(design, values, weights, slot, shape)

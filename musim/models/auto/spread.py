@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from musim.arrays import Floats, Integers
+from musim.arrays import Floats, Integers, Mask
 from musim.distribution import LEVELS, Distribution, correlation_of
-from musim.models.auto.backtest import LEADS, Backtest
+from musim.models.auto.backtest import LARGEST_ERROR, LEADS, Backtest
 from musim.models.auto.habits import habits
 from musim.models.auto.smoothed_climatology import TINY, recency
 from musim.models.base import Prediction
@@ -16,8 +16,6 @@ from musim.seasons import chance_of_zero, either_side
 # These constants were chosen on the records that docs/forecast.md lists.
 POOLED_ERRORS = 6.0  # How many errors the mean over all leads counts for at each lead.
 POOLED_SEASONS = 20.0  # How many errors the whole year counts for at each time of year.
-LARGEST_ERROR = 4.0  # In standard deviations: one odd value must not widen years of limits.
-FEW_ERRORS_WIDENING = 4.0  # A variance from n independent errors grows by 4/n: its own doubt, and that of the weights.
 SHORTEST_MEMORY = 60  # The least half-life of an error's weight, in periods.
 # A lead borrows from the leads within about a third of it.
 _NEARBY_LEADS = np.exp(-0.5 * (np.subtract.outer(*[np.log(np.arange(1, LEADS + 1))] * 2) / 0.3) ** 2)
@@ -30,20 +28,21 @@ def calibrated(backtest: Backtest, tried: Floats, mean: Floats, narrowing: Float
     that lead and time of year, times `narrowing`.
     """
     series, horizon, slots = backtest.series, len(mean), backtest.slots_ahead(len(mean))
+    prior = habits(series)
     errors = (backtest.actuals - tried) / backtest.sizes(tried, backtest.slots)
     seen = np.isfinite(errors) & (backtest.dry[backtest.slots] < 1)
     errors = np.where(seen, errors, 0.0)
     by_lead, by_season = _variances(errors, seen, backtest.slots, len(backtest.usual))
     idle = int(np.isfinite(series.values)[::-1].argmax())  # Leads count from the last value, not from the origin.
-    relative = _to_horizon(np.sqrt(by_lead * _widening(errors, seen)), idle + horizon)[idle:]
-    scores, stretch = _tails(habits(series).tail_freedom)
+    relative = _to_horizon(np.sqrt(by_lead * _widening(errors, seen, prior.few_errors)), idle + horizon)[idle:]
+    scores, stretch = _tails(prior.tail_freedom)
     sd = narrowing * stretch * backtest.sizes(mean, slots) * np.sqrt(by_season[slots]) * relative
     dry = chance_of_zero(backtest.dry[slots], backtest.usual[slots], mean)
     forecast = Distribution.of(mean, sd, series.variable, dry, scores)
     return Prediction(mean, forecast.quantiles, _correlation(errors, seen, idle + horizon)[idle:, idle:])
 
 
-def _variances(errors: Floats, seen: np.ndarray, slots: Integers, count: int) -> tuple[Floats, Floats]:
+def _variances(errors: Floats, seen: Mask, slots: Integers, count: int) -> tuple[Floats, Floats]:
     """The mean square by lead, never falling, and a factor on it for each time of year. Recent errors count more."""
     weights = seen * recency(len(errors), max(len(errors) / 2, SHORTEST_MEMORY))[:, None]
     squares, counts = errors**2, weights.sum(axis=0) + TINY
@@ -55,8 +54,8 @@ def _variances(errors: Floats, seen: np.ndarray, slots: Integers, count: int) ->
     return by_lead, (own * number.sum() / (own.sum() + TINY) + POOLED_SEASONS) / (number + POOLED_SEASONS)
 
 
-def _widening(errors: Floats, seen: np.ndarray) -> Floats:
-    """A factor on each lead's variance, for the few independent errors behind it.
+def _widening(errors: Floats, seen: Mask, few_errors: float) -> Floats:
+    """A factor on each lead's variance, 1 + `few_errors`/n, for the n independent errors behind it.
 
     Errors with a correlation r from one origin to the next are worth (1 - r²)/(1 + r²) as many. Ten years of a smooth
     series, such as a region's mean temperature, hold only a handful of independent errors a year ahead.
@@ -64,8 +63,8 @@ def _widening(errors: Floats, seen: np.ndarray) -> Floats:
     counts, pairs = seen.sum(axis=0), (seen[1:] & seen[:-1]).sum(axis=0)
     products = np.sum(errors[1:] * errors[:-1], axis=0) / (pairs + 1)
     r = np.clip(products * counts / (np.sum(errors**2, axis=0) + TINY), 0.0, 0.95)
-    independent = np.maximum(counts[0] * (1 - r**2) / (1 + r**2), FEW_ERRORS_WIDENING)
-    return np.asarray(np.maximum.accumulate(1 + FEW_ERRORS_WIDENING / independent))
+    independent = np.maximum(counts[0] * (1 - r**2) / (1 + r**2), few_errors)
+    return np.asarray(np.maximum.accumulate(1 + few_errors / independent))
 
 
 @cache
@@ -86,7 +85,7 @@ def _to_horizon(sd: Floats, horizon: int) -> Floats:
     return np.append(sd, sd[-1] * (np.arange(LEADS + 1, horizon + 1) / LEADS) ** power)
 
 
-def _correlation(errors: Floats, seen: np.ndarray, horizon: int) -> Floats:
+def _correlation(errors: Floats, seen: Mask, horizon: int) -> Floats:
     """The correlation between leads of e(h) = Σ ψ(j)·shock(h-j), where ψ(j) is the slope of e(1+j) on e(1)."""
     first = errors[:, 0]
     psi = np.clip(first @ errors / (first**2 @ seen + TINY), 0.0, 2.0)

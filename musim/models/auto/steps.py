@@ -17,7 +17,8 @@ from musim.variables import Variable
 LASTING_VALUES = 12
 FEWEST_BEFORE = 12  # Values that show the old level.
 # A step's least size, in standard deviations of the record's own wandering. Chosen on the records in docs/forecast.md.
-LEAST_SIZE = 5.0
+# Less will do once it has lasted, and less again across a gap of `LONG_GAP` periods, in which anything may change.
+LEAST_SIZE, LEAST_LASTING_SIZE, LEAST_SIZE_OVER_GAP, LONG_GAP = 5.0, 3.5, 2.5, 24
 REFERENCE_YEARS = 3  # How much of the record on each side of a step measures it. A judgement.
 # The chance that a recent step still holds is kept in this range, so that the 80% limits hold both levels.
 LEAST_CHANCE, GREATEST_CHANCE = 0.2, 0.8
@@ -88,21 +89,26 @@ def found(series: Series) -> Step | None:
     sums, ends = np.append(0.0, np.cumsum(values)), np.minimum(splits + LASTING_VALUES, len(values))
     counts = ends - splits
     jumps = (sums[ends] - sums[splits]) / counts - (sums[splits] - sums[splits - FEWEST_BEFORE]) / FEWEST_BEFORE
-    lasting = (values[-1] - running_median(values)[splits - LEVEL_REACH]) * jumps > jumps**2 / 2
+    level = running_median(values)
+    lasting = (np.where(counts < LASTING_VALUES, values[-1], level[-1]) - level[splits - LEVEL_REACH]) * jumps > jumps**2 / 2
     split = int(splits[np.argmax(lasting * jumps**2 * counts / (counts + FEWEST_BEFORE))])
-    return measured(series, int(departures.time[split])) if _is_step(values[:split], values[split:]) else None
+    least = LEAST_LASTING_SIZE if len(values) - split >= LASTING_VALUES else LEAST_SIZE
+    if departures.time[split] - departures.time[split - 1] > LONG_GAP:
+        least = LEAST_SIZE_OVER_GAP
+    return measured(series, int(departures.time[split])) if _is_step(values[:split], values[split:], least) else None
 
 
-def _is_step(before: Floats, after: Floats) -> bool:
+def _is_step(before: Floats, after: Floats, least: float) -> bool:
     old = _median(before[-FEWEST_BEFORE:])
     before, after = before - old, after - old
     jump, lag = _median(after[:LASTING_VALUES]), min(LASTING_VALUES, len(before) // 3)
     wandering = robust_spread((before[lag:] - before[:-lag])[None, :])[0] / np.sqrt(2)
-    if abs(jump) <= LEAST_SIZE * wandering + 1e-6 * abs(old):
+    if abs(jump) <= least * wandering + 1e-6 * abs(old):
         return False
-    sudden = (after[0] - before[-1]) / jump > 0.5
-    holds = after[-1] / jump > 0.5 and np.mean(after / jump > 0.5) >= 0.75
-    return bool(sudden and holds and (running_median(before) / jump).max() < 0.5)
+    sudden = (after[:2].mean() - before[-2:].mean()) / jump > 0.6
+    latest = after[-1] if len(after) < LASTING_VALUES else _median(after[-LEVEL_REACH:])
+    holds = latest / jump > 0.5 and np.mean(after / jump > 0.5) >= 0.75
+    return bool(sudden and holds and (running_median(before) / jump).max() < 0.6)
 
 
 def _median(values: Floats) -> float:

@@ -79,7 +79,8 @@ def test_twice_the_squared_error_keeps_a_quarter_of_the_prior():
 def test_weight_moves_to_the_member_that_suits_the_series():
     wave = 300 * np.sin(np.arange(240) * 2 * np.pi / 31)
     steady, swinging = (auto.fit(series(monsoon(240, shape=200) + more, "own"), AUTO) for more in (0, wave))
-    assert steady.weights(12)["arima"][5] < 0.1 < 0.5 < swinging.weights(12)["arima"][5]
+    assert steady.weights(12)["level"][5] > 0.4
+    assert swinging.weights(12)["level"][5] < 0.1
 
 
 def test_a_plain_trend_is_carried_on():
