@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 LEVELS: Floats = np.array(list(QUANTILES.values()))
 NORMAL_SCORES: Floats = ndtri(LEVELS)
+_SCORE_STEPS: Floats = np.diff(NORMAL_SCORES)
 # The most that an amount's standard deviation can be, as a multiple of its mean, zeros aside. Beyond 2 the gamma's
 # mean lies in a tail that the quantiles no longer show.
 LARGEST_VARIATION = 2.0
@@ -73,15 +74,18 @@ class Distribution:
 
     def at_scores(self, scores: Floats) -> Floats:
         """The values at these normal scores: a row of them for each forecast, or one row for all."""
-        position = np.interp(scores, NORMAL_SCORES, np.arange(len(LEVELS)))
-        left, rows = np.minimum(position.astype(np.int64), len(LEVELS) - 2), np.arange(len(self.quantiles))[:, None]
-        slopes = np.diff(self.quantiles) / np.diff(NORMAL_SCORES)
-        values: Floats = self.quantiles[rows, left] + slopes[rows, left] * (scores - NORMAL_SCORES[left])
-        if scores.min() >= NORMAL_SCORES[0]:
+        slopes = np.diff(self.quantiles) / _SCORE_STEPS
+        segments = np.searchsorted(NORMAL_SCORES[1:-1], scores)
+        cells = segments + np.arange(0, slopes.size, slopes.shape[1])[:, None]
+        values: Floats = self.quantiles[:, :-1].take(cells) + slopes.take(cells) * (
+            scores - NORMAL_SCORES.take(segments)
+        )
+        if not self._tail_rate.any():
             return values
-        under = np.minimum(scores - NORMAL_SCORES[0], 0.0)
-        tail = self.quantiles[:, :1] * np.exp(self._tail_rate[:, None] * under)
-        return np.where((under < 0) & (self._tail_rate > 0)[:, None], tail, values)
+        under = np.broadcast_to(scores - NORMAL_SCORES[0], values.shape)
+        rows, columns = np.nonzero((under < 0) & (self._tail_rate > 0)[:, None])
+        values[rows, columns] = self.quantiles[rows, 0] * np.exp(self._tail_rate[rows] * under[rows, columns])
+        return values
 
     def mixed(self, other: "Distribution", chance: Floats) -> "Distribution":
         """The distributions that are `other` with probability `chance`, and these otherwise. Found by bisection."""
@@ -126,7 +130,7 @@ class Distribution:
         lowest, second, median, highest = self.quantiles[:, [0, 1, len(LEVELS) // 2, -1]].T
         skewed = (lowest > 0) & (highest - median > (1 + NEARLY_NORMAL) * (median - lowest))
         rise = np.log1p((second - lowest) / np.where(skewed, lowest, np.inf))
-        return np.asarray(rise / (NORMAL_SCORES[1] - NORMAL_SCORES[0]))
+        return np.asarray(rise / _SCORE_STEPS[0])
 
     def _chance_up_to(self, value: Floats | float, margin: float) -> Floats:
         """The cumulative probability. A mass on the value itself counts if `margin` is positive."""
@@ -139,7 +143,7 @@ class Distribution:
             share = np.where(width > ROUNDING * np.abs(low), (value - low) / width, np.where(passed, np.inf, -np.inf))
             tail = NORMAL_SCORES[0] + np.log(np.maximum(value, 0.0) / low) / self._tail_rate
         share = np.where((passed > 0) & (passed < len(LEVELS)), np.clip(share, 0.0, 1.0), share)
-        score = NORMAL_SCORES[left] + share * (NORMAL_SCORES[left + 1] - NORMAL_SCORES[left])
+        score = NORMAL_SCORES[left] + share * _SCORE_STEPS[left]
         chance = ndtr(np.where((passed == 0) & (self._tail_rate > 0), tail, score))
         return np.where(np.isnan(value + width), np.nan, chance)
 

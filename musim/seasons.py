@@ -87,6 +87,8 @@ def means_by_season(values: Floats, slots: Integers, season: int) -> Floats:
     seen = np.isfinite(values)
     counts = np.bincount(slots[seen], minlength=season)
     sums = np.bincount(slots[seen], values[seen], minlength=season)
+    if counts.all():
+        return np.asarray(sums / counts, dtype=np.float64)
     known = np.flatnonzero(counts)
     return np.interp(np.arange(season), known, sums[known] / counts[known], period=season)
 
@@ -148,7 +150,7 @@ def chance_of_zero(share: Floats, usual: Floats, mean: Floats) -> Floats:
 
     If showers come at random, twice as many on average square the chance of none.
     """
-    return np.where(share > 0, share ** (mean / np.where(usual > 0, usual, np.inf)), 0.0)
+    return np.where(share > 0, share ** (np.maximum(mean, 0.0) / np.where(usual > 0, usual, np.inf)), 0.0)
 
 
 def either_side(values: Floats) -> tuple[Floats, Floats]:

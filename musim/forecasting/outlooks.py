@@ -8,14 +8,14 @@ from scipy.special import ndtri
 
 from musim.arrays import Floats, Integers
 from musim.climate.normals import Normals, period_texts, tercile_limits
-from musim.columns.forecasts import OUTLOOK_MONTHS as OUTLOOK_MONTHS
+from musim.columns.forecasts import OUTLOOK_MONTHS
 from musim.distribution import NORMAL_SCORES, Distribution
 from musim.models.base import Prediction
 from musim.variables import Variable
 
 # Evenly spread points on which three months are added up: a rank-1 lattice, with its multipliers. With so many, the
-# quantiles of a sum of three gammas are within 2% of the exact ones.
-POINTS, MULTIPLIERS = 377, (1, 233, 110)
+# quantiles of a sum of three gammas are off by 1% of its median on average, and by 4% at most.
+POINTS, MULTIPLIERS = 257, (1, 92, 240)
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,8 +45,8 @@ class BoxCoxFit:
         mean, quantiles = back_transform(inner.mean, self.lam), back_transform(inner.quantiles, self.lam)
         if self.adjust_bias:
             spread = (inner.quantiles[:, -1] - inner.quantiles[:, 0]) / (NORMAL_SCORES[-1] - NORMAL_SCORES[0])
-            # R's expansion falls short for a wide spread. No mean is under what the quantiles alone add up to.
-            mean = np.maximum(mean * _bias_factor(inner.mean, spread, self.lam), quantiles @ np.diff(LEVELS, append=1))
+            # R's expansion falls short for a very wide spread. No mean is under what the quantiles alone add up to.
+            mean = np.maximum(mean * _bias_factor(inner.mean, spread, self.lam), _least_mean(quantiles))
         return Prediction(mean, quantiles, inner.correlation)
 
 
@@ -105,3 +105,9 @@ def _bias_factor(mean: Floats, spread: Floats, lam: float) -> Floats:
     base = np.maximum(lam * mean + 1, np.maximum(abs(lam) * spread, 1e-300))
     factor: Floats = 1 + (1 - lam) / 2 * (spread / base) ** 2
     return factor
+
+
+def _least_mean(quantiles: Floats) -> Floats:
+    """Each row's mean without its upper tail, by the trapezoid rule, with nothing under the lowest quantile."""
+    between = (quantiles[:, 1:] + quantiles[:, :-1]) / 2 @ np.diff(LEVELS)
+    return np.asarray(between + (1 - LEVELS[-1]) * quantiles[:, -1])

@@ -108,8 +108,10 @@ class CheckedFit:
         if variable.is_amount:
             even_spread = self.lam is None and self.family != "hw-mul"
             return as_amount(self.series, raw, self.fitted if even_spread else None)
-        mean = np.clip(raw.mean, *variable.bounds)
         cut = (raw.quantiles[:, :1] < variable.bounds[0]) | (raw.quantiles[:, -1:] > variable.bounds[1])
+        if not cut.any():
+            return raw
+        mean = np.clip(raw.mean, *variable.bounds)
         quantiles = np.where(cut, Distribution.of(mean, raw.distribution.sd, variable).quantiles, raw.quantiles)
         return Prediction(mean, quantiles, raw.correlation)
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from musim.arrays import Floats, Integers
+from musim.models.auto.departures import by_slot, robust_spread
 from musim.models.auto.habits import habits
 from musim.models.auto.regression import Forecasts, later, targets
 from musim.models.auto.smoothed_climatology import PERIODS_PER_YEAR, SmoothedClimatology, smoothed_climatology
@@ -93,6 +94,7 @@ class Backtest:
         values, slots, count = self.series.values, self._record_slots, len(self.usual)
         rest = values - self.climatology.mean(np.arange(len(values))) * (self.dry[slots] < 1)
         shape = variance_shape(values, slots, count) if self.series.variable.is_amount else np.ones(count)
-        largest = LARGEST_ERROR * np.sqrt(shape * np.nanmean(rest**2 / shape[slots]))[slots]
+        overall, own = np.sqrt(shape * np.nanmean(rest**2 / shape[slots])), robust_spread(by_slot(rest, slots, count))
+        largest = LARGEST_ERROR * np.fmax(overall, own)[slots]
         variances, _ = variances_by_season(*squares_by_season(np.minimum(np.abs(rest), largest), slots, count), shape)
         return np.asarray(np.sqrt(variances) + 1e-9 * self.climatology.spreads.mean())

@@ -32,6 +32,7 @@ class Combination:
     left_out: dict[str, ModelError]
     blend: Blend | None = None
     description: str = "auto"
+    _known_weights: dict[int, dict[str, Floats]] = field(default_factory=dict)
     _known_means: dict[int, dict[str, Floats]] = field(default_factory=dict)
 
     @property
@@ -98,11 +99,12 @@ class Combination:
         return next(iter(self._known_means), 1)
 
     def _own_weights(self, horizon: int) -> dict[str, Floats]:
-        means, slots = self._means(horizon), self.backtest.slots_ahead(horizon)
-        earned = to_horizon(np.array([self.earned[name] for name in means]), list(means), horizon)
-        return dict(
-            zip(means, without_strays(self.backtest, earned, np.array(list(means.values())), slots), strict=True)
-        )
+        if horizon not in self._known_weights:
+            means, slots = self._means(horizon), self.backtest.slots_ahead(horizon)
+            earned = to_horizon(np.array([self.earned[name] for name in means]), list(means), horizon)
+            weights = without_strays(self.backtest, earned, np.array(list(means.values())), slots)
+            self._known_weights[horizon] = dict(zip(means, weights, strict=True))
+        return self._known_weights[horizon]
 
     def _means(self, horizon: int) -> dict[str, Floats]:
         """The mean of each member that does not explode before the horizon."""

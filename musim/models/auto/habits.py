@@ -45,7 +45,8 @@ RIVER = Habits(
     trend_doubt=0.2,
     level_power=1.0,
     cushion=0.05,
-    few_errors=2.0, tail_freedom=30.0,
+    few_errors=2.0,
+    tail_freedom=30.0,
 )
 # A catch follows its stock, its fleet and its market. It need never return, and can do what its record never has. Nor
 # can a normal be assumed for a variable that Musim does not know.

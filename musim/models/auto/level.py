@@ -38,7 +38,7 @@ def forecasts(series: Series, known: int, origins: Integers, horizon: int) -> Fo
     plain = growth.removed((series.values - terms[:-horizon]) / factors[:-horizon], known)
     # A month with a small factor says little about the level.
     weights = np.isfinite(plain) * np.sqrt(factors[:-horizon])
-    slow, *faster = (_level(plain, weights, alpha) for alpha in (SLOW_ALPHA, *ALPHAS))
+    slow, *faster = _levels(plain, weights)
     features = np.column_stack(faster) - slow[:, None]
     sizes = (slow + faster[-1]) / 2 + floor if floor > 0 else np.ones(len(slow))
     shares = _shares(features[:known], later(plain[:known], horizon) - slow[:known, None], factors, sizes[:known])
@@ -48,11 +48,11 @@ def forecasts(series: Series, known: int, origins: Integers, horizon: int) -> Fo
     return Forecasts(levels * factors[ahead] + terms[ahead], parameters)
 
 
-def _level(values: Floats, weights: Floats, alpha: float) -> Floats:
-    """A weighted mean of the past, in which each period counts 1 - α times as much as the next. It holds in a gap."""
-    total = smoothed(weights, alpha)
+def _levels(values: Floats, weights: Floats) -> list[Floats]:
+    """Weighted means of the past, the slowest first. A period counts 1 - α times the next; a gap holds a mean."""
     held = np.maximum.accumulate(np.where(weights > 0, np.arange(len(values)), np.argmax(weights > 0)))
-    return smoothed(weights * np.nan_to_num(values), alpha)[held] / total[held]
+    weighted = np.where(weights > 0, weights * values, 0.0)
+    return [smoothed(weighted, alpha)[held] / smoothed(weights, alpha)[held] for alpha in (SLOW_ALPHA, *ALPHAS)]
 
 
 def _shares(features: Floats, outcomes: Floats, factors: Floats, sizes: Floats) -> Floats:
@@ -60,7 +60,9 @@ def _shares(features: Floats, outcomes: Floats, factors: Floats, sizes: Floats) 
     leads = np.arange(1, horizon + 1)
     weights = np.isfinite(outcomes) * factors[targets(np.arange(count), horizon)] / sizes[:, None] ** 2
     weights[:SETTLING_PERIODS] = 0.0
-    variance = np.sum(weights * np.nan_to_num(outcomes) ** 2, axis=0) / np.maximum(np.count_nonzero(weights, axis=0), 1)
+    variance = np.sum(weights * np.where(weights > 0, outcomes, 0.0) ** 2, axis=0) / np.maximum(
+        np.count_nonzero(weights, axis=0), 1
+    )
     penalty = PENALTY * np.sqrt(leads) * (variance + 1e-9 * weights.sum(axis=0) * np.mean(features**2))
     return ridge_by_lead(features, outcomes, weights, SHARES * DECAY ** (leads[:, None] - 1), penalty + (penalty == 0))
 
@@ -80,9 +82,8 @@ def _seasonal_factors(series: Series, time: Integers, floor: float) -> Floats:
 
 def _pattern(series: Series, relative: Floats, weights: Floats, time: Integers) -> Floats:
     memory = MEMORY_SEASONS * max(series.season, PERIODS_PER_YEAR[series.frequency])
-    return smoothed_climatology(replace(series, values=relative), weights * recency(len(relative), memory)).seasonal(
-        time
-    )
+    weights = weights * recency(len(relative), memory)
+    return smoothed_climatology(replace(series, values=relative), weights).seasonal(time)
 
 
 def _slot_means(series: Series) -> Floats:
@@ -95,4 +96,4 @@ def _around(series: Series, values: Floats) -> Floats:
     """A sum over two seasons, centred on each period and tapering, to which the season itself adds nothing."""
     reach = max(series.season, 2)
     window = reach - np.abs(np.arange(1.0 - reach, reach))
-    return np.convolve(np.nan_to_num(values), window)[reach - 1 : reach - 1 + len(values)]
+    return np.convolve(np.where(np.isfinite(values), values, 0.0), window)[reach - 1 : reach - 1 + len(values)]

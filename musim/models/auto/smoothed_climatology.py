@@ -39,14 +39,15 @@ class Cycle:
 
     def slot(self, time: Integers) -> Integers:
         """The part of the cycle, from 0, in which each time falls."""
-        return (self._position(time) * self.slots / self.length).astype(np.int64)
+        position = self._position(time)
+        return position if self.slots == self.length else (position * self.slots / self.length).astype(np.int64)
 
     def waves(self, time: Integers, count: int) -> Floats:
         """Along a new last axis: the cosine and sine of the first harmonic, then of the second, up to `count` waves."""
         return _waves(self.length, count).take(self._position(time), axis=0)
 
     def _position(self, time: Integers) -> Integers:
-        return ((self.first + time) % self.length).astype(np.int64)
+        return ((self.first + time) % self.length).astype(np.int64, copy=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +71,8 @@ class SmoothedClimatology:
         """The mean for the time of year, with the trend."""
         beyond = np.maximum(time - self.known, 0)
         faded = time - beyond - self.known * np.expm1(-beyond / self.known)
-        return np.asarray(
-            self.seasonal(time) + self.slope * self.trend_shape[self.cycle.slot(time)] * (faded - self.centre)
-        )
+        trend = self.slope * self.trend_shape[self.cycle.slot(time)] * (faded - self.centre)
+        return np.asarray(self.seasonal(time) + trend)
 
     def spread(self, time: Integers) -> Floats:
         """The standard deviation around the mean, for the time of year."""
@@ -99,19 +99,16 @@ def smoothed_climatology(series: Series, weights: Floats | None = None) -> Smoot
     values = (series.values[time] - offset) / unit
     slot = cycle.slot(time)
     shape = _variance_shape(series, series.values[time], slot, cycle.slots)
-    middle, trend_shape = float(np.average(time, weights=weights)), np.minimum(shape**TREND_POWER, 2 * np.sqrt(shape))
+    middle = float(time @ weights / weights.sum())
+    trend_shape = np.minimum(shape**TREND_POWER, 2 * np.sqrt(shape))
     trend = (time - middle) / length * trend_shape[slot]
     design = np.column_stack([np.ones(len(time)), trend, cycle.waves(time, cycle.slots - 1)])
     estimates, errors, variances = _shrunk_fit(design, values, weights, slot, shape)
-    decades = length / (10 * year)
-    doubt = errors[1] * _persistence_factor((values - design @ estimates) / np.sqrt(variances[slot]))
-    rise = _shrunk_trend(
-        estimates[1], doubt, prior.warming / unit * decades, variances.mean() * (prior.trend_doubt * decades) ** 2
-    )
-    level = offset + unit * estimates[0]
-    return SmoothedClimatology(
-        cycle, level, unit * rise / length, middle, length, unit * estimates[2:], unit * np.sqrt(variances), trend_shape
-    )
+    decades, spreads = length / (10 * year), np.sqrt(variances)
+    doubt = errors[1] * _persistence_factor((values - design @ estimates) / spreads[slot])
+    expected, variance = prior.warming / unit * decades, variances.mean() * (prior.trend_doubt * decades) ** 2
+    level, slope = offset + unit * estimates[0], unit * _shrunk_trend(estimates[1], doubt, expected, variance) / length
+    return SmoothedClimatology(cycle, level, slope, middle, length, unit * estimates[2:], unit * spreads, trend_shape)
 
 
 def _variance_shape(series: Series, values: Floats, slot: Integers, slots: int) -> Floats:
@@ -132,24 +129,27 @@ def _shrunk_fit(
     design: Floats, values: Floats, weights: Floats, slot: Integers, shape: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """The coefficients, their error variances, and the variance of the residuals in each slot."""
-    slots = len(shape)
-    harmonic = np.arange(slots - 1) // 2
-    prior = np.concatenate([[1e6, 1e3], 1 / (harmonic + 1.0) ** 2])
-    variances, counts = 0.3 * shape, _neighbours(slots) @ np.bincount(slot, weights, slots)
+    slots, total = len(shape), weights.sum()
+    prior = np.concatenate([[1e6, 1e3], 1 / (np.arange(slots - 1) // 2 + 1.0) ** 2])
+    variances, counts = 0.3 * shape, _neighbours(slots) @ np.bincount(slot, weights, slots) + POOLED_VALUES
     for _ in range(3):
         weighted = design.T * (weights / variances[slot])
         gram = weighted @ design
         covariance = np.linalg.inv(gram + np.diag(1 / prior))
-        estimates = covariance @ (weighted @ values)
-        freedom = max(len(values) - np.sum(covariance * gram), 1.0)
-        squares = weights * (values - design @ estimates) ** 2 * len(values) / freedom / shape[slot]
-        pooled = POOLED_VALUES * squares.sum() / weights.sum()
-        variances = (
-            shape * (_neighbours(slots) @ np.bincount(slot, squares, slots) + pooled) / (counts + POOLED_VALUES) + 1e-9
-        )
-        power = (estimates**2 + np.diag(covariance))[2:]
-        prior[2:] = (np.bincount(harmonic, power) / np.bincount(harmonic))[harmonic] + TINY
-    return estimates, np.diag(covariance), variances
+        estimates, errors = covariance @ (weighted @ values), covariance.diagonal()
+        freedom = max(len(values) - np.vdot(covariance, gram), 1.0)
+        squares = np.bincount(slot, weights * (values - design @ estimates) ** 2, slots) / shape
+        pooled = _neighbours(slots) @ squares + POOLED_VALUES * squares.sum() / total
+        variances = shape * pooled * (len(values) / freedom) / counts + 1e-9
+        prior[2:] = _same_harmonic(slots - 1) @ (estimates**2 + errors)[2:] + TINY
+    return estimates, errors, variances
+
+
+@cache
+def _same_harmonic(waves: int) -> Floats:
+    """The matrix that averages each harmonic's cosine and sine."""
+    same = np.equal.outer(np.arange(waves) // 2, np.arange(waves) // 2)
+    return np.asarray(same / same.sum(axis=1, keepdims=True))
 
 
 @cache

@@ -90,7 +90,8 @@ def found(series: Series) -> Step | None:
     counts = ends - splits
     jumps = (sums[ends] - sums[splits]) / counts - (sums[splits] - sums[splits - FEWEST_BEFORE]) / FEWEST_BEFORE
     level = running_median(values)
-    lasting = (np.where(counts < LASTING_VALUES, values[-1], level[-1]) - level[splits - LEVEL_REACH]) * jumps > jumps**2 / 2
+    latest = np.where(counts < LASTING_VALUES, values[-1], level[-1])
+    lasting = (latest - level[splits - LEVEL_REACH]) * jumps > jumps**2 / 2
     split = int(splits[np.argmax(lasting * jumps**2 * counts / (counts + FEWEST_BEFORE))])
     least = LEAST_LASTING_SIZE if len(values) - split >= LASTING_VALUES else LEAST_SIZE
     if departures.time[split] - departures.time[split - 1] > LONG_GAP:

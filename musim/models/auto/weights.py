@@ -18,6 +18,7 @@ EVEN_SHARE = 0.25  # Of the mean spread, added to each error's own so that the d
 STRAY = 2.0  # The distance from the members' mean, in spreads of the season, at which a member loses half its weight.
 RETURNING = ("anomaly", "level")  # The members that carry no trend on for ever.
 FADING_LEADS = 24.0  # The half-life of the others' weights past the backtest's leads.
+_NEARBY_LEADS = np.exp(-0.5 * (np.subtract.outer(np.arange(LEADS), np.arange(LEADS)) / LEADS_POOLED) ** 2)
 
 
 def earned_weights(backtest: Backtest, forecasts: Mapping[str, Floats]) -> dict[str, Floats]:
@@ -28,11 +29,9 @@ def earned_weights(backtest: Backtest, forecasts: Mapping[str, Floats]) -> dict[
     """
     priors = np.array([habits(backtest.series).weight(name) for name in forecasts])
     stacked = np.array(list(forecasts.values()))
-    sizes = backtest.sizes(np.average(stacked, axis=0, weights=priors), backtest.slots)
+    sizes = backtest.sizes(np.tensordot(priors / priors.sum(), stacked, axes=1), backtest.slots)
     squares = np.nansum(((backtest.actuals - stacked) / (sizes + EVEN_SHARE * sizes.mean())) ** 2, axis=1)
-    leads = np.arange(LEADS)
-    nearby = np.exp(-0.5 * (np.subtract.outer(leads, leads) / LEADS_POOLED) ** 2)
-    losses = squares / (priors @ squares + TINY) @ nearby + 1e-9
+    losses = squares / (priors @ squares + TINY) @ _NEARBY_LEADS + 1e-9
     power = min(np.isfinite(backtest.actuals[:, 0]).sum() / VALUES_PER_POWER, STRONGEST_POWER)
     ratios = losses / losses.min(axis=0)
     shares = priors[:, None] * ratios**-power * np.exp(-(np.log(np.maximum(ratios / PLAINLY_WORSE, 1.0)) ** 2))

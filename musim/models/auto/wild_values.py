@@ -20,6 +20,8 @@ from musim.series import Series
 DOUBTFUL, WILD = 2.75, 4.0
 LARGEST_RECORD = 2.0  # An amount counts for at most this many times the next highest in its record. A judgement.
 LOCAL_REACH = 12  # Changes on each side that show whether the record was unusually lively at that time.
+# With so many values, a time of year with this many times the usual spread is judged by its own. A judgement.
+FEWEST_OWN_VALUES, LIVELY_SEASON = 10, 2.0
 LEAST_SPREAD = 1e-6  # As a share of the values' size. Less than this is rounding.
 
 
@@ -37,7 +39,7 @@ def tamed(series: Series) -> tuple[Series, Integers]:
     low, expected, high = np.sort(around, axis=1).T
     # A logarithm makes a tenfold value look mild, though it is ten times as heavy in a mean. A cube root does not.
     above = values - high if departures.power else 3 * np.expm1((values - high) / 3)
-    excess = np.maximum(above, low - values) / _spread_of_changes(departures)
+    excess = np.maximum(above, low - values) / _spread_of_changes(departures, around[:, 1])
     kept = np.clip((WILD - excess) / (WILD - DOUBTFUL), 0.0, 1.0)
     drawn_in = np.clip(departures.restored(expected + kept * (values - expected)), *series.variable.bounds)
     observed = series.values[departures.time]
@@ -52,13 +54,16 @@ def tamed(series: Series) -> tuple[Series, Integers]:
     return replace(series, values=result), departures.time[wild]
 
 
-def _spread_of_changes(departures: Departures) -> Floats:
+def _spread_of_changes(departures: Departures, level: Floats) -> Floats:
     """For each value, the greatest of three: the spread in the whole record, in its season, and in the years around."""
     values, slot = departures.values, departures.slot
     changes = np.diff(values, prepend=values[1])
     moving = changes[changes != 0]  # In a dry season nothing changes, which says nothing of the months with rain.
     whole = robust_spread(moving[None, :])[0] if len(moving) >= LOCAL_REACH else 0.0
     seasonal = robust_spread(with_neighbours(by_slot(changes, slot, departures.cycle.slots)))[slot]
+    if len(values) >= FEWEST_OWN_VALUES * departures.cycle.slots:  # A change holds the spread of two values.
+        own = np.sqrt(2) * robust_spread(by_slot(values - level, slot, departures.cycle.slots))[slot]
+        seasonal = np.where(own > LIVELY_SEASON * np.median(own), np.maximum(own, seasonal), seasonal)
     width = min(2 * LOCAL_REACH + 1, len(changes))
     first = np.clip(np.arange(len(changes)) - LOCAL_REACH, 0, len(changes) - width)
     local = robust_spread(changes[first[:, None] + np.arange(width)])

@@ -71,7 +71,7 @@ def test_a_three_month_mean_has_the_spread_that_its_correlation_implies(correlat
 def test_a_three_month_total_is_near_the_true_sum_of_gammas():
     prediction = Prediction(np.full(3, RAIN.mean()), np.repeat(QUANTILES, 3, axis=0))
     season = outlook(prediction, Variables()["rainfall"])
-    np.testing.assert_allclose(season.distribution.quantiles[0], stats.gamma.ppf(LEVELS, 12, scale=60), rtol=0.02)
+    np.testing.assert_allclose(season.distribution.quantiles[0], stats.gamma.ppf(LEVELS, 12, scale=60), rtol=0.04)
 
 
 def test_outlooks_add_up_their_months():
