@@ -4,7 +4,7 @@ Series are pooled through the forecast's share of the squared errors, e² / (e²
 it has bounds and treats both alike, so neither a wet station nor one lucky season outweighs the rest.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
@@ -37,8 +37,14 @@ def season_totals(scores: pd.DataFrame) -> pd.DataFrame:
     return summed(terms, SEASON_TOTALS, SEASON_KEY)
 
 
-def seasonal_skill(totals: pd.DataFrame, stations: pd.DataFrame, series: pd.DataFrame) -> pd.DataFrame:
-    """`SEASONAL_SKILL` of each of `series`, scored or not, and of the whole network, in the months that have scores."""
+def seasonal_skill(
+    totals: pd.DataFrame, stations: pd.DataFrame, series: pd.DataFrame, in_doubt: Collection[tuple[str, str]] = ()
+) -> pd.DataFrame:
+    """`SEASONAL_SKILL` of each of `series`, scored or not, and of the whole network, in the months that have scores.
+
+    The scores of series `in_doubt` are left out: a forecast that follows a leaking gauge beats the normal easily.
+    """
+    totals = totals[~pd.MultiIndex.from_frame(totals[SERIES_KEY]).isin(list(in_doubt))]
     places = stations.set_index("station")[["latitude", "longitude"]]
     parts = []
     for variable, own in totals.groupby("variable"):

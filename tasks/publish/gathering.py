@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
+from musim.alerts.serious import series_in_doubt
 from musim.climate.analysis import ANALYSED_MONTHS
 from musim.climate.dry_spells import dry_spells
 from musim.climate.spi import RAINFALL
@@ -34,6 +35,7 @@ def gather(project: Project, store: Store, checked: pd.DataFrame, origin: str) -
     stations = queries.stations(store, set(checked["station"].unique()))
     accuracy, outlooks = read_accuracy(store, origin), read_outlook_accuracy(store)
     inputs, indices = store.read(tables.INPUTS).sort_values("arrival"), store.read(tables.INDICES).drop(columns="run")
+    alerts = store.read(tables.ALERTS).drop(columns="run")
     daily_months = months_between(add_months(origin, 1 - ANALYSED_MONTHS - DRY_SPELL_MONTHS), origin)
     office_files, _ = read_office_files(project)  # The stage reports their faults, also when nothing is gathered.
     return Publication(
@@ -63,10 +65,10 @@ def gather(project: Project, store: Store, checked: pd.DataFrame, origin: str) -
         accuracy_classes=accuracy.classes,
         class_table=accuracy.class_table,
         accuracy_outlooks=outlooks.whole,
-        seasonal_skill=seasonal_skill(outlooks.season_totals, stations, revisions[SERIES_KEY]),
+        seasonal_skill=seasonal_skill(outlooks.season_totals, stations, revisions[SERIES_KEY], series_in_doubt(alerts)),
         reliability=outlooks.reliability,
         track_record=queries.track_record(store),
-        alerts=store.read(tables.ALERTS).drop(columns="run"),
+        alerts=alerts,
         drift=store.read(tables.DRIFT).drop(columns="run"),
         bulletin=settings.bulletin,
         boundaries=office_files.get("boundaries"),

@@ -51,9 +51,9 @@ def scored(station, skill_by_month, years, seed=0):
     return OUTLOOK_SCORES.conform(rows.assign(climatology=0.0, inside80=1.0, **fixed))
 
 
-def skill_of(scores, longitudes):
+def skill_of(scores, longitudes, in_doubt=()):
     stations = pd.DataFrame({"station": list(longitudes), "latitude": -6.0, "longitude": list(longitudes.values())})
-    found = seasonal_skill(season_totals(scores), stations, stations.assign(variable="rainfall"))
+    found = seasonal_skill(season_totals(scores), stations, stations.assign(variable="rainfall"), in_doubt)
     return found.set_index(["month", "station"])
 
 
@@ -77,6 +77,12 @@ def test_a_far_region_lends_little_and_a_lone_station_keeps_its_own_skill():
     errors = south[south["period"].str[5:].isin(["06", "07", "08"])]
     expected = 1 - np.sqrt(((errors["actual"] - errors["mean"]) ** 2).sum() / (errors["actual"] ** 2).sum())
     assert alone[["n", "skill", "region_series"]].tolist() == pytest.approx([90, expected, 0])
+
+
+def test_a_series_in_doubt_lifts_nobody_s_skill():
+    sound, leaking = scored("A", {}, 3), scored("B", dict.fromkeys(range(1, 13), 0.7), 3)
+    found = skill_of(pd.concat([sound, leaking]), {"A": 106.0, "B": 106.1}, {("B", "rainfall")})
+    assert found["skill"].tolist() == pytest.approx([0] * 36)
 
 
 def test_reliability_sets_true_probabilities_on_the_diagonal_and_overconfident_ones_off_it():
