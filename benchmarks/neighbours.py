@@ -1,6 +1,7 @@
 """What neighbours add to forecasts of monthly rain, for long records and for one of only five years.
 
     python benchmarks/neighbours.py FILE... [--index FILE]... [--stations FILE] [--years 10] [--step 5] [--auto]
+    python benchmarks/neighbours.py --scale 10000 [--index FILE]...
 
 Every station is forecast from origins `step` months apart, alone and with its neighbours. For the five-year rows a
 sixth of the stations at a time are cut to their last 60 months while the others keep theirs. RMSE is relative to that
@@ -10,6 +11,7 @@ times as long.
 """
 
 import argparse
+import time
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -30,6 +32,7 @@ from musim.models.auto.pooling import with_neighbours
 from musim.seasons import means_by_season
 from musim.series import Series
 from musim.splitting import split_series
+from musim.variables import Variables
 
 HORIZON, SHORT_MONTHS, FEWEST_PER_MONTH, GROUPS = 12, 60, 3, 6
 SPANS = {"lead 1": (0, 1), "1-3": (0, 3), "4-6": (3, 6), "7-12": (6, 12), "total 1-3": (12, 13)}
@@ -83,15 +86,32 @@ def scores(cases: pd.DataFrame) -> "pd.Series[float]":
     return pd.Series({"forecasts": len(cases), **spans})
 
 
+def time_pooling(count: int, indices: Indices) -> None:
+    random, start = np.random.default_rng(0), pd.Period("1991-01", "M")
+    shared = (200 + 120 * np.cos(np.arange(372) * np.pi / 6)) * random.gamma(10, 0.1, 372)
+    network = [
+        Series(str(n), Variables()["rainfall"], start, shared * random.gamma(8, 1 / 8, 372)) for n in range(count)
+    ]
+    placed = {series.station: (random.uniform(-10, 5), random.uniform(95, 140)) for series in network}
+    for way, positions in (("by position", placed), ("by correlation", {})):
+        began = time.process_time()
+        with_neighbours(network, indices, positions)
+        print(f"{count:,} stations of 31 years, {way}: {time.process_time() - began:.1f} s of CPU")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("files", nargs="+", type=Path)
+    parser.add_argument("files", nargs="*", type=Path)
     parser.add_argument("--index", action="append", type=Path, default=[])
     parser.add_argument("--stations", type=Path)
     parser.add_argument("--years", type=int, default=10, help="how far back the origins go")
     parser.add_argument("--step", type=int, default=5, help="months between origins")
     parser.add_argument("--auto", action="store_true")
+    parser.add_argument("--scale", type=int, help="time the pooling of so many simulated stations instead")
     options = parser.parse_args()
+    if options.scale:
+        time_pooling(options.scale, given_indices(options.index))
+        return
     warnings.simplefilter("ignore", musim.MusimWarning)
     table = musim.read(options.files, variable="rainfall", only_variables=["rainfall"])
     indices, positions = given_indices(options.index), positions_of(given_stations(options.stations))
