@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ValidationError
 
-from musim.errors import InputError, MusimError, MusimWarning, SettingError, suggest
+from musim.errors import InputError, MusimWarning, SettingError, suggest
 from musim.periods import EXAMPLES, NAMES, Frequency
 from musim.quality.checks import flag_values
 from musim.quality.monthly import to_daily, to_monthly
@@ -25,6 +25,7 @@ from musim.readers.observations import stacked
 from musim.readers.paths import content_of, files_at, is_register
 from musim.readers.register import Register, read_register
 from musim.readers.stations import merged_stations, wanted
+from musim.readers.table_notes import FINE_TO_COARSE, conflict_notes, empty_notes, resolution_notes
 from musim.settings.files import MonthRules, ReadOptions
 from musim.settings.validation import explained
 from musim.translations.text import Text
@@ -34,7 +35,6 @@ Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 Frame: TypeAlias = "pd.DataFrame | pd.Series[Any]"
 COLUMNS = ["station", "name", "variable", "period", "value", "unit", "flag"]
 THE_TABLE = Text("reading.the_table")
-_FINE_TO_COARSE = {"day": NAMES["day"], "dasarian": "dasarian", "month": NAMES["month"], "year": NAMES["year"]}
 _Settings = TypeVar("_Settings", bound=BaseModel)
 
 
@@ -99,14 +99,14 @@ def read(path_or_paths: "Paths | Frame", *, frequency: str | None = None, **opti
     loaded = load(path_or_paths, frequency=frequency, **options)
     if loaded.table.empty:
         raise loaded.refused[0]
-    for message in (*loaded.notes, *loaded.held, *loaded.refused):
+    for message in (*loaded.notes, *loaded.held, *(error.text for error in loaded.refused)):
         warn(message)
     return loaded.table
 
 
-def warn(message: str | MusimError) -> None:
+def warn(message: str) -> None:
     """Give a `MusimWarning` that can still be said in either language."""
-    warnings.warn(MusimWarning(message.text if isinstance(message, MusimError) else message), stacklevel=3)
+    warnings.warn(MusimWarning(message), stacklevel=3)
 
 
 def load(
@@ -143,7 +143,7 @@ def load(
         loaded.frequency = frequencies.get(frequency) or _usual_frequency(raw, paths)
         loaded.table = _table(raw, rules, keep_suspect, loaded)
     if loaded.table.empty and len(raw):
-        given_by = some([name for key, name in _FINE_TO_COARSE.items() if (raw["resolution"] == key).any()])
+        given_by = some([name for key, name in FINE_TO_COARSE.items() if (raw["resolution"] == key).any()])
         loaded.refused.append(
             InputError.of(place, "reading.too_coarse", given=given_by, wanted=NAMES[loaded.frequency])
         )
@@ -278,39 +278,10 @@ def _table(raw: pd.DataFrame, rules: MonthRules, keep_suspect: bool, loaded: Loa
         loaded.notes += [note(" ".join(series), text) for series, text in held.items()]  # of months, so they cost years
         held = held_notes(rows, in_project=False)
     loaded.held = [note(" ".join(series), text) for series, text in held.items()]
-    loaded.notes += [*_conflict_notes(conflicts, loaded), *_resolution_notes(raw, loaded), *_empty_notes(rows, loaded)]
+    loaded.notes += conflict_notes(conflicts, loaded.files)
+    loaded.notes += resolution_notes(raw, loaded.frequency, variables)
+    loaded.notes += empty_notes(rows, loaded.frequency, loaded.files)
     names = loaded.stations.set_index("station")["name"]
     units = {name: variables[name].unit or loaded.units.get(name, "") for name in rows["variable"].unique()}
     rows = rows.assign(name=rows["station"].map(names).astype("str").fillna(""), unit=rows["variable"].map(units))
     return rows[COLUMNS].astype({"name": "str", "unit": "str"})
-
-
-def _conflict_notes(conflicts: pd.DataFrame, loaded: Loaded) -> Iterable[str]:
-    for _, pair in conflicts.groupby(["kept_arrival", "other_arrival"]):
-        first = pair.iloc[0]
-        what, other = " ".join(first[["station", "variable", "period"]]), loaded.files[first["other_arrival"]]
-        text = Text(
-            "reading.overrules", file=other, count=len(pair), what=what, kept=first["kept"], other=first["other"]
-        )
-        yield note(loaded.files[first["kept_arrival"]], text)
-
-
-def _resolution_notes(raw: pd.DataFrame, loaded: Loaded) -> Iterable[str]:
-    """A warning for each variable that is too coarse for the table, or that is averaged for want of a declaration."""
-    order, wanted_by = list(_FINE_TO_COARSE), NAMES[loaded.frequency]
-    for name, given in raw[["variable", "resolution"]].drop_duplicates().groupby("variable")["resolution"]:
-        finest = min(order.index(each) if each in order else -1 for each in given)
-        if finest > order.index(loaded.frequency):
-            yield note(str(name), Text("reading.left_out", given=_FINE_TO_COARSE[order[finest]], wanted=wanted_by))
-        elif finest < order.index(loaded.frequency) and name not in loaded.variables:
-            yield note(str(name), Text("reading.averaged", name=name, period=wanted_by))
-
-
-def _empty_notes(rows: pd.DataFrame, loaded: Loaded) -> Iterable[str]:
-    """A warning for each file of which a variable has rows in the table, but not one value."""
-    empty = rows[rows["value"].isna().groupby(rows["variable"]).transform("all")]
-    for arrival, own in empty.groupby("arrival"):
-        is_short = own["flag"].str.contains("unfinished|too_few_months").all()
-        variables, period = some(list(own["variable"].unique())), NAMES[loaded.frequency]
-        text = Text("reading.too_short" if is_short else "reading.too_sparse", variables=variables, period=period)
-        yield note(loaded.files[int(str(arrival))], text)

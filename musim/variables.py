@@ -73,7 +73,7 @@ _ALIASES = {
     "durasi penyinaran",
     "wind_speed": "ff mean, wind mean, windspeed, kec angin, angin mean",
     "discharge": "flow, streamflow, inflow, aliran harian, q, qobs",
-    "water_level": "tma, muka air",
+    "water_level": "tma, muka air, wl, waterlevel",
     "fish_landings": "landings, catch, tangkapan, produksi perikanan, pendaratan ikan, berat ikan, volume ikan",
 }
 # The wettest day on record brought 1,825 mm. The day's limit for wind is a judgement: twice the month's.

@@ -97,7 +97,7 @@ def _in_zone(
     local = stated.where(stated.notna(), assumed).tz_convert(zone)
     found = np.column_stack([local.year, local.month, np.zeros(len(local)), local.day])
     clock = local.hour * 3600 + local.minute * 60 + local.second
-    return np.where(local.isna()[:, None], times, found).astype(np.int16), np.where(
+    return np.where(np.asarray(local.isna())[:, None], times, found).astype(np.int16), np.where(
         local.isna(), seconds, clock
     ).astype(np.int64)
 

@@ -36,10 +36,16 @@ class ReadError(InputError):
     """A refusal that options may settle. `guess` holds the likeliest ones, which are offered and never applied."""
 
     guess: Options = MappingProxyType({})
+    shown: Options = MappingProxyType({})
 
     def settled_by(self, **guess: object) -> Self:
         """The same refusal, with those options as its guess."""
-        self.guess = guess
+        self.guess = self.shown = guess
+        return self
+
+    def shown_as(self, **blanks: object) -> Self:
+        """The same refusal, with blanks for the user to fill in: its guess only serves to go on reading."""
+        self.shown = blanks
         return self
 
 

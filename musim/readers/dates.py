@@ -51,6 +51,7 @@ _FILLERS = {*_WEEKDAYS.split(), "bulan", "bln", "tahun", "thn", "th", "tanggal",
 _ROMAN = {"i": 1, "ii": 2, "iii": 3}
 _CLOCK = re.compile(r"(?<=\d)(?:t|_|,? +)(\d{1,2}(?::\d\d.*|\.\d\d(?:\.\d\d)?(?: ?[a-z]+)?))$", re.IGNORECASE)
 _COMPACT = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)[T_ ]?([0-2]\d)([0-5]\d)?([0-5]\d)?")
+_EXCEL_TIME = re.compile(r"[2-5]\d{4}[.,]\d+")  # days since 1900, from 1954 to 2064
 _UNIX_TIME = re.compile(r"1[0-8]\d{8}")  # from 2001 to 2030
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/m ]|\.(?=\d\d|\d\.))(\d\d?)(?:[-/. ](\d\d?))?")
 _YEAR_LAST = re.compile(r"(?:(\d\d?)[-/. ])?(\d\d?)[-/. ](\d{4}|\d\d)")
@@ -60,6 +61,9 @@ _EXCEL_EPOCH = date(1899, 12, 30)
 
 def split_clock(text: str) -> tuple[str, str]:
     """A cell's date, and its time of day with any zone, which is empty if it has none."""
+    if text[5:6] in (".", ",") and _EXCEL_TIME.fullmatch(text):
+        day, seconds = divmod(round(float(text.replace(",", ".")) * 86_400), 86_400)
+        return str(day), str(timedelta(seconds=seconds))
     if len(text) < 10:
         return text, ""
     if clock := _CLOCK.search(text):

@@ -187,13 +187,18 @@ def _cleaned(found: Iterable[object]) -> tuple[AnyIntegers, npt.NDArray[np.objec
 
 
 def _clean(found: object) -> Cell:
+    if isinstance(found, str):
+        return _clean_text(found)
     if isinstance(found, float):
         return found if math.isfinite(found) else "" if math.isnan(found) else "inf"
     if isinstance(found, int) and not isinstance(found, bool) and abs(found) < 2**53:
         return float(found)
     if isinstance(found, date):
         return (found.isoformat(" ") if isinstance(found, datetime) else found.isoformat()).removesuffix(" 00:00:00")
-    text = "" if found is None else str(found)
+    return "" if found is None else _clean_text(str(found))
+
+
+def _clean_text(text: str) -> str:
     if not (text.isascii() and text.isprintable()):
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     text = " ".join(text.split())

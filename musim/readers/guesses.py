@@ -13,7 +13,6 @@ from musim.readers.units import conversion, split_unit
 from musim.readers.words import words
 from musim.variables import Variables
 
-ANY_YEAR = 2000  # a leap year, to go on reading with; the remedy shows YYYY in its place
 _BUILT_IN = Variables()
 _HINTS = {
     "water_level": {"level", "pasut", "tide", "pintu", "awlr", "pda", "stage", "duga"},
@@ -23,17 +22,18 @@ _BY_UNIT = ("rainfall", "temp_mean", "humidity", "wind_speed", "discharge", "fis
 
 
 def likely_variable(texts: Sequence[str], unit: str, numbers: Floats) -> str:
-    """The variable that a file's name and headings hint at, or else that its unit or its values suit best."""
+    """The variable that a file's name and headings hint at, or else that its unit or its columns suit best."""
     said = tuple(word for text in texts for word in words(text))
     hinted = [name for name, _ in variables_in(said, _BUILT_IN)] + [name for name in _HINTS if _HINTS[name] & set(said)]
     unit = unit or next(filter(None, (split_unit(text)[1] for text in texts[1:])), "")
     hinted += ["water_level"] * (unit == "cm")
     hinted += [name for name in _BY_UNIT if unit and conversion(unit, _BUILT_IN[name].unit)]
-    numbers = numbers[np.isfinite(numbers)]
-    if hinted or not len(numbers):
+    columns = [column[np.isfinite(column)] for column in numbers.T if np.isfinite(column).any()]
+    if hinted or not columns:
         return hinted[0] if hinted else "rainfall"
     # Rain is the one that often comes near zero; the other ranges are those of the tropics, and a judgement.
-    low, middle, high = np.quantile(numbers, [0.05, 0.5, 0.95])
+    lows, middles, highs = np.array([np.quantile(column, [0.05, 0.5, 0.95]) for column in columns]).T
+    low, middle, high = np.median(lows), np.median(middles), highs.max()
     if low < 0.4 * middle or middle <= 0:
         return "rainfall" if middle < 1500 else "fish_landings"
     return "temp_mean" if low > 14 and high < 38 else "humidity" if low > 40 and high <= 100 else "water_level"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from musim.readers.context import Context
-from musim.readers.units import conversion, split_unit
+from musim.readers.units import conversion, is_unit, split_unit
 from musim.readers.words import phrase, word_set, words
 from musim.variables import BUILT_IN, Variables
 
@@ -37,7 +37,8 @@ _ROLES = {
     "hour": "jam|hour|hr|pukul",
     "minute": "menit|minute",
     "wmo": rf"({_ID} )?wmo( {_SITE})?( ?{_ID})?",
-    "station": rf"{_SITE} ?{_ID}|(id|kode|code) {_SITE}|{_SITE}( pengamatan| pengukuran| hujan)?|unique id",
+    "station": rf"{_SITE} ?{_ID}|(id|kode|code) {_SITE}|{_SITE}( pengamatan| pengukuran| hujan)?|unique id"
+    rf"|{_SITE} (kedatangan|pendaratan|pangkalan)( id)?",
     "name": rf"nama {_SITE}( pengamatan| hujan)?|{_SITE} ?name|name|nama"
     r"|(nama )?(lokasi|location|sungai|river|waduk|bendung)",
     "region": rf"((nama|bps|kemendagri|adm\d) )*{_REGION}( {_REGION})*( name)?",
@@ -62,6 +63,7 @@ _NEUTRAL = word_set(
     "relative relatif nisbi matahari curah tinggi volume hasil nilai value obs observasi aktual actual observed "
     "terukur sungai ikan fish tangkap amount tahun 24h rel"
 )
+_PLAIN_UNITS = ("mm", "cm", "kg", "rp", "%")
 _AMOUNTS = {"value", "values", "nilai", "jumlah", "produksi", "production", "volume", "panen", "berat", "hasil"}
 NOT_OBSERVED = word_set(
     "anomali anomaly anom normal normals prakiraan prak ramalan peramalan prediksi forecast forecasts predicted "
@@ -212,13 +214,16 @@ def _is_meant_as_unit(text: str, unit: str, own: str | None) -> bool:
 
     `Suhu C` ends in a unit, but `Pos C` and `Hujan C` end in a station's letter.
     """
-    if len(unit) > 2 or unit in ("mm", "cm", "kg", "rp", "%") or "(" in text or "[" in text:
+    if len(unit) > 2 or unit in _PLAIN_UNITS or "(" in text or "[" in text:
         return True
     return own is not None and conversion(unit, own) is not None and not any(map(_SITE_WORD.fullmatch, words(text)))
 
 
 def _unknown(text: str, found: tuple[str, ...], unit: str) -> Heading:
     """A heading that names no variable. With a word of its own, as in `Tanah Abang`, it may be a station."""
+    is_word = len(found) == 1 and (len(found[0]) > 2 or found[0] in _PLAIN_UNITS)  # not a station's initials
+    if is_word and is_unit(text) and not unit:
+        return Heading(text, unit=text, rest=found)
     own = {word for word in found if not word.isdecimal()} - _AMOUNTS - _NEUTRAL - {"y", "mean"}
     is_other = bool(own and own <= _ANOTHER_QUANTITY) or not NOT_OBSERVED.isdisjoint(own)
     is_other |= {"nilai", "produksi"} <= set(found) and not unit  # its worth in rupiah

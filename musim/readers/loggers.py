@@ -52,7 +52,8 @@ def _with_intervals(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
     def interval(own: pd.DataFrame, by_month: bool, fewest: int) -> "pd.Series[float]":
         keys = [own["station"], *([own["start"].to_numpy().astype("datetime64[M]")] if by_month else [])]
         gaps = own["start"].groupby(own["station"]).diff().dt.total_seconds().groupby(keys)
-        return gaps.transform("quantile", 0.25, interpolation="lower").where(gaps.transform("count") >= fewest)
+        quartile: pd.Series[float] = gaps.transform("quantile", 0.25, interpolation="lower")
+        return quartile.where(gaps.transform("count") >= fewest)
 
     rows = rows.reset_index(drop=True)
     valued = rows[rows["value"].notna()]
@@ -101,7 +102,7 @@ def _days(rows: pd.DataFrame, place: str | None, context: Context) -> pd.DataFra
     if rows.empty:
         return rows
     variable, time = context.variables[rows["variable"].iloc[0]], _seconds(rows)
-    station, flags = rows["station"].cat.codes.to_numpy(np.int64), cast(pd.Categorical, rows["flag"].array)
+    station, flags = np.asarray(rows["station"].cat.codes, dtype=np.int64), cast(pd.Categorical, rows["flag"].array)
     is_running, is_count = (
         np.array([w in each.split(";") for each in flags.categories])[flags.codes] for w in (RUNNING, COUNT)
     )

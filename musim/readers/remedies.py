@@ -2,23 +2,26 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import pandas as pd
 
 from musim.errors import InputError
 from musim.readers.context import Context, ReadError, quoted, some
-from musim.readers.guesses import ANY_YEAR
 from musim.readers.options import Options, as_arguments, as_flags, as_settings, shell_word
 from musim.translations.text import Text, join
 
 _MOST_QUESTIONS = 12  # more than there are options; each column in doubt takes one
 
 
-def with_whole_remedy(fault: InputError, context: Context, read: Callable[[Context], pd.DataFrame]) -> InputError:
+def with_whole_remedy(
+    fault: InputError, context: Context, read: Callable[[Context], pd.DataFrame | None]
+) -> InputError:
     """The refusal to show for a fault: with every option that the file needs, or else with what no option mends.
 
-    Each fault's guess is tried, so that the next fault comes to light. What is read that way is only described.
+    Each fault's guess is tried, so that the next fault comes to light. `read` gives the observations, which are only
+    described, or None if they are not plausible. Then the guesses are withheld, and the options are only named.
     """
     asked: list[ReadError] = []
     guessed: Options = {}
@@ -30,11 +33,17 @@ def with_whole_remedy(fault: InputError, context: Context, read: Callable[[Conte
             rows = read(replace(context.anew(), options=options))
         except InputError as later:
             fault = later
-        else:
-            causes = join("; ", dict.fromkeys(each.cause for each in asked))
-            advice = [*dict.fromkeys(each.remedy for each in asked), _command(guessed, context), *_outcome(rows)]
-            return type(asked[0])(asked[0].place, causes, join(". ", advice))
+            continue
+        shown = reduce(_merged, (each.shown for each in asked), dict[str, Any]())
+        advice = [_command(_blanks(shown) if rows is None else shown, context)]
+        advice += [_outcome(rows)] if rows is not None and shown == guessed else []
+        causes, remedies = (dict.fromkeys(getattr(each, part) for each in asked) for part in ("cause", "remedy"))
+        return type(asked[0])(asked[0].place, join("; ", causes), join(". ", [*remedies, *advice]))
     return fault
+
+
+def _blanks(options: Options) -> Options:
+    return {name: {"HEADING": "ROLE"} if name == "columns" else name.upper() for name in options}
 
 
 def _merged(options: Options, more: Options) -> dict[str, Any]:
@@ -42,8 +51,7 @@ def _merged(options: Options, more: Options) -> dict[str, Any]:
     return {**options, **more} | ({"columns": columns} if columns else {})
 
 
-def _command(guessed: Options, context: Context) -> Text:
-    shown = {name: "YYYY" if (name, value) == ("year", ANY_YEAR) else value for name, value in guessed.items()}
+def _command(shown: Options, context: Context) -> Text:
     if context.medium == "DataFrame":
         return Text("readers.try_arguments", arguments=as_arguments(shown))
     settings = as_settings(shown).replace('"YYYY"', "YYYY")
@@ -54,17 +62,11 @@ def _command(guessed: Options, context: Context) -> Text:
     return Text("readers.try_command", command=command, settings=settings)
 
 
-def _outcome(rows: pd.DataFrame) -> list[Text]:
+def _outcome(rows: pd.DataFrame) -> Text:
     """What the options read, so that the user can see whether the guess is right."""
-    rows = rows[rows["value"].notna()]
-    if rows.empty:
-        return []
-    return [
-        Text(
-            "readers.that_reads",
-            variables=some(list(rows["variable"].unique())),
-            stations=some([quoted(station) for station in rows["station"].unique()]),
-            low=float(rows["value"].min()),
-            high=float(rows["value"].max()),
-        )
-    ]
+    variables, stations = (
+        some(list(rows["variable"].unique())),
+        some([quoted(each) for each in rows["station"].unique()]),
+    )
+    low, high = rows["value"].min(), rows["value"].max()
+    return Text("readers.that_reads", variables=variables, stations=stations, low=low, high=high)

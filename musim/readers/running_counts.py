@@ -24,9 +24,9 @@ def kind_of(time: Integers, value: Floats, minutes: float) -> Literal["interval"
     stands = count >= _FEWEST_READINGS and count * minutes / 60 >= _FEWEST_HOURS_STANDING * max(falls.sum(), 1)
     if changes and stands and stray <= _MOST_STRAY_IN_A_COUNT * count:
         return "running"
-    # Showers of one reading each add up to the same either way.
-    is_moot = not changes or not (wet & (value[1:] > 0)).any()
-    return "interval" if is_moot or stray >= max(2, _FEWEST_STRAY_IN_AMOUNTS * count) else None
+    is_moot = not (wet & (value[1:] > 0)).any()  # showers of one reading each add up to the same either way
+    never_resets = not changes and time[-1] - time[0] > DAY_SECONDS
+    return "interval" if is_moot or never_resets or stray >= max(2, _FEWEST_STRAY_IN_AMOUNTS * count) else None
 
 
 def _at_reset(time: Integers, falls: Mask) -> Mask:
@@ -51,7 +51,7 @@ def rises(time: Integers, count: Floats, minutes: float) -> Floats:
     # A count that sinks a little, or that falls on at the next reading, has not begun again.
     is_restart = falls & (at_reset | (count < before / 2)) & ~np.append(falls[1:], False)
     is_restart |= _punctual_resets(time, count, falls, minutes)
-    return np.round(np.where(is_restart, count, np.maximum(count - before, 0)), 9)
+    return np.where(is_restart, count, np.maximum(count - before, 0)).round(9)
 
 
 def _punctual_resets(time: Integers, count: Floats, falls: Mask, minutes: float) -> Mask:

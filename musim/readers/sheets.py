@@ -17,6 +17,7 @@ from musim.readers.headings import NOT_OBSERVED
 from musim.readers.layouts import read_grid
 from musim.readers.loggers import reduced
 from musim.readers.observations import describe, keys_of, repeats, stacked
+from musim.readers.plausibility import warn_of_implausible_series
 from musim.readers.remedies import with_whole_remedy
 from musim.readers.stations import wanted
 from musim.readers.table import MOST_UNREADABLE, relabelled
@@ -64,10 +65,14 @@ def read_sheets(grids: list[Grid], context: Context, default: str | None) -> tup
     return sheets, [completed(fault, [grid], default or min(sheets[0].stations, default="")) for grid, fault in refused]
 
 
-def _attempt(grids: list[Grid], context: Context, default: str | None) -> pd.DataFrame:
-    """All the observations that these options give, or the first fault."""
-    sheets, _ = _read(grids, context, default)
-    return stacked([frame for sheet in sheets for frame in sheet.frames.values()])
+def _attempt(grids: list[Grid], context: Context, default: str | None) -> pd.DataFrame | None:
+    """The observations that these options give; None if there are none, or implausible ones. Raises the first fault."""
+    frames = [frame for sheet in _read(grids, context, default)[0] for frame in sheet.frames.values()]
+    doubts = context.anew()
+    for frame in frames:
+        warn_of_implausible_series(frame, "", doubts)
+    rows = stacked(frames).dropna(subset="value")
+    return rows if len(rows) and not doubts.notes else None
 
 
 def _read(

@@ -1,6 +1,5 @@
-"""One table within a grid, and the time and the station that its label columns give each row."""
+"""One table within a grid, and the time that its label columns give each row."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import PurePosixPath
@@ -14,15 +13,15 @@ from musim.readers.context import Context, NoObservations, quoted, some
 from musim.readers.dates import DASARIAN, DAY, MONTH, YEAR, column_times, stamp_of
 from musim.readers.facts import Facts, months_in, quantity_in, years_in
 from musim.readers.grid import EMPTY, AnyIntegers, Grid, as_text, column_name
-from musim.readers.guesses import ANY_YEAR, likely_variable
+from musim.readers.guesses import likely_variable
 from musim.readers.headings import TIME_ROLES, Heading, variable_named
 from musim.readers.numbers import is_number, to_number
-from musim.readers.words import folded, is_total, words
+from musim.readers.words import is_total
 from musim.translations.text import Text
 
-_REGIONS = ("desa", "kelurahan", "kecamatan", "kabupaten", "kab", "kota", "city")
 # The share of a table that may be unreadable before it counts as misunderstood, not mistyped: a judgement.
 MOST_UNREADABLE = 0.2
+_A_LEAP_YEAR = 2000
 
 
 @dataclass(frozen=True)
@@ -83,8 +82,8 @@ class Table:
 
     def _likely_variable(self) -> str:
         columns = [column for column in range(self.grid.width) if not self.headings.get(column, Heading("")).role]
-        codes = self.grid.block(self.rows[:2000], columns).ravel()
-        numbers = np.array([to_number(cell)[0] for cell in self.grid.cells[codes[:20_000]]], dtype=np.float64)
+        cells = self.grid.cells[self.grid.block(self.rows[:400], columns[:40])]
+        numbers = np.array([[to_number(cell)[0] for cell in row] for row in cells], dtype=np.float64)
         texts = [PurePosixPath(self.context.filename).stem, *(each.text for each in self.headings.values())]
         return likely_variable(texts, self.facts.unit or self.context.options.unit or "", numbers)
 
@@ -188,7 +187,7 @@ def _year(table: Table, name: str) -> int:
         if len(years) == 1:
             table.context.explain(Text("explain.year", year=min(years), source=source))
             return min(years)
-    raise NoObservations.of(table.grid.place(), "readers.no_year").settled_by(year=ANY_YEAR)
+    raise NoObservations.of(table.grid.place(), "readers.no_year").settled_by(year=_A_LEAP_YEAR).shown_as(year="YYYY")
 
 
 def report_undated(table: Table, dated: Mask, value_columns: list[int]) -> None:
@@ -212,60 +211,6 @@ def report_undated(table: Table, dated: Mask, value_columns: list[int]) -> None:
     if len(wrong) > MOST_UNREADABLE * len(dated):
         raise InputError.of(grid.place(wrong[0]), "readers.not_a_date", text=said)
     table.context.warn(grid.place(), Text("readers.undated", text=said, rows=some(grid.numbers_of(wrong))))
-
-
-def station_column(table: Table) -> int | None:
-    """The column that tells stations apart: an id before a name, and a district only for want of both."""
-    for role in ("wmo", "station", "name"):
-        if columns := table.columns(role):
-            return max(columns, key=lambda column: "id" in words(table.headings[column].text))
-    regions = [column for column in table.columns("region") if not table.holds_numbers(table.rows, column)]
-    if not regions:
-        return None
-
-    def fineness(column: int) -> tuple[int, int]:
-        said = words(table.headings[column].text)
-        return len(table.grid.distinct(table.rows, column)[0]), sum(word in said for word in _REGIONS)
-
-    finest = max(regions, key=fineness)
-    return finest if fineness(finest)[0] > 1 or not (table.facts.station or table.context.options.station) else None
-
-
-def row_stations(table: Table, rows: AnyIntegers, column: int | None) -> pd.Categorical:
-    """Each row's station, which is empty where the table names none."""
-    if column is None:
-        facts = table.facts
-        station = facts.station or ("" if table.context.options.station else facts.place)
-        if station:
-            table.context.stations.append({**facts.site, "station": station})
-        return constant(station, len(rows))
-    table.context.explain(Text("explain.station_column", column=table.label(column)))
-    stations = row_labels(table, rows, column, Text("readers.the_station"))
-    spellings = defaultdict(list)
-    for station in stations.categories:
-        spellings[" ".join(folded(station).replace(".", " ").split())].append(quoted(station))
-    for same in [each for each in spellings.values() if len(each) > 1][:3]:
-        table.context.warn(table.grid.place(), Text("readers.kept_apart", first=same[0], others=some(same[1:])))
-    _, firsts = np.unique(stations.codes, return_index=True)
-    described = {role: table.column(role) for role in ("latitude", "longitude", "elevation", "name")}
-    described["name"] = next(
-        (each for each in table.columns("name") + table.columns("station") if each != column), None
-    )
-    for first in firsts:
-        site = {role: table.grid.text(rows[first], each) for role, each in described.items() if each is not None}
-        table.context.stations.append({**site, "station": stations[first]})
-    return stations
-
-
-def row_labels(table: Table, rows: AnyIntegers, column: int, what: str) -> pd.Categorical:
-    """A column's texts. An empty cell takes the label above only where labels head their runs, as merged cells do."""
-    codes = table.grid.codes[rows, column]
-    filled = codes != EMPTY
-    if not filled.all():
-        if not filled[0] or (np.diff(codes[filled]) == 0).any() or 2 * filled.sum() > len(rows):
-            raise InputError.of(table.grid.place(rows[np.argmin(filled)], column), "readers.empty_label", what=what)
-        rows = rows[carried_down(filled)]
-    return table.texts(rows, column)
 
 
 def role_by_content(grid: Grid, rows: AnyIntegers, column: int) -> str:

@@ -66,6 +66,7 @@ _UNITS: dict[str, dict[str, Conversion]] = {
     },
     "kg": {
         f"(kg|kilograms?){_PER_PERIOD}|kg{_PER_DAY}": Conversion(),
+        "lbs?|pounds": Conversion(0.45359237),
         "gr|grams?": Conversion(0.001),
         "kw|ku|kuintal|kwintal": Conversion(100),
         f"(t|tons?|tonnes?){_PER_PERIOD}|ton{_PER_DAY}": Conversion(1000),
@@ -73,7 +74,8 @@ _UNITS: dict[str, dict[str, Conversion]] = {
     },
 }
 _FOREIGN = (
-    "(ribu|juta|1?000)?(rp|rupiah|idr|usd)|ekor|hari|days?|hpa|mbar|mb|kpa|deg|trip|(juta)?m3|mcm|basket|keranjang"
+    "(ribu|juta|1?000)?(rp|rupiah|idr|usd|dollars)|ml"
+    "|ekor|hari|days?|hpa|mbar|mb|kpa|deg|trip|(juta)?m3|mcm|basket|keranjang"
 )
 _ANY = re.compile("|".join([*(pattern for table in _UNITS.values() for pattern in table), _FOREIGN]))
 _SCALED = re.compile(r"(x?\d+|ribuan|ribu|juta|thousands?|millions?|tenths?)(\D.*)")

@@ -41,7 +41,7 @@ def opened(data: bytes, file: str) -> Iterator["xr.Dataset"]:
     except ImportError:
         raise InputError.of(file, "readers.needs_netcdf") from None
     try:
-        store = xr.backends.NetCDF4DataStore(netCDF4.Dataset("memory.nc", memory=data))
+        store = xr.backends.NetCDF4DataStore(netCDF4.Dataset("memory.nc", memory=data))  # type: ignore[no-untyped-call]
         with xr.open_dataset(store, decode_times=False, decode_timedelta=False) as dataset:
             yield dataset
     except (OSError, RuntimeError, ValueError) as error:
@@ -67,7 +67,7 @@ def times_of(numbers: "xr.DataArray", file: str) -> pd.DatetimeIndex:
         raise InputError.of(file, "readers.no_time_axis")
     calendar: Any = str(numbers.attrs.get("calendar", "standard")).casefold()
     dates = num2date(values, units, "360_day" if calendar == "360" else calendar)
-    texts = [each.isoformat() for each in np.ravel(dates)]
+    texts = [each.isoformat() for each in np.asarray(dates).ravel()]
     return pd.DatetimeIndex(pd.to_datetime(texts, format="ISO8601", errors="coerce")).round("s")
 
 
@@ -95,7 +95,7 @@ def _records(dataset: "xr.Dataset", time: "xr.DataArray", file: str) -> pd.DataF
     import xarray as xr
 
     bounds = dataset.get(time.attrs.get("bounds", ""))
-    starts = time if bounds is None else bounds.min(bounds.dims[-1]).assign_attrs(time.attrs)
+    starts = time if bounds is None else bounds.min(bounds.dims[-1:]).assign_attrs(time.attrs)
     columns = {"time (UTC)": xr.DataArray(times_of(starts, file).to_numpy(), dims=time.dims), **_labels(dataset)}
     skipped = {time.name, time.attrs.get("bounds"), *(each.name for each in columns.values())}
     for name, field in dataset.data_vars.items():

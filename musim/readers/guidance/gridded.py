@@ -34,10 +34,12 @@ def cpt_rows(text: str, context: Context, stations: pd.DataFrame) -> pd.DataFram
             raise InputError.of(file, "guidance_files.no_start")
         names = tags.get("field", ""), tags.get("standard_name", "")
         labels.append(("", variable_of(*names), tags.get("units", ""), is_anomaly(*names), origin, *span))
-        longitudes, latitudes = (pd.to_numeric(np.array(each), errors="coerce") for each in (field.columns, field.rows))
+        longitudes, latitudes = (
+            pd.to_numeric(np.array(each), errors="coerce").astype(np.float64) for each in (field.columns, field.rows)
+        )
         if np.isnan([*longitudes, *latitudes]).any():
             raise InputError.of(file, "readers.damaged_cpt")
-        values.append(from_grid(longitudes * 1.0, latitudes * 1.0, field.values[:, :, None], stations))
+        values.append(from_grid(longitudes, latitudes, field.values[:, :, None], stations))
     rows = station_rows(pd.DataFrame(labels, columns=_FIELD), np.hstack(values), stations, context)
     return rows.groupby([*_FIELD, "station"], as_index=False)[["value"]].mean()
 
@@ -110,7 +112,7 @@ def _times(dataset: "xr.Dataset", file: str) -> list["xr.DataArray"]:
         raise InputError.of(file, "guidance_files.no_start")
     if (bounds := dataset.get(valid.attrs.get("bounds", ""))) is None:
         return [origin, months_of(valid), xr.DataArray(1)]
-    first, end = (each(bounds.dims[-1]).assign_attrs(valid.attrs) for each in (bounds.min, bounds.max))
+    first, end = (each(bounds.dims[-1:]).assign_attrs(valid.attrs) for each in (bounds.min, bounds.max))
     return [origin, months_of(first), months_of(end, earlier=1) - months_of(first) + 1]
 
 

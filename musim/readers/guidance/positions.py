@@ -83,7 +83,7 @@ def _lattice(positions: Floats) -> Floats | None:
 
 def station_rows(fields: pd.DataFrame, values: Floats, stations: pd.DataFrame, context: Context) -> pd.DataFrame:
     """A row for each station and field, from `values[station, field]`. Stations off the grid are named in a note."""
-    covered = np.isfinite(values).any(axis=1)
+    covered = np.asarray(np.isfinite(values).any(axis=1))
     if not covered.any():
         raise InputError.of(context.path, "guidance_files.off_the_grid")
     if not covered.all():

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -99,6 +100,7 @@ def table_rows(grid: Grid, context: Context, stations: pd.DataFrame) -> pd.DataF
     table = _find(grid, context)
     is_by_position = "station" not in table.roles and {"longitude", "latitude"} <= set(table.roles)
     where = ["longitude", "latitude"] if is_by_position else ["station"]
+    places: dict[str, Any]
     if is_by_position:
         places = {role: table.numbers(table.roles.index(role)) for role in where}
     else:
@@ -122,7 +124,11 @@ def _find(grid: Grid, context: Context) -> _Table:
         roles = [_role(text, context) for text in grid.row(top)]
         if {"station", "name", "longitude", "origin", "start"} & set(roles) and np.count_nonzero(grid.codes[top]) > 2:
             rows = grid.rows_between(top + 1, grid.height)
-            return _Table(grid, context, top, rows[(grid.codes[rows] != grid.codes[top]).any(axis=1)], roles)
+            # Rows of words only are notes, units or the header again.
+            rows = rows[(~grid.is_words & (grid.cells != ""))[grid.codes[rows]].any(axis=1)]
+            if not len(rows):
+                raise InputError.of(grid.place(), "readers.no_values")
+            return _Table(grid, context, top, rows, roles)
     raise InputError.of(grid.place(), "guidance_files.no_header")
 
 

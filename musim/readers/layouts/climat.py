@@ -3,14 +3,13 @@
 from collections.abc import Callable
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
 from musim.arrays import Floats, Integers, Mask
 from musim.errors import InputError
 from musim.readers import calendar
 from musim.readers.context import Context
-from musim.readers.grid import Grid, as_text
+from musim.readers.grid import AnyIntegers, Grid, as_text
 from musim.readers.numbers import to_number
 from musim.readers.observations import observations
 from musim.readers.stations import station_records, wanted
@@ -67,7 +66,7 @@ def read(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
     return frames
 
 
-def _values(field: Field, length: npt.NDArray[np.generic]) -> dict[str, tuple[Floats, Floats, Integers]]:
+def _values(field: Field, length: AnyIntegers) -> dict[str, tuple[Floats, Floats, Integers]]:
     """For each variable its values, its missing days, and its position in `_FLAGS`."""
     rain = np.where(field("R1") == _TRACE, 0, field("R1"))
     mean, high, low = field("T"), field("Tx"), field("Tn")
@@ -85,7 +84,7 @@ def _values(field: Field, length: npt.NDArray[np.generic]) -> dict[str, tuple[Fl
     }
 
 
-def _missing_rain_days(field: Field, length: npt.NDArray[np.generic]) -> Floats:
+def _missing_rain_days(field: Field, length: AnyIntegers) -> Floats:
     """The days that a rain total lacks. Several BMKG stations put their dry days in `mR`, and their totals are whole.
 
     That shows where no temperature is missing, and `mR` and the rain days make up the month.
@@ -94,7 +93,7 @@ def _missing_rain_days(field: Field, length: npt.NDArray[np.generic]) -> Floats:
     return np.where((field("mT") == 0) & (unaccounted <= _DRIZZLE_DAYS), 0, field("mR"))
 
 
-def _rain_faults(total: Floats, field: Field, length: npt.NDArray[np.generic]) -> Integers:
+def _rain_faults(total: Floats, field: Field, length: AnyIntegers) -> Integers:
     """Each total's position in `_FLAGS`: whether the rain days and the wettest day rule it out, or all but a tenth.
 
     Each day in a class brought at least its threshold, and at most the next one or the wettest day. The counts are used

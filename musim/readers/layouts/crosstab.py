@@ -19,16 +19,8 @@ from musim.readers.layouts.axes import Band, find_bands
 from musim.readers.layouts.labels import blocks_of, label_columns
 from musim.readers.layouts.sections import read_sections
 from musim.readers.numbers import to_number
-from musim.readers.table import (
-    Table,
-    completed,
-    has_time,
-    relabelled,
-    report_undated,
-    row_stations,
-    row_times,
-    station_column,
-)
+from musim.readers.row_stations import row_stations, station_column
+from musim.readers.table import Table, completed, has_time, relabelled, report_undated, row_times
 from musim.readers.values import observe
 from musim.readers.words import is_total, phrase
 from musim.translations.text import Text

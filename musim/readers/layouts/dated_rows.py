@@ -19,7 +19,8 @@ from musim.readers.layouts import measures
 from musim.readers.layouts.headers import Header, find_headers
 from musim.readers.layouts.long_form import values_of
 from musim.readers.layouts.sections import read_sections
-from musim.readers.table import Table, completed, has_time, report_undated, row_stations, row_times, station_column
+from musim.readers.row_stations import row_stations, station_column
+from musim.readers.table import Table, completed, has_time, report_undated, row_times
 from musim.readers.values import observe
 from musim.readers.words import is_total, phrase
 from musim.translations.text import Text
@@ -51,7 +52,7 @@ def _read_table(table: Table, header: Header) -> list[pd.DataFrame]:
     table, times = replace(table, rows=table.rows[dated]), times[dated]
     if not len(times):
         return []
-    _refuse_ragged(table)
+    _refuse_ragged(table, header)
     _refuse_new_year_unseen(table, times)
     stations = row_stations(table, table.rows, station)
     found = values_of(table, chosen, *with_clock(table, completed(table, times), stations), stations)
@@ -86,7 +87,7 @@ def _refuse_second_station(table: Table, dated: Mask) -> None:
             raise InputError.of(table.grid.place(row), "readers.second_station", station=quoted(station))
 
 
-def _refuse_ragged(table: Table) -> None:
+def _refuse_ragged(table: Table, header: Header) -> None:
     """Refuse rows with more fields than the header.
 
     A decimal comma with no quotes, or a gap between spaces, moves values into the wrong column.
@@ -94,7 +95,7 @@ def _refuse_ragged(table: Table) -> None:
     grid = table.grid
     if grid.widths is None or not grid.separator or not any(each.text for each in table.headings.values()):
         return
-    width = int(grid.widths[table.header])
+    width = int(grid.widths[header.top : header.bottom + 1].max())
     if grid.separator == " ":
         wrong = table.rows[grid.widths[table.rows] != width]
     else:

@@ -8,7 +8,7 @@ import pandas as pd
 from musim.arrays import Floats
 from musim.readers.context import Context, ReadError
 from musim.readers.dates import stamp_of
-from musim.readers.grid import EMPTY, MISSING, AnyIntegers, Grid, as_text
+from musim.readers.grid import EMPTY, MISSING, AnyIntegers, Grid, as_text, grid_of_rows
 from musim.readers.headings import role_of
 from musim.readers.layouts import dated_rows
 from musim.readers.numbers import to_number
@@ -30,6 +30,7 @@ _FEWEST = 10  # values whose decimals show their unit: a judgement
 
 def read_by_element(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
     """The observations in rows of station, date, element, value and flags, under any header or none."""
+    grid = _by_day(grid) if grid.row(int(grid.filled_rows[0]))[3:6] == ["element", "VALUE1", "MFLAG1"] else grid
     top, rows = int(grid.filled_rows[0]), grid.filled_rows[1:]
     element = next((each for each in range(1, min(grid.width - 1, 4)) if _holds_elements(grid, rows, each)), None)
     if element is None:
@@ -46,6 +47,16 @@ def read_by_element(grid: Grid, context: Context) -> list[pd.DataFrame] | None:
     columns = dict.fromkeys(map(str, pd.unique(names)), "ignore") | {grid.text(top, element): "variable"}
     system = _system(values, grid, context, "tenths" if is_archive else None)
     return dated_rows.read(grid, context.assuming(columns | _mapping(system, context), decimal="."))
+
+
+def _by_day(grid: Grid) -> Grid:
+    """The rows of a `.dly` that was saved as a table, with a row for each month and four columns for each day."""
+    rows = (
+        [row[0], f"{row[1]}{row[2].zfill(2)}{day:02d}", row[3], *row[4 * day : 4 * day + 4]]
+        for row in map(grid.row, grid.filled_rows[1:])
+        for day in range(1, grid.width // 4)
+    )
+    return grid_of_rows(grid.file, rows)
 
 
 def _holds_elements(grid: Grid, rows: AnyIntegers, column: int) -> bool:

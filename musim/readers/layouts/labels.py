@@ -12,7 +12,8 @@ from musim.readers.grid import AnyIntegers, Grid, as_text
 from musim.readers.headings import MODIFIERS, TIME_ROLES, Heading, heading_of, modified
 from musim.readers.layouts.axes import Band
 from musim.readers.numbers import is_number, whole_number
-from musim.readers.table import Table, role_by_content, row_labels
+from musim.readers.row_stations import row_labels
+from musim.readers.table import Table, role_by_content
 from musim.readers.units import is_unit
 from musim.readers.words import is_total, phrase
 from musim.translations.text import Text

@@ -11,7 +11,8 @@ from musim.readers.context import NoObservations
 from musim.readers.grid import EMPTY, AnyIntegers, as_text
 from musim.readers.headings import heading_of
 from musim.readers.landings import LANDINGS
-from musim.readers.table import Table, constant, relabelled, row_labels
+from musim.readers.row_stations import row_labels
+from musim.readers.table import Table, constant, relabelled
 from musim.readers.words import phrase, word_set
 from musim.translations.text import Text
 
@@ -92,6 +93,8 @@ def _parts(
     parts: list[tuple[str, str, AnyIntegers | slice]] = []
     for own in pd.Series(positions).groupby(pairs[positions]).indices.values():
         name, unit = names[positions[own[0]]], units[positions[own[0]]]
+        if name.isdecimal() and len(names.categories) == 1:  # a service's own code, which a title or the user explains
+            name = table.quantity.variable
         heading = heading_of(name, table.context)
         if not (heading.is_mapped and heading.role == "ignore"):
             is_known = heading.variable and not heading.rest and not heading.is_other

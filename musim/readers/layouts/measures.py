@@ -46,7 +46,7 @@ def choose(table: Table, groups: dict[int, str], *, has_stations: bool, by_day: 
         else:
             chosen += _unnamed(table, chosen, numeric, has_stations)
     if not chosen:
-        headings = some([table.label(each) for each in table.headings if table.headings[each].text], 8)
+        headings = some([table.label(each) for each in table.headings if table.grid.codes[table.rows, each].any()], 8)
         raise NoObservations.of(
             table.grid.place(), "readers.no_known_column", headings=headings, how=table.context.how_columns
         )
@@ -107,7 +107,8 @@ def _value_column(table: Table, amounts: dict[int, Heading], numeric: dict[int, 
     if len(plain or amounts) != 1:
         likely = plain or list(amounts) or list(numeric)
         fault = NoObservations.of(table.grid.place(), "readers.no_value_column")
-        raise fault.settled_by(columns={table.headings[likely[0]].text: "value"}) if likely else fault
+        fault = fault.settled_by(columns={table.headings[likely[0]].text: "value"}) if likely else fault
+        raise fault.shown_as(columns={"HEADING": "value"}) if len(likely) > 1 else fault
     column = (plain or list(amounts))[0]
     return Measure(column, unit=amounts[column].unit)
 
@@ -181,12 +182,14 @@ def _one_of(table: Table, variable: str, columns: dict[int, Heading]) -> Measure
 
 
 def _several(table: Table, columns: list[int], variable: str) -> ReadError:
-    """The refusal of columns that could each be the variable. Its guess is the first of them."""
+    """The refusal of columns that could each be the variable. Its guess is the first, if that has anything for it."""
     names = [table.headings[column].text for column in columns]
     names = names if all(names) and len(set(map(phrase, names))) == len(names) else list(map(column_name, columns))
-    labels = some([table.label(column) for column in columns])
+    labels, first = some([table.label(column) for column in columns], 8), table.headings[columns[0]]
     fault = ReadError.of(table.grid.place(table.header), "readers.several_columns", columns=labels, variable=variable)
-    return fault.settled_by(columns={names[0]: variable})
+    fault = fault.settled_by(columns={names[0]: variable})
+    is_likely = first.variable or first.unit or first.is_amount or not first.text
+    return fault if is_likely else fault.shown_as(columns={"HEADING": variable})
 
 
 def _converted(table: Table, column: int, how: Conversion) -> Floats:
@@ -224,6 +227,7 @@ def _unnamed(table: Table, named: list[Measure], numeric: dict[int, Heading], ha
         return [
             Measure(column, variable, heading.unit, heading.text if heading.names_site and not has_stations else "")
         ]
-    if has_stations or not all(heading.text for heading in sites.values()):
+    # A row for each vessel or species leaves no room for a column for each station.
+    if has_stations or table.columns("part") or not all(heading.text for heading in sites.values()):
         raise _several(table, list(sites), variable)
     return [Measure(column, variable, heading.unit, heading.text) for column, heading in sites.items()]

@@ -115,6 +115,7 @@ def test_netcdf_with_a_start_leads_and_members(start, lead, unit, factor, tmp_pa
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
+        ("station,origin,period,rainfall", "no values"),
         ("station,period,rainfall\n007,2024-10,5", "when the forecast was made"),
         ("station,origin,period,value\n007,2024-08,2024-10,5", "which variable"),
         ("station,origin,period,rainfall\n007,2024-10,2024-10,5", "after the origin"),

@@ -31,6 +31,21 @@ def test_ghcn_rows_are_tenths_and_failed_checks_are_missing(header):
     assert monthly([*header, *rows]) == WANTED
 
 
+def test_ghcn_dly_saved_as_a_table():
+    header = [
+        "id",
+        "year",
+        "month",
+        "element",
+        *(f"{part}{day}" for day in range(1, 32) for part in ("VALUE", "MFLAG", "QFLAG", "SFLAG")),
+    ]
+    rows = [
+        [ID, 2023, 2, name, *[value, "", "", "S"] * 28, *["NA", "", "", ""] * 3]
+        for name, value in (("TMAX", 315), ("PRCP", 25))
+    ]
+    assert monthly([header, *rows]) == WANTED
+
+
 def test_ghcn_dly():
     lines = [
         f"{ID}202302{name}" + f"{value:5d}  S" * 28 + "-9999   " * 3 for name, value in (("TMAX", 315), ("PRCP", 25))

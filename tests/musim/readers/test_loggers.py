@@ -143,6 +143,7 @@ def test_a_month_has_ended_though_the_logger_was_off_on_its_last_day():
         lambda t: {"Date": t.strftime("%m/%d/%Y"), "Time": t.strftime("%I:%M %p")},
         lambda t: {"Year": t.year, "Month": t.month, "Day": t.day, "Hour": t.hour, "Minute": t.minute},
         lambda t: {"Tanggal": t.date, "Jam": t.hour * 100 + t.minute},
+        lambda t: {"Waktu": np.round((t - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1), 8)},
         lambda t: {"timestamp": t.strftime("%Y%m%d%H%M")},
         lambda t: {"time": t.tz_localize("Asia/Jakarta").astype(str)},
     ],

@@ -66,9 +66,7 @@ def test_the_rule_in_a_refusal_reads_the_file_in_a_project():
     data = text_file([["Wkt", "Tinggi"], *([f"{day:%Y%m%d}", 150] for day in FEBRUARY)])
     with pytest.raises(InputError) as refusal:
         read_bytes(data, "inbox/Hulu.csv", ReadOptions(), Variables())
-    rule = tomllib.loads("rule = {" + re.search(r"musim.toml is (.*)\. That reads", str(refusal.value))[1] + "}")[
-        "rule"
-    ]
+    rule = tomllib.loads("rule = {" + re.search(r"musim.toml is (.*), where", str(refusal.value))[1] + "}")["rule"]
     assert monthly(data, **rule) == {"Hulu water_level 2023-02": 1.5}
 
 
@@ -76,6 +74,16 @@ def test_a_year_is_never_guessed():
     with pytest.raises(InputError, match=r"which year.*which variable|which variable.*which year") as refusal:
         reading([["Bulan", "Jumlah"], *([month, 100 * number] for number, month in enumerate(MONTHS))])
     assert "--year YYYY" in refusal.value.remedy
+
+
+def test_a_guess_that_reads_implausible_values_is_not_offered():
+    with pytest.raises(InputError, match="--variable VARIABLE"):
+        reading([["Tanggal", "Angka"], *([day, 500 + day.day] for day in FEBRUARY)], "hujan.csv")
+
+
+def test_a_logs_other_numbers_are_neither_stations_nor_guessed_at():
+    with pytest.raises(InputError, match="--column HEADING=fish_landings"):
+        reading([["date", "species", "crew", "depth"], *([day, "A", 2, 9] for day in FEBRUARY)])
 
 
 def test_no_flag_is_offered_for_a_file_that_it_would_not_mend():
