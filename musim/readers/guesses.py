@@ -16,7 +16,7 @@ from musim.variables import Variables
 _BUILT_IN = Variables()
 _HINTS = {
     "water_level": {"level", "pasut", "tide", "pintu", "awlr", "pda", "stage", "duga"},
-    "fish_landings": {"ikan", "fish", "kapal", "tpi", "ppn", "produksi", "panen", "berat"},
+    "fish_landings": {"ikan", "fish", "species", "vessel", "kapal", "tpi", "ppn", "produksi", "panen", "berat"},
 }
 _BY_UNIT = ("rainfall", "temp_mean", "humidity", "wind_speed", "discharge", "fish_landings", "water_level")
 

@@ -93,7 +93,7 @@ def _refuse_ragged(table: Table, header: Header) -> None:
     A decimal comma with no quotes, or a gap between spaces, moves values into the wrong column.
     """
     grid = table.grid
-    if grid.widths is None or not grid.separator or not any(each.text for each in table.headings.values()):
+    if grid.widths is None or not grid.separator or header.bottom < header.top:
         return
     width = int(grid.widths[header.top : header.bottom + 1].max())
     if grid.separator == " ":
