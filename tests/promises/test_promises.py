@@ -7,10 +7,13 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from storage import tables, versions
+from storage import queries, tables, versions
 from storage.integrity import inspect
+from storage.store import Store
 from storage.writer import writing
-from tests.projects import drop, feed, make_project
+from tasks.admin.inputs import withdraw
+from tasks.context.project import Project
+from tests.projects import drop, feed, ingest_in_full, make_project, stored
 from tests.promises import public_interface
 
 STORES = sorted((Path(__file__).parents[1] / "fixtures").glob("format-*"))
@@ -33,7 +36,7 @@ def test_a_released_store_opens_whole(tmp_path, fixture):
     expected = json.loads((fixture / "expected.json").read_text())
     root = shutil.copytree(fixture / "store", tmp_path / "store")
     with writing(root) as store:
-        found = {stored.name: store.read(stored) for stored in tables.ALL}
+        found = {table.name: store.read(table) for table in tables.ALL}
     assert inspect(root).damage == []
     for name, facts in expected.items():
         assert len(found[name]) == facts["rows"], name
@@ -54,3 +57,19 @@ def test_a_released_stores_forecasts_are_scored_by_the_next_run(tmp_path, flows,
     assert flows.run(project).origin == "2021-08"
     scored = feed(project, "accuracy").query("station == '00123' and model == 'arima' and kind == 'issued'")
     assert scored.set_index("lead")["n"].to_dict() == {1: 2, 2: 1}
+
+
+@pytest.mark.parametrize("fixture", STORES, ids=lambda path: path.name)
+def test_reading_a_released_projects_inbox_again_reorders_nothing(tmp_path, fixture):
+    project = make_project(tmp_path, as_of="2031-01-10")
+    shutil.copytree(fixture / "store", project / "store")
+    before = Store(project / "store")
+    inputs, months = before.read(tables.INPUTS), queries.monthly(before)
+    drop(project, "history.csv", before.kept(inputs["checksum"].iloc[-1]).decode())
+    ingested, summary = ingest_in_full(project)
+    pd.testing.assert_frame_equal(queries.monthly(Store(project / "store")), months)
+    assert (summary.new_files, ingested.findings) == (0, ())
+    assert stored(project, tables.INPUTS)["arrival"].tolist() == inputs["arrival"].tolist()
+
+    withdraw(Project.at(project), "history.csv")
+    assert queries.monthly(Store(project / "store"))["period"].max() == "2021-06"

@@ -16,6 +16,8 @@ from tasks.context.project import Project
 from tasks.fetch.sources import Download, Fetched
 from tests.projects import drop, feed, fingerprints, ingest, make_project, simulated, stored, table, values
 
+pytestmark = pytest.mark.slow
+
 EXPECTED = {("A", "2021-01"): 215, ("A", "2021-02"): 180, ("B", "2021-01"): 62}
 FORMAT_1 = Path(__file__).parents[2] / "fixtures/format-1/store"
 
@@ -114,7 +116,6 @@ def test_a_released_stores_observations_are_rebuilt(tmp_path):
     assert stored(project, tables.MONTHLY).set_index(["station", "period"])["value"].to_dict() == before
 
 
-@pytest.mark.slow
 def test_damaged_scores_fits_and_revisions_are_made_again(tmp_path, flows):
     def run(last):
         drop(project, "history.csv", simulated("A", last=last))
@@ -133,7 +134,6 @@ def test_damaged_scores_fits_and_revisions_are_made_again(tmp_path, flows):
     pd.testing.assert_frame_equal(feed(project, "accuracy"), accuracy)
 
 
-@pytest.mark.slow
 def test_an_old_origins_emptied_forecasts_are_named_as_lost_and_runs_go_on(tmp_path, flows):
     project = make_project(tmp_path, simulated("A", last="2021-05"))
     flows.run(project)

@@ -30,6 +30,8 @@ from tests.projects import (
     values,
 )
 
+pytestmark = pytest.mark.slow
+
 HISTORY = table("A 2019-04 80", "A 2020-02 310", "A 2020-03 221")
 BEFORE = {("A", "2019-04"): 80, ("A", "2020-02"): 310, ("A", "2020-03"): 221}
 
