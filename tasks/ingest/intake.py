@@ -72,6 +72,7 @@ class Intake:
         for arrival in self._arrivals:
             if arrival.stands and arrival.rule and self._will_hold(arrival) in kinds:
                 self._read_again(arrival)
+        self.staging.flush()
 
     def take_files(self, *kinds: Holds) -> None:
         """Take in the files of those kinds, in the order of their names."""

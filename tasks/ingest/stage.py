@@ -91,7 +91,7 @@ def _take_downloads(run: Run, intake: Intake, fetched: Mapping[str, Fetched]) ->
 def _update_months(run: Run, arrivals: Arrivals, register: Register, staging: Staging, *, renamed: bool) -> None:
     """Stage the months, and report what has changed other than by being added. `renamed`: the register's names did."""
     before = staging.months_before
-    incoming, put_right = compare_versions(run, arrivals, register, with_ids(staging.flush(), register), before)
+    incoming, put_right = compare_versions(run, arrivals, register, with_ids(staging.take_incoming(), register), before)
     everything = renamed or staging.read_again or arrivals.adopts_older or run.has_new_settings("months", "variables")
     differences, conflicts = Months(run, arrivals, register).update(incoming, None if everything else put_right)
     findings.note_changes(run.store, register, differences, staging.fresh | staging.read_again, before)

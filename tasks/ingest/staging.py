@@ -64,8 +64,8 @@ class Staging:
         self._run.summary.notes += content.notes
         self._run.summary.new_files += is_new
 
-    def flush(self) -> pd.DataFrame:
-        """Stage what has been gathered, and give up the new arrivals' observations."""
+    def flush(self) -> None:
+        """Stage what has been gathered, except the new arrivals' observations."""
         store = self._run.store
         if indices := self._rows.pop(tables.INDICES, None):
             store.update(tables.INDICES, _latest_indices(indices))
@@ -74,8 +74,12 @@ class Staging:
         while self._rows:
             stored, pieces = self._rows.popitem()
             store.add(stored, pd.concat(pieces, ignore_index=True))
-        incoming = pd.concat(self._incoming, ignore_index=True)
-        self._incoming, self._indices_changed = self._incoming[:1], False
+        self._indices_changed = False
+
+    def take_incoming(self) -> pd.DataFrame:
+        """Give up the new arrivals' observations, and stage everything else."""
+        self.flush()
+        incoming, self._incoming = pd.concat(self._incoming, ignore_index=True), self._incoming[:1]
         return incoming
 
     def _add_observations(self, arrival: Arrival, content: Content, is_new: bool) -> None:
