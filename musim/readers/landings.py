@@ -52,7 +52,9 @@ def _idle_days(own: pd.DataFrame, log: np.ndarray, place: str, context: Context,
     days = np.arange(months[0].astype("datetime64[D]"), (months[-1] + 1).astype("datetime64[D]"))
     longest_idle = int(np.diff(log).astype(np.int64).max(initial=1)) - 1
     late, early = (np.clip(longest_idle, _WEEKEND, most) for most in (_LONGEST_LATE_START, _LONGEST_EARLY_END))
-    first, last = days[0] if log[0] - late <= days[0] else log[0], days[-1] if log[-1] + early >= days[-1] else log[-1]
+    # Within a month, a weekend at either end lets the log meet the one before or after it.
+    first = days[0] if log[0] - late <= days[0] else log[0] - _WEEKEND
+    last = days[-1] if log[-1] + early >= days[-1] else log[-1] + _WEEKEND
     days = days[(days >= first) & (days <= last) & ~np.isin(days, dates)]
     after = np.searchsorted(dates, days).clip(1, len(dates) - 1)
     silence = (dates[after] - dates[after - 1]).astype(np.int64)

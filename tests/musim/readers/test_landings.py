@@ -38,6 +38,11 @@ def test_a_month_with_no_row_is_idle_within_a_table_but_missing_between_sheets()
     assert "S fish_landings 2023-02" not in monthly(workbook(Jan=[HEADER, *january], Mar=[HEADER, *march]))
 
 
+def test_two_logs_meet_over_a_long_weekend():
+    parts = [text_file([HEADER, *rows]) for rows in (trips("2023-02-01", 9), trips("2023-02-13", 16))]
+    assert joined(*parts, to=to_monthly) == {"fish_landings": {"2023-02": 440}}
+
+
 @pytest.mark.parametrize("cut", [2, 12, 26])
 def test_a_second_file_completes_the_month_and_displaces_nothing(cut):
     parts = [
