@@ -9,11 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from musim.arrays import Mask
 from musim.columns.base import SERIES_KEY
+from musim.columns.forecasts import OUTLOOK_MONTHS
 from musim.columns.guidance import is_guidance
 from musim.disk import checksum
 from musim.guidance import as_forecasts
-from musim.periods import add_months
+from musim.periods import add_months, month_numbers, month_text
 from musim.variables import Variables
 from musim.verification.outlooks import score_outlooks, three_month_actuals
 from musim.verification.scores import score as score_forecasts
@@ -38,6 +40,7 @@ class Scoring:
     score: Callable[[pd.DataFrame, pd.DataFrame], pd.DataFrame]
     scores: Stored
     scored: Stored
+    months: int = 1
 
 
 @stage
@@ -50,11 +53,14 @@ def update_scores(store: Writer, checked: pd.DataFrame, variables: Variables, re
     """Stage the scores that are new or differ, and say how many of them are of single months."""
     guided_months, guided_outlooks = as_forecasts(queries.guidance(store), checked, variables)
     guided_outlooks = guided_outlooks.assign(period=guided_outlooks["last_period"])
-    periods = {*store.counts(tables.FORECASTS, "period"), *guided_months["period"], *guided_outlooks["period"]}
-    needed = {add_months(period, -back) for period in periods for back in range(3)}
+    periods = {*store.counts(tables.FORECASTS, "period"), *store.counts(tables.SCORES, "period")}
+    periods |= {*guided_months["period"].unique(), *guided_outlooks["period"].unique()}
+    needed = {add_months(period, -back) for period in periods for back in range(OUTLOOK_MONTHS)}
     usable = checked.loc[checked["usable"] & checked["period"].isin(needed), _ACTUAL]
     months = Scoring(tables.FORECASTS, queries.forecasts_for, score_forecasts, tables.SCORES, tables.SCORED)
-    outlooks = Scoring(tables.OUTLOOKS, _outlooks_for, score_outlooks, tables.OUTLOOK_SCORES, tables.OUTLOOKS_SCORED)
+    outlooks = Scoring(
+        tables.OUTLOOKS, _outlooks_for, score_outlooks, tables.OUTLOOK_SCORES, tables.OUTLOOKS_SCORED, OUTLOOK_MONTHS
+    )
     totals = three_month_actuals(usable, variables)
     _update(store, outlooks, totals[totals["period"].isin(periods)], guided_outlooks, refitted)
     return _update(store, months, usable[usable["period"].isin(periods)], guided_months, refitted)
@@ -74,7 +80,7 @@ def _update(store: Writer, scoring: Scoring, actuals: pd.DataFrame, guidance: pd
     for portion in store.in_portions(tables.FORECASTS, "period", due):
         wanted = actuals[actuals["period"].isin(portion)]
         scores = [scoring.score(rows, wanted) for rows in (_own(scoring.of_months(store, portion)), guidance)]
-        count += _replace(store, scoring, portion, pd.concat(scores, ignore_index=True))
+        count += _replace(store, scoring, portion, pd.concat(scores, ignore_index=True), wanted)
     return count
 
 
@@ -109,12 +115,27 @@ def _changed_months(store: Writer, scored: Stored, actuals: pd.DataFrame, guidan
     return set(changed["period"])
 
 
-def _replace(store: Writer, scoring: Scoring, periods: list[str], scores: pd.DataFrame) -> int:
+def _replace(store: Writer, scoring: Scoring, periods: list[str], scores: pd.DataFrame, actuals: pd.DataFrame) -> int:
     """Make these the scores of those months, by voiding the stored ones that they lack and adding those that differ."""
     stored = store.read(scoring.scores, period=periods)
     standing = stored.dropna(subset="actual").merge(scores[list(scoring.scores.key)], how="left", indicator=True)
-    _add(store, scoring, standing[standing["_merge"] == "left_only"].assign(actual=float("nan")))
+    lacking = standing[standing["_merge"] == "left_only"].drop(columns="_merge")
+    if len(lacking):
+        _add(store, scoring, lacking[~_outlives_its_forecast(store, scoring, lacking, actuals)].assign(actual=np.nan))
     return _add(store, scoring, new_rows(scoring.scores, scores, stored))
+
+
+def _outlives_its_forecast(store: Store, scoring: Scoring, scores: pd.DataFrame, actuals: pd.DataFrame) -> Mask:
+    """Which scores still hold although `musim repair` has given up their forecasts: those with the same actual."""
+    issued = month_numbers(scores["period"]) - scores["lead"].to_numpy() - (scoring.months - 1)
+    rows = scores.assign(origin=list(map(month_text, issued)), value=scores["actual"])
+    revisions = store.read(tables.REVISIONS, origin=set(rows["origin"]))
+
+    def among(others: pd.DataFrame, key: list[str]) -> Mask:
+        return pd.MultiIndex.from_frame(rows[key]).isin(pd.MultiIndex.from_frame(others[key]))
+
+    is_lost = ~among(revisions, [*SERIES_KEY, "origin", "kind"]) & ~is_guidance(rows["model"]).to_numpy()
+    return np.asarray(is_lost & among(actuals, _ACTUAL))
 
 
 def _add(store: Writer, scoring: Scoring, scores: pd.DataFrame) -> int:

@@ -120,6 +120,16 @@ def test_outlooks_from_before_they_were_scored_are_caught_up_with(store, monkeyp
     assert counts(store) == [3, 3, 3, 1, 1]
 
 
+def test_scores_outlive_forecasts_that_were_given_up_until_their_actual_changes(store):
+    forecast(store, "2021-06", 110.0, rain())
+    for lost in (tables.REVISIONS, tables.FORECASTS, tables.OUTLOOKS, tables.SCORED, tables.OUTLOOKS_SCORED):
+        store.replace(lost, lost.table.empty())
+    commit(store, rain())
+    assert counts(store) == [3, 3, 3, 1, 1]
+    commit(store, rain(held=["2021-08"]))
+    assert counts(store) == [2, 2, 2, 0, 0]
+
+
 def test_an_archive_that_has_lost_rows_is_not_believed(store):
     forecast(store, "2016-06", 110.0, rain())
     store.replace(tables.CLASS_TABLE, tables.CLASS_TABLE.table.empty())
