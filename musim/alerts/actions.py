@@ -3,12 +3,10 @@
 import pandas as pd
 
 from musim.alerts.alert import Alert, from_table, to_table
-from musim.alerts.wording import describe, message
+from musim.alerts.wording import describe
 from musim.errors import SettingError
 from musim.translations.text import Text
 from musim.variables import Variables
-
-__all__ = ["accept", "acknowledge", "message", "mute", "unmute"]
 
 ACCEPTABLE = ("level_shift", "accuracy_drift", "stale", "history_changed", "new_station", "suspect_file")
 

@@ -17,6 +17,7 @@ from musim.alerts.inputs import input_finding
 from musim.alerts.latest_values import in_time_order, latest_values
 from musim.alerts.lifecycle import reconcile, resumed, rewound, supersede
 from musim.alerts.related import link
+from musim.alerts.serious import with_doubts
 from musim.alerts.suspect_values import Stretch, lasting_held_rows, suspect_stretches, suspect_values
 from musim.alerts.wording import describe
 from musim.arrays import Mask
@@ -71,6 +72,7 @@ def monitor(evidence: Evidence, alerts: pd.DataFrame, settings: AlertSettings, *
         *drifting.findings.values(),
         *_other_findings(evidence, latest, stretches, before, settings, now, hindcast),
     ]
+    findings = with_doubts(findings)
     if not hindcast:
         closed = lateness.closed_stations(evidence.stations, now)
         findings = _without_departed([*findings, *_input_findings(evidence)], before, latest, closed)

@@ -8,7 +8,7 @@ from musim.alerts.alert import Alert
 from musim.quality.notes import how_to_release
 from musim.settings.alerts import SPI3
 from musim.translations import Language, month_name, number, texts, translate
-from musim.translations.text import from_data, say
+from musim.translations.text import Text, from_data, say
 from musim.variables import Variable, Variables
 
 STATIONS_NAMED = 5  # How many of a region's stations a message names; more would not be read.
@@ -177,8 +177,13 @@ def _stale(writer: _Writer) -> _Words:
 
 
 def _input_fault(writer: _Writer) -> _Words:
-    words = _three_texts(writer, writer.alert.kind, reason=writer.reason())
-    return words._replace(past=[writer.say(f"{writer.alert.kind}_past")]) if writer.alert.accepted else words
+    alert, cause = writer.alert, from_data(writer.alert.details.get("text"))
+    values = {"reason": writer.reason(), "file": alert.details.get("file", alert.subject)}
+    words = _three_texts(writer, alert.kind, **values)
+    if alert.kind in ("refused_file", "source_failed") and isinstance(cause, Text) and "remedy" in cause.values:
+        # An error names its own place and remedy, which need not be said twice.
+        return words._replace(facts=[writer.say(f"{alert.kind}_error", **values)], advice=[])
+    return words._replace(past=[writer.say(f"{alert.kind}_past", **values)]) if alert.accepted else words
 
 
 def _three_texts(writer: _Writer, key: str, **values: object) -> _Words:
@@ -205,7 +210,8 @@ def _outlook(writer: _Writer) -> _Words:
     expected = writer.say("outlook_expected", mean=writer.amount(details["mean"]))
     normal = [writer.say("outlook_normal", normal=writer.amount(details["normal"]))] if "normal" in details else []
     rule = writer.say("outlook_rule", chance=writer.percent(details["rule_chance"]))
-    return _Words([what, expected, *normal], [rule], [writer.say("outlook_over")])
+    doubt = [writer.say("outlook_in_doubt")] if details.get("in_doubt") else []
+    return _Words([what, expected, *normal], [*doubt, rule], [writer.say("outlook_over")])
 
 
 _WRITERS: dict[str, Callable[[_Writer], _Words]] = {

@@ -159,6 +159,12 @@ def test_an_outlook_rule_on_the_drought_index():
     assert "peluang SPI-3 di bawah -1,5 pada November 2024 sampai Januari 2025" in message(alert, "id", Variables())
 
 
+def test_an_outlook_alert_says_when_its_gauge_is_in_doubt():
+    leaking = changed(series("A", "rainfall"), "2024-01", times=0.2)
+    sound, doubted = (outlook([10] * 4, rain, below=100).alerts.query("kind == 'outlook'") for rain in (None, leaking))
+    assert ["its instrument" in only(alerts)["message"] for alerts in (sound, doubted)] == [False, True]
+
+
 def test_an_outlook_rule_on_three_month_totals():
     assert (
         "over 500 mm in January 2025 to March 2025 in total is 84%"

@@ -74,6 +74,7 @@ def test_an_arrival_s_alert_stays_accepted_but_the_next_arrival_s_opens(kind):
 def test_a_refused_file_s_cause_and_remedy_are_in_the_reader_s_language():
     alerts = run(RAIN[:0], "2024-12", refused={"a.csv": InputError.of("a.csv", "common.disk_full").text}).alerts
     assert "disk penuh. Kosongkan sebagian ruang" in message(only(alerts), "id", Variables())
+    assert only(alerts)["message"].count("a.csv") == 1
     assert "the disk is full" in only(alerts)["reason"]
 
 
