@@ -8,7 +8,7 @@ import numpy as np
 
 from musim.arrays import Floats, Integers
 from musim.models.auto.departures import by_slot, robust_spread
-from musim.models.auto.habits import habits
+from musim.models.auto.priors import habits
 from musim.models.auto.regression import Forecasts, later, targets
 from musim.models.auto.smoothed_climatology import PERIODS_PER_YEAR, SmoothedClimatology, smoothed_climatology
 from musim.seasons import dry_shares, means_by_season, squares_by_season, variance_shape, variances_by_season

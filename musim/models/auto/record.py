@@ -6,8 +6,8 @@ import numpy as np
 
 from musim.errors import ModelError
 from musim.models.auto import steps
+from musim.models.auto.hampel_filter import tamed
 from musim.models.auto.smoothed_climatology import Cycle
-from musim.models.auto.wild_values import tamed
 from musim.models.base import periods
 from musim.series import Series
 from musim.translations.text import Text

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from musim.arrays import Floats, Integers
-from musim.models.auto.habits import habits
+from musim.models.auto.priors import habits
 from musim.seasons import variance_shape
 from musim.series import Series
 

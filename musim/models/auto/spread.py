@@ -8,7 +8,7 @@ from scipy.special import ndtri, stdtrit
 from musim.arrays import Floats, Integers, Mask
 from musim.distribution import LEVELS, Distribution, correlation_of
 from musim.models.auto.backtest import LARGEST_ERROR, LEADS, Backtest
-from musim.models.auto.habits import habits
+from musim.models.auto.priors import habits
 from musim.models.auto.smoothed_climatology import TINY, recency
 from musim.models.base import Prediction
 from musim.seasons import chance_of_zero, either_side

@@ -6,7 +6,7 @@ import numpy as np
 
 from musim.arrays import Floats, Integers
 from musim.models.auto.backtest import LEADS, Backtest
-from musim.models.auto.habits import habits
+from musim.models.auto.priors import habits
 from musim.models.auto.smoothed_climatology import TINY
 
 # These constants were chosen on the records that docs/forecast.md lists.
