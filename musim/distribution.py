@@ -20,6 +20,8 @@ _SCORE_STEPS: Floats = np.diff(NORMAL_SCORES)
 # The most that an amount's standard deviation can be, as a multiple of its mean, zeros aside. Beyond 2 the gamma's
 # mean lies in a tail that the quantiles no longer show.
 LARGEST_VARIATION = 2.0
+# Flows, as is usual in hydrology: a river recedes by shares of itself, and a gamma's low tail comes too near zero.
+LOGNORMAL = ("discharge",)
 NEARLY_NORMAL = 1e-4  # Under this multiple the gamma is a normal distribution to eight digits.
 BISECTIONS = 30  # They find a mixture's quantile to a billionth of the distance between its parts.
 NEWTON_STEPS = 20  # Enough to move a forecast whose mean is on a bound wholly onto it.
@@ -51,11 +53,11 @@ class Distribution:
     ) -> Self:
         """Distributions within the variable's bounds that have these means, and these spreads as far as they can.
 
-        An amount is zero with probability `dry` and otherwise has a gamma distribution. Anything else is normal.
+        An amount is zero with probability `dry` and otherwise gamma or lognormal. Anything else is normal.
         Other `scores` for the levels, of a distribution with a variance of 1, give either one heavier tails.
         """
         if variable.is_amount:
-            return cls(_amount_quantiles(mean, sd, np.asarray(dry), scores))
+            return cls(_amount_quantiles(mean, sd, np.asarray(dry), scores, variable.name in LOGNORMAL))
         return cls(_cut_normal_quantiles(mean, sd, variable.bounds, scores))
 
     @classmethod
@@ -155,14 +157,16 @@ def correlation_of(covariance: Floats) -> Floats:
     return np.where(np.eye(len(sd), dtype=bool), 1.0, covariance / scale / scale[:, None])
 
 
-def _amount_quantiles(mean: Floats, sd: Floats, dry: Floats, scores: Floats) -> Floats:
-    """Zero with probability `dry`, and otherwise a gamma distribution, with that mean and spread between them."""
+def _amount_quantiles(mean: Floats, sd: Floats, dry: Floats, scores: Floats, lognormal: bool) -> Floats:
+    """Zero with probability `dry`, and otherwise a gamma or lognormal, with that mean and spread between them."""
     variation = np.clip(sd / np.where(mean > 0, mean, np.inf), ROUNDING, 1 / ROUNDING) ** 2
     # A chance of zero is itself a spread, so a forecast with little spread cannot have much of it.
     wet = np.maximum(1 - dry, (1 + np.minimum(variation / 10, 1 / 4)) / (1 + variation))
     shape = 1 / np.clip((1 + variation) * wet - 1, ROUNDING, LARGEST_VARIATION**2)[:, None]
     levels = np.maximum(1 - ndtr(-scores) / wet[:, None], 0.0)
-    skewed = (mean / wet)[:, None] * gammaincinv(shape, levels) / shape
+    sigma = np.sqrt(np.log1p(1 / shape))
+    unit = np.exp(sigma * ndtri(levels) - sigma**2 / 2) if lognormal else gammaincinv(shape, levels) / shape
+    skewed = (mean / wet)[:, None] * unit
     return np.where(
         (variation > NEARLY_NORMAL**2)[:, None], skewed, mean[:, None] * (1 + np.outer(variation**0.5, scores))
     )

@@ -39,6 +39,12 @@ def test_an_amount_is_a_gamma_and_anything_else_is_normal():
     np.testing.assert_allclose(Distribution.of(mean, sd, Variable("own")).quantiles[0], stats.norm.ppf(LEVELS, 100, 50))
 
 
+def test_a_flow_is_lognormal():
+    truth = stats.lognorm(0.5, scale=3)
+    found = Distribution.of(np.array([truth.mean()]), np.array([truth.std()]), Variables()["discharge"])
+    np.testing.assert_allclose(found.quantiles[0], truth.ppf(LEVELS))
+
+
 def test_a_chance_of_zero_keeps_the_mean_and_the_spread():
     wet = stats.gamma(2, scale=20)  # With a quarter of zeros, the mean is 30 and the variance 900.
     found = Distribution.of(np.array([30.0]), np.array([30.0]), RAIN, 0.25).quantiles[0]

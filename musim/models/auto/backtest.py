@@ -8,7 +8,7 @@ import numpy as np
 
 from musim.arrays import Floats, Integers
 from musim.models.auto.departures import by_slot, robust_spread
-from musim.models.auto.priors import habits
+from musim.models.auto.priors import priors_for
 from musim.models.auto.regression import Forecasts, later, targets
 from musim.models.auto.smoothed_climatology import PERIODS_PER_YEAR, SmoothedClimatology, smoothed_climatology
 from musim.seasons import dry_shares, means_by_season, squares_by_season, variance_shape, variances_by_season
@@ -81,7 +81,7 @@ class Backtest:
             return self._spreads[slots]
         usual = self.usual[slots]
         relative = np.where(usual > 0, means / (usual + (usual == 0)), 1.0)
-        prior = habits(self.series)
+        prior = priors_for(self.series)
         return self._spreads[slots] * ((relative + prior.cushion) / (1 + prior.cushion)) ** prior.level_power
 
     @cached_property

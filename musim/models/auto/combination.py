@@ -14,7 +14,7 @@ from musim.models.auto.indices import NO_INDICES, Indices
 from musim.models.auto.members import ClassicalMember, Member, OwnMember, Untried
 from musim.models.auto.record import Record
 from musim.models.auto.spread import calibrated
-from musim.models.auto.weights import earned_weights, to_horizon, without_strays
+from musim.models.auto.weights import earned_weights, robust_weights, to_horizon
 from musim.models.base import Fit, ModelDefect, ModelSpec, Prediction, attempt
 from musim.series import Series
 from musim.translations.text import Text
@@ -69,7 +69,7 @@ class Combination:
         mean = np.sum([weights[name] * means[name] for name in means], axis=0)
         each = np.array([self.members[name].tried for name in means])
         earned = np.array([self.earned[name] for name in means])[:, None, :]
-        tried = np.sum(without_strays(self.backtest, earned, each, self.backtest.slots) * each, axis=0)
+        tried = np.sum(robust_weights(self.backtest, earned, each, self.backtest.slots) * each, axis=0)
         if step := self.record.recent_step:
             return step.either_level(calibrated(self.backtest, tried, mean), self.record.given.variable)
         if not self.blend:
@@ -102,7 +102,7 @@ class Combination:
         if horizon not in self._known_weights:
             means, slots = self._means(horizon), self.backtest.slots_ahead(horizon)
             earned = to_horizon(np.array([self.earned[name] for name in means]), list(means), horizon)
-            weights = without_strays(self.backtest, earned, np.array(list(means.values())), slots)
+            weights = robust_weights(self.backtest, earned, np.array(list(means.values())), slots)
             self._known_weights[horizon] = dict(zip(means, weights, strict=True))
         return self._known_weights[horizon]
 
@@ -133,8 +133,10 @@ def fit(series: Series, spec: ModelSpec, indices: Indices = NO_INDICES, blend: B
     members = {name: member for name, member in entered.items() if member}
     _require_a_member(members, left_out)
     earned = earned_weights(backtest, {name: member.tried for name, member in members.items()})
-    blend = None if record.recent_step else blend  # Guidance is calibrated to one level.
-    notes = [*record.notes, *assumed, *(blend.notes if blend else ())]
+    notes = [*record.notes, *assumed]
+    if blend and record.recent_step:  # Guidance is calibrated to one level.
+        blend, notes = None, [*notes, Text("models.guidance_unused")]
+    notes += blend.notes if blend else ()
     return Combination(record, backtest, members, earned, notes, left_out, blend)
 
 

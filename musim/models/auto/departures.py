@@ -1,4 +1,4 @@
-"""A record without its seasons, found by medians so that neither a wild value nor a step distorts it."""
+"""A record without its seasons, found by medians so that neither an outlier nor a step distorts it."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from musim.models.auto.smoothed_climatology import Cycle
 from musim.series import Series
 
 LEVEL_REACH = 6  # Values on each side of one that give its level: a year of months in all.
-FEWEST_FOR_MEDIAN = 4  # A time of year with fewer values shares its neighbours'. One wild value in three is too many.
+FEWEST_FOR_MEDIAN = 4  # A time of year with fewer values shares its neighbours'. One outlier in three is too many.
 MANY_ZEROS = 0.03  # The share of zeros from which an amount is taken to run dry by nature. A judgement.
 SPREAD_LEVEL = 0.8  # The quantile that measures a spread. The median is zero for rounded values and for dry months.
 
@@ -86,7 +86,7 @@ def quantile_of_rows(rows: Floats, level: float) -> Floats:
 
 
 def robust_spread(rows: Floats) -> Floats:
-    """Each row's standard deviation around zero, which a fifth of its values cannot move however wild they are."""
+    """Each row's standard deviation around zero, which a fifth of its values cannot move however far out they are."""
     return quantile_of_rows(np.abs(rows), SPREAD_LEVEL) / float(ndtri((1 + SPREAD_LEVEL) / 2))
 
 

@@ -1,4 +1,4 @@
-"""Lone values so far from the rest of their record that `auto` must not build on them, whether or not they are true."""
+"""A Hampel filter, for lone values so far from the rest that `auto` must not build on them, even if they are true."""
 
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ from musim.series import Series
 
 # How far outside its neighbours a value may lie, in standard deviations of the change from one value to the next.
 # Up to the first it counts in full, and from the second not at all. Chosen on the records in docs/forecast.md.
-DOUBTFUL, WILD = 2.75, 4.0
+TRUSTED, REJECTED = 2.75, 4.0
 LARGEST_RECORD = 2.0  # An amount counts for at most this many times the next highest in its record. A judgement.
 LOCAL_REACH = 12  # Changes on each side that show whether the record was unusually lively at that time.
 # With so many values, a time of year with this many times the usual spread is judged by its own. A judgement.
@@ -25,11 +25,11 @@ FEWEST_OWN_VALUES, LIVELY_SEASON = 10, 2.0
 LEAST_SPREAD = 1e-6  # As a share of the values' size. Less than this is rounding.
 
 
-def tamed(series: Series) -> tuple[Series, Integers]:
-    """The series with each wild value drawn in to what its neighbours suggest, and those values' positions.
+def without_outliers(series: Series) -> tuple[Series, Integers]:
+    """The series with each outlier drawn in to what its neighbours suggest, and those values' positions.
 
     A value is judged against the one before it, the one after it and the level around it, without the seasons, and is
-    wild only if it is far outside all three. So two far values in a row vouch for each other, and a lasting change is
+    one only if it is far outside all three. So two far values in a row vouch for each other, and a lasting change is
     left for `steps`. A value at either end is judged against the two beside it.
     """
     departures = Departures.of(series)
@@ -40,18 +40,18 @@ def tamed(series: Series) -> tuple[Series, Integers]:
     # A logarithm makes a tenfold value look mild, though it is ten times as heavy in a mean. A cube root does not.
     above = values - high if departures.power else 3 * np.expm1((values - high) / 3)
     excess = np.maximum(above, low - values) / _spread_of_changes(departures, around[:, 1])
-    kept = np.clip((WILD - excess) / (WILD - DOUBTFUL), 0.0, 1.0)
+    kept = np.clip((REJECTED - excess) / (REJECTED - TRUSTED), 0.0, 1.0)
     drawn_in = np.clip(departures.restored(expected + kept * (values - expected)), *series.variable.bounds)
     observed = series.values[departures.time]
     drawn_in = np.where(kept < 1, drawn_in, observed)
     if departures.power < 1 and (second := np.sort(drawn_in)[-2]) > 0:
         drawn_in = np.minimum(drawn_in, LARGEST_RECORD * second)
-    wild = drawn_in != observed
-    if not wild.any():
-        return series, departures.time[wild]
+    outliers = drawn_in != observed
+    if not outliers.any():
+        return series, departures.time[outliers]
     result = series.values.copy()
-    result[departures.time[wild]] = drawn_in[wild]
-    return replace(series, values=result), departures.time[wild]
+    result[departures.time[outliers]] = drawn_in[outliers]
+    return replace(series, values=result), departures.time[outliers]
 
 
 def _spread_of_changes(departures: Departures, level: Floats) -> Floats:

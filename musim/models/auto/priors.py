@@ -10,7 +10,7 @@ from musim.series import Series
 
 
 @dataclass(frozen=True)
-class Habits:
+class Priors:
     """The priors for one kind of variable."""
 
     weights: Mapping[str, float]  # Of the members. `smoothing` is that of each of the two smoothing models.
@@ -33,14 +33,14 @@ class Habits:
 
 
 # Weather returns to a normal.
-WEATHER = Habits({"anomaly": 0.86, "level": 0.07, "smoothing": 0.02, "arima": 0.03})
+WEATHER = Priors({"anomaly": 0.86, "level": 0.07, "smoothing": 0.02, "arima": 0.03})
 # The tropics have warmed by 0.1-0.2 °C a decade since 1970, land faster than sea. A short record cannot show that.
 AIR, SEA = replace(WEATHER, warming=0.2, few_errors=7.0), replace(WEATHER, warming=0.15)
 # Nothing stores rain, so its normal changes least. El Niño takes as many millimetres from a dry month as from a wet.
 RAIN = replace(WEATHER, memory_years=50.0, trend_doubt=0.06, even_from=0.1)
 # A river returns to its normal too, but later: the ground stores water for years, and people take more of it.
 # Its errors are in proportion to its flow.
-RIVER = Habits(
+RIVER = Priors(
     {"anomaly": 0.75, "level": 0.13, "smoothing": 0.04, "arima": 0.04},
     trend_doubt=0.2,
     level_power=1.0,
@@ -50,7 +50,7 @@ RIVER = Habits(
 )
 # A catch follows its stock, its fleet and its market. It need never return, and can do what its record never has. Nor
 # can a normal be assumed for a variable that Musim does not know.
-WANDERING = Habits({"anomaly": 0.15, "level": 0.6, "smoothing": 0.1, "arima": 0.05}, tail_freedom=4.0)
+WANDERING = Priors({"anomaly": 0.15, "level": 0.6, "smoothing": 0.1, "arima": 0.05}, tail_freedom=4.0)
 _BY_VARIABLE = {
     **dict.fromkeys(("temp_mean", "temp_max", "temp_min"), AIR),
     **dict.fromkeys(("humidity", "sunshine", "wind_speed"), WEATHER),
@@ -60,6 +60,6 @@ _BY_VARIABLE = {
 }
 
 
-def habits(series: Series) -> Habits:
+def priors_for(series: Series) -> Priors:
     """The priors for a series' variable."""
     return _BY_VARIABLE.get(series.variable.name, WANDERING)

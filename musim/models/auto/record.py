@@ -1,4 +1,4 @@
-"""The record as `auto` takes it: long enough, without wild values, and at one level."""
+"""The record as `auto` takes it: long enough, without outliers, and at one level."""
 
 from dataclasses import dataclass, replace
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from musim.errors import ModelError
 from musim.models.auto import steps
-from musim.models.auto.hampel_filter import tamed
+from musim.models.auto.hampel_filter import without_outliers
 from musim.models.auto.smoothed_climatology import Cycle
 from musim.models.base import periods
 from musim.series import Series
@@ -35,18 +35,18 @@ class Record:
 
     @classmethod
     def of(cls, given: Series) -> "Record":
-        """Check the record's length, take an accepted step, tame wild values, and look for a step of its own."""
+        """Check the record's length, take an accepted step, filter outliers, and look for a step of its own."""
         _require_enough(given)
         series, notes = at_accepted_level(given)
-        series, wild = _without_wild_values(series, given)
+        series, outliers = _filtered(series, given)
         step = steps.found(series)
         if step and step.since < steps.LASTING_VALUES and not _shortfall(before := step.at_old_level(series)):
             note = Text("models.recent_step", period=str(series.start + step.at), change=_change(step, series))
-            return cls(given, _pinned(before), [*notes, *wild, *_unseen(before), note], step)
+            return cls(given, _pinned(before), [*notes, *outliers, *_unseen(before), note], step)
         if step:
-            series = tamed(step.at_new_level(series))[0]
+            series = without_outliers(step.at_new_level(series))[0]
             notes.append(Text("models.lasting_step", period=str(series.start + step.at), change=_change(step, series)))
-        return cls(given, _pinned(series), [*notes, *wild, *_unseen(series)])
+        return cls(given, _pinned(series), [*notes, *outliers, *_unseen(series)])
 
 
 def at_accepted_level(series: Series) -> tuple[Series, list[str]]:
@@ -54,25 +54,29 @@ def at_accepted_level(series: Series) -> tuple[Series, list[str]]:
     if series.step is None:
         return series, []
     at = series.step.ordinal - series.start.ordinal
-    step = steps.measured(series if np.isfinite(series.values[max(at, 0) :]).sum() < 3 else tamed(series)[0], at)
+    step = steps.measured(
+        series if np.isfinite(series.values[max(at, 0) :]).sum() < 3 else without_outliers(series)[0], at
+    )
     if step is None:
         return series, []
     note = Text("models.accepted_step", period=str(series.step), change=_change(step, series))
     return step.at_new_level(series), [note]
 
 
-def _without_wild_values(series: Series, given: Series) -> tuple[Series, list[str]]:
-    """A note names the latest wild value of the last year. Older ones would stand in every forecast for ever."""
-    series, wild = tamed(series)
-    if not len(wild) or wild[-1] < len(series.values) - max(series.season, 3):
+def _filtered(series: Series, given: Series) -> tuple[Series, list[str]]:
+    """A note names the latest outlier of the last year. Older ones would stand in every forecast for ever."""
+    series, outliers = without_outliers(series)
+    if not len(outliers) or outliers[-1] < len(series.values) - max(series.season, 3):
         return series, []
-    values = {"period": str(series.start + int(wild[-1])), "value": _rounded(given.values[wild[-1]], series)}
-    return series, [Text("models.wild_value", **values)]
+    values = {"period": str(series.start + int(outliers[-1])), "value": _rounded(given.values[outliers[-1]], series)}
+    return series, [Text("models.outlier", **values)]
 
 
 def _change(step: steps.Step, series: Series) -> Text:
     if step.offset:
         return Text("models.step_by", offset=_rounded(step.offset, series), unit=f" {series.variable.unit}".rstrip())
+    if not step.factor:
+        return Text("models.stopped")
     return Text("models.step_times", factor=float(f"{step.factor:.2g}"))
 
 

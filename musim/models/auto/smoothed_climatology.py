@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from musim.arrays import Floats, Integers
-from musim.models.auto.priors import habits
+from musim.models.auto.priors import priors_for
 from musim.seasons import variance_shape
 from musim.series import Series
 
@@ -92,7 +92,7 @@ def smoothed_climatology(series: Series, weights: Floats | None = None) -> Smoot
     """
     length, cycle, year = len(series.values), Cycle.of(series), PERIODS_PER_YEAR[series.frequency]
     time = np.flatnonzero(np.isfinite(series.values))
-    prior = habits(series)
+    prior = priors_for(series)
     weights = (recency(length, prior.memory_years * year) if weights is None else weights)[time] + TINY
     weights *= weights.sum() / (weights @ weights)  # They now add up to the effective number of values.
     offset, unit = _standard(series.values[time])
@@ -115,7 +115,7 @@ def _variance_shape(series: Series, values: Floats, slot: Integers, slots: int) 
     """How the variance is expected to go with the seasons: for an amount, with their means."""
     if not series.variable.is_amount:
         return np.ones(slots)
-    shape, even_from = variance_shape(values, slot, slots) + LEAST_VARIANCE, habits(series).even_from
+    shape, even_from = variance_shape(values, slot, slots) + LEAST_VARIANCE, priors_for(series).even_from
     return np.minimum(shape / even_from, 1.0) if even_from else shape
 
 

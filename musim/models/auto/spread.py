@@ -8,7 +8,7 @@ from scipy.special import ndtri, stdtrit
 from musim.arrays import Floats, Integers, Mask
 from musim.distribution import LEVELS, Distribution, correlation_of
 from musim.models.auto.backtest import LARGEST_ERROR, LEADS, Backtest
-from musim.models.auto.priors import habits
+from musim.models.auto.priors import priors_for
 from musim.models.auto.smoothed_climatology import TINY, recency
 from musim.models.base import Prediction
 from musim.seasons import chance_of_zero, either_side
@@ -28,7 +28,7 @@ def calibrated(backtest: Backtest, tried: Floats, mean: Floats, narrowing: Float
     that lead and time of year, times `narrowing`.
     """
     series, horizon, slots = backtest.series, len(mean), backtest.slots_ahead(len(mean))
-    prior = habits(series)
+    prior = priors_for(series)
     errors = (backtest.actuals - tried) / backtest.sizes(tried, backtest.slots)
     seen = np.isfinite(errors) & (backtest.dry[backtest.slots] < 1)
     errors = np.where(seen, errors, 0.0)

@@ -1,4 +1,4 @@
-"""What `auto` does with one wild value, with a change of level, and with steady growth."""
+"""What `auto` does with one outlier, with a change of level, and with steady growth."""
 
 from dataclasses import replace
 
@@ -59,7 +59,7 @@ def test_no_single_value_moves_the_forecast_or_its_limits_far(family, count, bac
     assert (np.abs(slipped.quantiles - clean.quantiles) < 1.2 * width[:, None]).all()
 
 
-def test_a_recent_wild_value_is_named_in_the_note_and_an_ordinary_record_is_left_alone():
+def test_a_recent_outlier_is_named_in_the_note_and_an_ordinary_record_is_left_alone():
     values = monsoon(120)
     assert not Record.of(series(values)).adjusted
     values[-1] = 4321
@@ -108,6 +108,19 @@ def test_a_lasting_step_is_followed_with_errors_of_the_new_size(family, factor):
     after = predicted(series(values, "fish_landings"))
     np.testing.assert_allclose(after.mean, factor * usual.mean, rtol=0.25)
     np.testing.assert_allclose(after.quantiles[:, -3], factor * usual.quantiles[:, -3], rtol=0.25)
+
+
+def test_a_port_that_has_been_shut_for_over_a_year_is_forecast_shut_with_a_note():
+    rows = forecast([*families.fishery(130, 1), *[0] * 14], "fish_landings")
+    assert rows["hi95"].max() == 0
+    assert "fell to zero in 2011-11" in rows["note"][0]
+
+
+def test_guidance_waits_for_a_recent_step_to_settle_and_says_so():
+    blend = auto.Blend(np.zeros(3), np.full(3, 500.0), np.zeros((3, 3)), np.ones(3), {"guidance:x": np.full(3, 0.5)})
+    fit = auto.fit(series([*gauge(57), 105, 105, 105], "water_level"), ModelSpec("auto"), blend=blend)
+    assert fit.predict(3).mean.max() < 105
+    assert "guidance is not used" in fit.notes[-1]
 
 
 def test_a_port_that_reopens_at_its_old_level_has_not_stepped():
