@@ -75,18 +75,28 @@ def _update(store: Writer, scoring: Scoring, actuals: pd.DataFrame, guidance: pd
         parts = [part for part in store.parts(tables.FORECASTS) if part.may_hold({"origin": [refitted.origin]})]
         due |= observed & {period for part in parts for period in part.counts["period"]}
     elif fresh := (observed & refitted.periods) - due:
-        forecasts = _own(store.read(scoring.forecasts, origin=[refitted.origin]))
+        forecasts = _own(store, store.read(scoring.forecasts, origin=[refitted.origin]))
         count += _add(store, scoring, scoring.score(forecasts, actuals[actuals["period"].isin(fresh)]))
     for portion in store.in_portions(tables.FORECASTS, "period", due):
         wanted = actuals[actuals["period"].isin(portion)]
-        scores = [scoring.score(rows, wanted) for rows in (_own(scoring.of_months(store, portion)), guidance)]
+        scores = [scoring.score(rows, wanted) for rows in (_own(store, scoring.of_months(store, portion)), guidance)]
         count += _replace(store, scoring, portion, pd.concat(scores, ignore_index=True), wanted)
     return count
 
 
-def _own(forecasts: pd.DataFrame) -> pd.DataFrame:
-    """Without the guidance that is listed among an origin's members: it is scored from its own table."""
-    return forecasts[~is_guidance(forecasts["model"])]
+def _own(store: Store, forecasts: pd.DataFrame) -> pd.DataFrame:
+    """Musim's own forecasts, under the register's ids, so that a station keeps its track record when it gets an alias.
+
+    Where two of a station's names were forecast from one origin, its id counts, or else the first name. The guidance
+    among an origin's members is left out: it is scored from its own table.
+    """
+    rows = forecasts[~is_guidance(forecasts["model"])]
+    ids = queries.register(store).resolve(rows["station"])
+    if (ids == rows["station"]).all():
+        return rows
+    rows = rows.assign(station=ids, alias=rows["station"].mask(ids == rows["station"], ""))
+    key = [*SERIES_KEY, "origin", "kind"]
+    return rows.merge(rows[[*key, "alias"]].sort_values("alias").drop_duplicates(key))
 
 
 def _outlooks_for(store: Store, periods: Collection[str]) -> pd.DataFrame:

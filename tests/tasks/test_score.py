@@ -7,7 +7,7 @@ import pytest
 from musim.columns.forecasts import FORECASTS, OUTLOOKS, QUANTILES
 from musim.periods import add_months
 from musim.variables import Variables
-from storage import tables
+from storage import queries, tables
 from storage.accuracy import archive_totals, read_accuracy, read_outlook_accuracy
 from storage.store import Store
 from storage.writer import writing
@@ -24,9 +24,9 @@ def rain(held=(), last=NOW):
     return rows[rows["period"] <= last]
 
 
-def forecast(store, origin, mean, observed, kind="hindcast", leads=(1, 2, 3)):
+def forecast(store, origin, mean, observed, kind="hindcast", leads=(1, 2, 3), station="A"):
     """Stage and score a revision whose every month is `mean`, against a normal of 140."""
-    series = {"station": "A", "variable": "rainfall", "origin": origin, "model": "auto"}
+    series = {"station": station, "variable": "rainfall", "origin": origin, "model": "auto"}
     rows = pd.DataFrame({"lead": leads, "period": [add_months(origin, lead) for lead in leads]}).assign(**series)
     months = FORECASTS.conform(
         rows.assign(published=True, normal_years=5, mean=mean, climatology=140.0, **spread(mean))
@@ -110,6 +110,7 @@ def test_archived_years_are_not_read_again_and_add_up_with_the_rest(store, monke
     assert read_accuracy(store, NOW).classes["period"].nunique() == 9
 
 
+@pytest.mark.slow
 def test_outlooks_from_before_they_were_scored_are_caught_up_with(store, monkeypatch):
     with monkeypatch.context() as earlier:
         add = store.add
@@ -120,6 +121,7 @@ def test_outlooks_from_before_they_were_scored_are_caught_up_with(store, monkeyp
     assert counts(store) == [3, 3, 3, 1, 1]
 
 
+@pytest.mark.slow
 def test_scores_outlive_forecasts_that_were_given_up_until_their_actual_changes(store):
     forecast(store, "2021-06", 110.0, rain())
     for lost in (tables.REVISIONS, tables.FORECASTS, tables.OUTLOOKS, tables.SCORED, tables.OUTLOOKS_SCORED):
@@ -128,6 +130,16 @@ def test_scores_outlive_forecasts_that_were_given_up_until_their_actual_changes(
     assert counts(store) == [3, 3, 3, 1, 1]
     commit(store, rain(held=["2021-08"]))
     assert counts(store) == [2, 2, 2, 0, 0]
+
+
+def test_a_track_record_follows_its_station_to_the_id_that_an_alias_gives_it(store):
+    both = pd.concat([rain(), rain().assign(station="Curug")])
+    for station, origin, mean in (("Curug", "2021-05", 130.0), ("Curug", "2021-06", 190.0), ("A", "2021-06", 110.0)):
+        forecast(store, origin, mean, both, leads=(1,), station=station)
+    store.replace(tables.STATION_LIST, pd.DataFrame({"station": ["A"], "aliases": "Curug"}))
+    commit(store, rain())
+    assert read_accuracy(store, NOW).whole[["station", "n", "mae"]].to_numpy().tolist() == [["A", 2, 20]]
+    assert queries.track_record(store)[["station", "mean"]].to_numpy().tolist() == [["A", 130], ["A", 110]]
 
 
 def test_an_archive_that_has_lost_rows_is_not_believed(store):
