@@ -35,10 +35,6 @@ class Ledger:
         """Note that the target now shows the last run's results for that origin, or that the attempt failed."""
         self._shows[target, origin] = self._last_run if done else 0
 
-    def forget(self, origin: str) -> None:
-        """Note that every target's copy of that origin is out of date."""
-        self._shows |= {key: 0 for key in self._shows if key[1] == origin}
-
     def commit(self) -> None:
         """Store whatever has changed."""
         rows = [(target, origin, shows) for (target, origin), shows in self._shows.items()]

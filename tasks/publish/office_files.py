@@ -1,7 +1,5 @@
 """The office's own files that `[bulletin]` names: its boundaries and its Word template."""
 
-from pathlib import Path
-
 from musim.errors import MusimError, SettingError, system_reason
 from tasks.context.project import Project
 
@@ -14,7 +12,7 @@ def read_office_files(project: Project) -> tuple[dict[str, bytes], list[MusimErr
     for setting, name in (("boundaries", settings.boundaries), ("template", settings.template)):
         try:
             if name:
-                files[setting] = (project.root / Path(name).expanduser()).read_bytes()
+                files[setting] = (project.root / name).read_bytes()
         except OSError as error:
             faults.append(SettingError.of(str(name), "feeds.office_file", setting=setting, reason=system_reason(error)))
     return files, faults

@@ -15,7 +15,6 @@ import pandas as pd
 
 from musim.errors import MusimError, MusimWarning
 from musim.reports.feeds import damaged, install_feed, write_feed
-from musim.reports.feeds.manifest import has_other_office_files
 from musim.reports.publication import Publication
 from musim.settings.feeds import Destination
 from musim.translations.text import Text
@@ -36,10 +35,8 @@ def publish(run: Run, checked: pd.DataFrame, origin: str) -> None:
     """Write the feed to every folder and destination that lacks it."""
     publication_of = cache(lambda wanted: gather(run.project, run.store, checked, wanted))
     ledger = Ledger(run.store)
-    office_files, unreadable = read_office_files(run.project)
+    _, unreadable = read_office_files(run.project)
     run.summary.problems += [fault.text for fault in unreadable]
-    if has_other_office_files(run.project.feeds / origin, office_files):
-        ledger.forget(origin)
     is_latest = origin == queries.published_origin(run.store)
     for earlier in ledger.owed(tables.OWN_FEED, origin):
         _publish_here(run, ledger, publication_of, earlier, [earlier])

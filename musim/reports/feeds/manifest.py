@@ -96,14 +96,6 @@ def damaged(folder: Path) -> list[str]:
     return [name for name, expected in files.items() if not matches(folder / name, expected)] if files else [MANIFEST]
 
 
-def has_other_office_files(folder: Path, office_files: Mapping[str, bytes]) -> bool:
-    """Whether the feed in that folder was made with other boundaries or another template than these."""
-    if not listed_in(folder):
-        return False
-    made_with = json.loads((folder / MANIFEST).read_bytes())["musim"].get("office_files", {})
-    return bool(made_with != _checksums(office_files))
-
-
 def _checksums(files: Mapping[str, bytes | None]) -> dict[str, str]:
     return {name: checksum_of_bytes(data) for name, data in files.items() if data is not None}
 
