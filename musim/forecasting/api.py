@@ -17,8 +17,9 @@ from musim.models.auto.neighbours import positions_of
 from musim.models.auto.pooling import with_neighbours
 from musim.models.spec import parse_model, spec_text
 from musim.periods import Frequency
+from musim.reading import Frame
 from musim.series import Series
-from musim.splitting import Frame, Season, split_series
+from musim.splitting import Season, split_series
 from musim.translations.text import Text
 from musim.variables import Variables
 

@@ -16,8 +16,8 @@ from musim.readers.guidance import GuidanceReading, guidance_from_table, read_gu
 from musim.readers.indices import read_index
 from musim.readers.paths import content_of, files_at
 from musim.readers.register import Register, read_register
+from musim.reading import Frame
 from musim.series import Series
-from musim.splitting import Frame
 from musim.translations.text import Text
 from musim.variables import Variables
 

@@ -32,7 +32,7 @@ def index_outlook(indices: pd.DataFrame | None, origin: str, horizon: int) -> pd
 
 def _path(indices: Indices, name: str, origin: int, horizon: int) -> pd.DataFrame:
     leads = np.arange(1 - SHOWN_MONTHS, horizon + 1)
-    months, values = indices.records.get(name, ((), ()))
+    months, values = indices.records.get(name, (np.zeros(0, np.int64), np.zeros(0)))
     observed = pd.Series(values, months, np.float64).reindex(origin + leads).where(leads <= 0).to_numpy()
     path, error = observed.copy(), np.full(len(leads), np.nan)
     states, last = index_states(indices, origin + 1, origin), indices.last_known(name, origin)
@@ -41,7 +41,12 @@ def _path(indices: Indices, name: str, origin: int, horizon: int) -> pd.DataFram
         past = indices.usable(origin)[name][1:][-SHOWN_MONTHS:]
         path[SHOWN_MONTHS - len(past) : SHOWN_MONTHS] = past
         path[SHOWN_MONTHS:], error[SHOWN_MONTHS:] = _ahead(states, name, int(origin - months[0]), horizon)
-    columns = {"index": name, "period": [month_text(origin + lead) for lead in leads], "lead": leads, "value": path}
+    columns = {
+        "index": name,
+        "period": [month_text(origin + lead) for lead in leads.tolist()],
+        "lead": leads,
+        "value": path,
+    }
     limits = {"lo80": path + ndtri(0.1) * error, "hi80": path + ndtri(0.9) * error}
     last_known = "" if last is None else month_text(last)
     return pd.DataFrame(columns | {"expected": np.isnan(observed), **limits, "last_known": last_known, "used": used})

@@ -56,7 +56,7 @@ def _adds_up(rows: pd.DataFrame, variables: Variables) -> "pd.Series[bool]":
 
 def _in_amounts(rows: pd.DataFrame, checked: pd.DataFrame, variables: Variables) -> pd.DataFrame:
     """The rows with `model`, and with `mean` and `normal` for a mean month."""
-    series = rows.groupby(SERIES_KEY).ngroup().to_numpy()
+    series = rows.groupby(SERIES_KEY).ngroup().to_numpy().astype(np.int64)
     named = rows[SERIES_KEY].assign(series=series).drop_duplicates()
     past = checked.loc[checked["usable"], [*SERIES_KEY, "period", "value"]].merge(named)
     past = past.assign(month=month_numbers(past["period"]))[["series", "month", "value"]].sort_values("month")

@@ -64,7 +64,7 @@ def guidance_by_series(
     for series in monthly:
         if series.key in given:
             by_variable[series.variable.name].append(series)
-    found = {}
+    found: dict[tuple[str, str], SeriesGuidance] = {}
     for alike in by_variable.values():
         for origin in {series.months[1] for series in alike}:
             begun = [each for each in alike if min(own.origins.min() for own in given[each.key].values()) <= origin]

@@ -1,7 +1,7 @@
 """A source's past forecasts of one series, beside what came and beside what Musim would have said."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -55,9 +55,8 @@ def given_by_series(rows: pd.DataFrame) -> dict[tuple[str, str], dict[Form, Give
     """The rows of `by_month`, by station and variable and then by form."""
     origins, leads, values = (rows[name].to_numpy() for name in ("issue", "lead", "monthly"))
     found: dict[tuple[str, str], dict[Form, Given]] = {}
-    groups = rows.groupby(["station", "variable", "source", "months", "anomaly"]).indices
-    for key, own in sorted(groups.items()):  # type: ignore[type-var]
-        station, variable, source, months, is_anomaly = key  # type: ignore[misc]
+    groups: dict[Any, Any] = rows.groupby(["station", "variable", "source", "months", "anomaly"]).indices
+    for (station, variable, source, months, is_anomaly), own in sorted(groups.items()):
         form = Form(source, int(months), bool(is_anomaly))
         found.setdefault((station, variable), {})[form] = Given(origins[own], leads[own], values[own])
     return found

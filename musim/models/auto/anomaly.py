@@ -69,7 +69,8 @@ def _response(anomalies: Floats, seasons: Floats, indices: IndexStates, prior: F
     design = regressors(states - centre, seasons[time])
     penalties = indices.penalties * (1.0 if prior is None else TRUST_IN_NEIGHBOURS)
     moments = design.T @ anomalies[time] + (0.0 if prior is None else penalties * prior)
-    return np.linalg.solve(design.T @ design + np.diag(penalties), moments).reshape(len(centre), -1), centre
+    response = np.linalg.solve(design.T @ design + np.diag(penalties), moments).astype(np.float64)
+    return response.reshape(len(centre), -1), centre
 
 
 def _persistence(anomalies: Floats, known: int, origins: Integers, horizon: int) -> Floats:

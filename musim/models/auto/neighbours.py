@@ -67,7 +67,8 @@ def _blocks(names: list[str]) -> Iterator[list[str]]:
 def _on_sphere(names: Sequence[str], positions: Positions) -> Floats:
     """Unit vectors from the earth's centre; zero where the position is unknown, which is out of anyone's reach."""
     north, east = np.radians([positions.get(name, (np.nan, np.nan)) for name in names]).reshape(-1, 2).T
-    return np.nan_to_num(np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]))
+    points: Floats = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+    return np.nan_to_num(points)
 
 
 def _by_distance(these: Floats, others: Floats) -> Floats:
