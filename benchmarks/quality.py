@@ -16,7 +16,7 @@ import pandas as pd
 
 import musim
 from musim.columns.observations import MONTHLY
-from musim.periods import month_text
+from musim.periods import month_numbers, month_text
 from musim.quality.checks import flag_values
 from musim.quality.flags import SUSPECT_FLAGS, has_flag
 from musim.variables import Variables
@@ -66,31 +66,35 @@ def report_true_values(monthly):
 
 def planted(monthly, name, variable, slip, lengths, count):
     """Stations numbered from 0, each a real one cut at a random month; the rows of their slips; and the true values."""
-    random, stations = np.random.default_rng(0), dict(list(monthly.groupby("station")))
+    random, stations = np.random.default_rng(0), monthly.groupby("station").indices
     rows = monthly[monthly["variable"] == variable]
     record = rows.groupby("station")["value"].cummax()
     enough = (rows.groupby("station").cumcount() + 1 >= lengths[0]) & (rows["value"] != 0)
     if "record" in name:
         enough &= (slip(rows["value"]) > record) == ("above" in name)
-    cases = []
-    for number, (row, last) in enumerate(rows[enough].sample(count, replace=True, random_state=0).iterrows()):
-        station = stations[last["station"]]
-        own = station.loc[:row].query("variable == @variable").tail(random.integers(lengths[0], lengths[1] + 1))
-        case = station[station["period"].between(own["period"].min(), last["period"])]
-        cases.append(case.assign(station=str(number), arrival=number, slipped=case.index == row))
-    true = pd.concat(cases, ignore_index=True)
+    chosen, cases = rows[enough].sample(count, replace=True, random_state=0).index.to_numpy(), []
+    month, is_own = month_numbers(monthly["period"]), (monthly["variable"] == variable).to_numpy()
+    for row in chosen:
+        station = stations[monthly["station"].iloc[row]]
+        first = station[is_own[station] & (station <= row)][-random.integers(lengths[0], lengths[1] + 1) :][0]
+        cases.append(station[(month[station] >= month[first]) & (month[station] <= month[row])])
+    number, taken = np.repeat(np.arange(count), list(map(len, cases))), np.concatenate(cases)
+    true = monthly.iloc[taken].assign(station=number.astype(str), arrival=number, slipped=taken == chosen[number])
+    true = true.reset_index(drop=True)
     return true.assign(value=true["value"].mask(true["slipped"], slip(true["value"]))), true
 
 
 def moves(wrong, true, stations, variable):
-    """How far the slip moves each station's next forecast, in widths of the 80% range of the forecast without it."""
+    """How far the slip moves each next mean and its limits, in widths of the true value's 80% range."""
     found = []
     for table in (wrong, true):
         rows = table[table["station"].isin(stations) & (table["variable"] == variable)]
         with warnings.catch_warnings(action="ignore", category=musim.MusimWarning):
             each = [musim.forecast(own[[*KEY, "period", "value"]], horizon=1) for _, own in rows.groupby("station")]
         found.append(pd.concat(each, ignore_index=True))
-    return (found[0]["mean"] - found[1]["mean"]).abs() / (found[1]["hi80"] - found[1]["lo80"])
+    change = (found[0][["mean", "lo80", "hi80"]] - found[1][["mean", "lo80", "hi80"]]).abs()
+    widths = change.div(found[1]["hi80"] - found[1]["lo80"], axis=0)
+    return pd.DataFrame({"mean": widths["mean"], "limits": widths[["lo80", "hi80"]].max(axis=1)})
 
 
 def report_slips(monthly, count, forecasts):
@@ -105,7 +109,7 @@ def report_slips(monthly, count, forecasts):
             missed = slips.loc[slips["usable"], "station"].head(forecasts)
             if lengths[0] >= 36 and len(missed):
                 move = moves(wrong, true, missed, variable)
-                moved = f"; {len(move)} others moved the forecast by {move.median():.2f}, at most {move.max():.2f}"
+                moved = f"; {len(move)} others moved {move.agg(['median', 'max']).round(2).to_dict()}"
         print(f"{variable}, {name}: kept out {shares}{moved}")
 
 

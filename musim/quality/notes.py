@@ -65,7 +65,8 @@ def _suspect_file(rows: pd.DataFrame, variables: Variables) -> SuspectFile:
     example = rows.sort_values("usual", ascending=False, kind="stable").iloc[0]
     variable, first, last = variables[example["variable"]], rows["period"].min(), rows["period"].max()
     stations, when = sorted(rows["station"].unique()), first if first == last else f"{first} – {last}"
-    text = Text("quality.suspect_file", count=len(rows), variable=variable.name, when=when)
+    label = Text("quality.label", english=variable.label("en").lower(), indonesian=variable.label("id").lower())
+    text = Text("quality.suspect_file", count=len(rows), variable=label, when=when)
     if pd.notna(example["usual"]):
         shown = {name: example[name] for name in ("station", "period", "value")}
         usual = join(" ", [Text("quality.number", value=float(f"{example['usual']:.3g}")), *variable.unit.split()])
