@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from musim.readers.calendar import Days
 from musim.readers.context import Context, quoted, some
 from musim.readers.observations import keys_of, repeats, stacked
 from musim.readers.table import Table, relabelled
@@ -22,8 +23,13 @@ def added_up(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     """
     if frame.empty or frame["variable"].iloc[0] != LANDINGS:
         return frame
-    if not table.columns("part") and not ((frame["resolution"] == "day").all() and repeats(frame)[2].any()):
-        return frame
+    if not table.columns("part"):
+        _, counts, differ = repeats(frame)
+        is_daily = (frame["resolution"] == "day").all()
+        if is_daily and (counts > 1).any() and not differ.any():
+            table.context.warn(table.grid.place(), Text("readers.equal_landings", count=(counts > 1).sum()))
+        if not (is_daily and differ.any()):
+            return frame
     table.context.explain(Text("explain.summed"))
     keys = keys_of(frame)
     total = frame["value"].groupby(keys).transform("sum", min_count=1)
@@ -42,11 +48,22 @@ def with_idle_days(frame: pd.DataFrame, place: str, context: Context, *, is_one_
     if daily.empty:
         return frame
     log = np.unique(daily["start"].to_numpy().astype("datetime64[D]"))
+    _warn_of_long_silence(log, place, context)
     idle = [_idle_days(own, log, place, context, is_one_table) for _, own in daily.groupby("station")]
     return repeats(stacked([frame, *idle]))[0]
 
 
-def _idle_days(own: pd.DataFrame, log: np.ndarray, place: str, context: Context, is_one_table: bool) -> pd.DataFrame:
+def _warn_of_long_silence(log: Days, place: str, context: Context) -> None:
+    """Warn of a week or more with no row, in a log that is seldom idle. An empty month has its own warning."""
+    gaps = np.diff(log).astype(np.int64)
+    skips_no_month = np.diff(log.astype("datetime64[M]")).astype(np.int64) <= 1
+    long = np.flatnonzero(skips_no_month & (gaps > max(7, 3 * np.median(gaps)))) if len(gaps) else []
+    if len(long):
+        spans = some([f"{log[each] + 1}/{log[each + 1] - 1}" for each in long])
+        context.warn(place, Text("readers.long_silence", spans=spans))
+
+
+def _idle_days(own: pd.DataFrame, log: Days, place: str, context: Context, is_one_table: bool) -> pd.DataFrame:
     dates = own["start"].to_numpy().astype("datetime64[D]")
     months = dates.astype("datetime64[M]")
     days = np.arange(months[0].astype("datetime64[D]"), (months[-1] + 1).astype("datetime64[D]"))

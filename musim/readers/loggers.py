@@ -84,8 +84,10 @@ def _as_amounts(rows: pd.DataFrame, place: str, context: Context) -> pd.DataFram
     kind = (
         context.options.rain or (RUNNING if RUNNING in said else kind) or running_counts.kind_of(time, value, minutes)
     )
+    if not context.options.rain and RATE not in said and running_counts.is_last_hours_rain(value, minutes):
+        raise ReadError.of(place, "readers.last_hours_rain")
     if kind is None and RATE not in said:
-        raise ReadError.of(place, "readers.count_or_amounts").settled_by(rain="interval")
+        raise ReadError.of(place, "readers.count_or_amounts").settled_by(rain=running_counts.likelier_kind(value))
     context.explain(Text("explain.running_count" if kind == RUNNING else "explain.amounts"))
     labels = [";".join(w for w in flag.split(";") if w not in (RATE, RUNNING)) for flag in rows["flag"].cat.categories]
     rows = rows.assign(flag=relabelled(cast(pd.Categorical, rows["flag"].array).codes, labels))

@@ -55,6 +55,7 @@ class _Summary(NamedTuple):
     station: Integers
     size: Integers
     months: Integers
+    is_quarterly: Mask
     least: Floats
     median: Floats
     mean: Floats
@@ -87,12 +88,13 @@ def _summary(station: Integers, start: Days, value: Floats) -> _Summary:
     is_head = np.append(True, np.diff(station) != 0)
     heads, ordered = np.flatnonzero(is_head), value[np.lexsort((value, station))]
     size = np.diff(heads, append=len(value))
-    is_new_month = is_head | (np.diff(start.astype("datetime64[M]").astype(np.int64), prepend=0) != 0)
+    steps = np.diff(start.astype("datetime64[M]").astype(np.int64), prepend=0)
+    is_new_month, is_quarterly = is_head | (steps != 0), np.logical_and.reduceat(is_head | (steps == 3), heads)
     rises = np.diff(value, prepend=0) > 0
     mean, negative, rising = (np.add.reduceat(each * 1.0, heads) / size for each in (value, value < 0, rises))
     months = np.add.reduceat(is_new_month.astype(np.int64), heads)
     least, median, most = ordered[heads], ordered[heads + size // 2], ordered[heads + size - 1]
-    return _Summary(station[heads], size, months, least, median, mean, most, negative, rising)
+    return _Summary(station[heads], size, months, is_quarterly, least, median, mean, most, negative, rising)
 
 
 def _doubts(series: _Summary, variable: Variable, resolution: str) -> Iterator[tuple[Mask, Text]]:
@@ -113,6 +115,8 @@ def _doubts(series: _Summary, variable: Variable, resolution: str) -> Iterator[t
             yield median > 14, Text("readers.are_percent_or_totals")
         case "wind_speed":
             yield median > 15, Text("readers.are_knots_or_degrees")
+    if resolution == "month":
+        yield (size >= _FEWEST) & series.is_quarterly, Text("readers.are_quarters")
     if resolution == "day":
         yield (series.months >= 4) & (size < 8 * series.months), Text("readers.are_few_days")
 

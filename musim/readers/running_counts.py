@@ -12,6 +12,7 @@ from musim.subdaily import DAY_SECONDS
 _MOST_STRAY_IN_A_COUNT, _FEWEST_STRAY_IN_AMOUNTS = 0.1, 0.2
 _FEWEST_HOURS_STANDING, _FEWEST_READINGS = 3, 6
 _LONGEST_GLITCH = 3  # readings
+_MOST_SHOWERS = 200  # enough to tell what the readings are
 _RESET_SLACK = 3600  # seconds by which a reset may be seen late
 
 
@@ -27,6 +28,26 @@ def kind_of(time: Integers, value: Floats, minutes: float) -> Literal["interval"
     is_moot = not (wet & (value[1:] > 0)).any()  # showers of one reading each add up to the same either way
     never_resets = not changes and time[-1] - time[0] > DAY_SECONDS
     return "interval" if is_moot or never_resets or stray >= max(2, _FEWEST_STRAY_IN_AMOUNTS * count) else None
+
+
+def likelier_kind(value: Floats) -> Literal["interval", "running"]:
+    """The guess for readings that do not show their kind: a count rises far more often than it falls."""
+    changes = np.diff(value)[value[:-1] > 0]
+    return "running" if (changes > 0).sum() > 2 * (changes < 0).sum() else "interval"
+
+
+def is_last_hours_rain(value: Floats, minutes: float) -> bool:
+    """Whether each reading is the rain of the whole hour before it, so that their sum counts it many times over.
+
+    Then a shower's readings add up to the same from whichever minute of the hour they are taken.
+    """
+    per_hour = round(60 / minutes)
+    edges = np.flatnonzero(np.diff(value > 0, prepend=False, append=False))
+    showers = [value[start:stop] for start, stop in zip(edges[::2], edges[1::2], strict=True)][:_MOST_SHOWERS]
+    if per_hour < 2 or len(showers) < 3 or not any(np.ptp(shower) for shower in showers):
+        return False
+    sums = np.array([np.bincount(np.arange(len(shower)) % per_hour, shower, per_hour) for shower in showers])
+    return bool(np.mean(np.ptp(sums, axis=1) <= 0.02 * sums.max(axis=1)) > 0.8)
 
 
 def _at_reset(time: Integers, falls: Mask) -> Mask:
@@ -62,7 +83,8 @@ def _punctual_resets(time: Integers, count: Floats, falls: Mask, minutes: float)
     is_first = since < np.diff(time, prepend=time[0] - 60 * minutes)
     survives = is_first[1:] & (count[1:] == count[:-1]) & (count[1:] > 0)
     is_punctual = falls[is_first].sum() >= 0.8 * falls.sum() and survives.sum() <= 0.05 * falls.sum()
-    return np.asarray(is_first & is_punctual)
+    is_days_total = is_first[1:][count[1:] != count[:-1]].all()  # repeated on each of the day's rows
+    return np.asarray(is_first & (is_punctual or is_days_total))
 
 
 def _without_glitches(time: Integers, count: Floats) -> Floats:

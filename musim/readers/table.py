@@ -133,6 +133,9 @@ def row_times(table: Table, across: frozenset[int] = frozenset()) -> AnyIntegers
                 continue
             if max(new) < max(given, default=-1) and (given != across or across & {DAY, DASARIAN}):
                 parts = parts[carried_down(filled)]
+            elif role == "date" and (named := table.columns("part")):  # a port's book dates a day's first row only
+                is_trip = table.grid.codes[table.rows, named[0]] != EMPTY
+                parts = np.where(is_trip[:, None], parts[carried_down(filled)], parts)
             sound &= parts[:, max(new)] > 0 if across else parts.any(axis=1)
             times = np.where(times == 0, parts, times)
             given |= new

@@ -25,6 +25,8 @@ _SYSTEMS = {
 _ELEMENT, _STATION = re.compile(r"[A-Z][A-Z0-9*]{3}"), re.compile(r"(GHCND:)?[A-Z]{2}[A-Z0-9][A-Z0-9-]{8}")
 _LABELS = {"date", "period", "station", "name", "latitude", "longitude", "elevation"}
 _SAMPLE = 2000  # rows that are enough to tell the layout: a judgement
+# No day is hotter in °F, no record is usually hotter in °C, and few days bring more inches: judgements.
+_HOTTEST_FAHRENHEIT, _HOTTEST_CELSIUS, _MOST_INCHES = 135, 45, 10
 _FEWEST = 10  # values whose decimals show their unit: a judgement
 
 
@@ -118,16 +120,20 @@ def _system(values: dict[str, Floats], grid: Grid, context: Context, usual: str 
             return system
     rain = values.get("PRCP", np.zeros(0))
     heat = np.concatenate([values.get(name, np.zeros(0)) for name in ("TMAX", "TMIN", "TAVG")])
-    wet, has_fractions = rain[rain > 0], bool((heat % 1).any())
-    if (np.round(wet * 10, 6) % 1).any():
-        found = "standard"
-    elif has_fractions or (wet % 1).any():
-        is_clear = len(wet) >= _FEWEST or (has_fractions and np.median(heat) < 40)
-        found = "metric" if is_clear else ""
-    else:
-        found = usual or ("tenths" if len(wet) >= _FEWEST or (len(heat) and np.median(heat) > 130) else "")
+    found = _system_shown(rain[rain > 0], heat, usual)
     if not found:
-        guess = "inch" if len(heat) and np.median(heat) > 40 else "mm"
+        guess = "inch" if len(heat) and np.median(heat) > _HOTTEST_CELSIUS else "mm"
         raise ReadError.of(grid.place(), "readers.noaa_units").settled_by(unit=guess)
     context.explain(Text("explain.noaa_units", units=", ".join(_SYSTEMS[found].values())))
     return found
+
+
+def _system_shown(wet: Floats, heat: Floats, usual: str | None) -> str | None:
+    """The units that the temperatures' size shows, or else the rain's decimals. Whole numbers alone show none."""
+    is_whole = not (wet % 1).any() and not (heat % 1).any()
+    if is_whole:
+        return usual or ("tenths" if heat.max(initial=0) > _HOTTEST_FAHRENHEIT else None)
+    if (np.round(wet * 10, 6) % 1).any() or (len(heat) and np.median(heat) > _HOTTEST_CELSIUS):
+        return "standard"
+    is_metric = (heat % 1).any() or (len(wet) >= _FEWEST and wet.max() > _MOST_INCHES)
+    return "metric" if is_metric else None

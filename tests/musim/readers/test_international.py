@@ -56,7 +56,8 @@ def test_ghcn_dly():
 
 
 @pytest.mark.parametrize(
-    ("rain", "heat", "wanted"), [("0.25", "86", (177.8, 30)), ("2.5", "31.5", (70, 31.5)), ("25", "315", (70, 31.5))]
+    ("rain", "heat", "wanted"),
+    [("0.25", "86", (177.8, 30)), ("2.5", "31.5", (70, 31.5)), ("25", "315", (70, 31.5)), ("0.5", "86", (355.6, 30))],
 )
 def test_climate_data_onlines_units_are_told_from_the_values(rain, heat, wanted):
     rows = [["STATION", "NAME", "DATE", "PRCP", "TMAX", "WT01"], *([ID, "X", day, rain, heat, 1] for day in FEBRUARY)]
@@ -68,6 +69,11 @@ def test_climate_data_onlines_units_are_asked_for_where_the_values_leave_them_op
     with pytest.raises(InputError, match="--unit inch"):
         reading(rows)
     assert list(monthly(rows, unit="inch").values()) == [30]
+
+
+def test_whole_millimetres_are_not_taken_for_tenths():
+    with pytest.raises(InputError, match="--unit mm"):
+        reading([["STATION", "DATE", "PRCP", "TMAX"], *([ID, day, "12.0", "31.0"] for day in FEBRUARY)])
 
 
 def test_climpact():

@@ -38,6 +38,16 @@ def test_a_month_with_no_row_is_idle_within_a_table_but_missing_between_sheets()
     assert "S fish_landings 2023-02" not in monthly(workbook(Jan=[HEADER, *january], Mar=[HEADER, *march]))
 
 
+def test_a_date_that_is_written_on_its_first_trip_only():
+    rows = [[left, day if vessel == "A" else "", vessel, kg] for left, day, vessel, kg in trips("2023-02-01", 28)]
+    assert monthly([HEADER, *rows, ["Jumlah", "", "", 480]]) == {"S fish_landings 2023-02": 480}
+
+
+def test_a_long_silence_in_a_busy_log_is_warned_of():
+    (note,) = reading([HEADER, *trips("2023-02-01", 8), *trips("2023-02-21", 8)]).notes
+    assert "no row for 2023-02-09/2023-02-20" in note
+
+
 def test_two_logs_meet_over_a_long_weekend():
     parts = [text_file([HEADER, *rows]) for rows in (trips("2023-02-01", 9), trips("2023-02-13", 16))]
     assert joined(*parts, to=to_monthly) == {"fish_landings": {"2023-02": 440}}

@@ -103,6 +103,16 @@ def test_rain_that_could_be_either_is_asked_about():
     assert [joined(text(table), rain=kind)["rainfall"]["2023-02-01"] for kind in ("interval", "running")] == [5, 2]
 
 
+def test_the_last_hours_rain_on_every_row_is_refused():
+    with pytest.raises(InputError, match="whole hour before"):
+        reading(text(log()[["CH"]].rolling(6, min_periods=1).sum()))
+
+
+def test_a_days_total_on_each_of_its_rows_counts_once():
+    table = log("1h", 6)[["CH"]].assign(CH=np.repeat([5, 5, 2, 9, 0, 4.0], 24))
+    assert list(joined(text(table))["rainfall"].values()) == [5, 5, 2, 9, 0, 4]
+
+
 def test_a_rate_is_multiplied_by_the_interval():
     table = log("30min", 2)[["CH"]]
     found = joined(text(table.rename(columns={"CH": "Rain (mm/h)"})))

@@ -105,6 +105,7 @@ def test_blank_rain_is_dry_only_by_bmkgs_custom():
         ([["Tahun", "CH"], *([year, 120] for year in range(2010, 2020))], "wettest day"),
         (daily(["RR"], [0, 255, 120]), "tenths"),
         (daily(["Tavg"], [81, 79]), "°F"),
+        ([["Bulan", "CH"], *([f"{y}-{m:02d}", 600] for y in (2020, 2021) for m in (1, 4, 7, 10))], "quarters"),
         (daily(["ss"], [55, 70]), "percentages"),
         (
             [["Tanggal", "CH"], *([f"2020-{month:02d}-{month + 3:02d}", 90] for month in range(1, 9))],
