@@ -12,7 +12,7 @@ from musim.arrays import Floats
 from musim.columns.guidance import GUIDANCE_KEY, model_name
 from musim.guidance.as_given import by_month
 from musim.guidance.calibration import Calibration
-from musim.guidance.pairs import Form, Given, History, given_by_series
+from musim.guidance.pairs import FEWEST_PAIRS, Form, Given, History, given_by_series
 from musim.guidance.pooling import Region
 from musim.models.auto.backtest import LEADS
 from musim.models.auto.blend import Blend
@@ -23,9 +23,6 @@ from musim.series import Series
 from musim.translations.text import Text
 from musim.variables import Variables
 
-# The pairs that a station needs from this time of year, give or take a month: three years of monthly guidance, or eight
-# of yearly. A judgement: the bias is then known to about a third of the guidance's spread.
-FEWEST_PAIRS = 8
 MISSED_MONTHS = 12  # A source that has given nothing for longer is no longer missed in the note. A judgement.
 
 

@@ -21,6 +21,10 @@ from musim.series import Series
 ADJACENT_YEARS = 6.0
 LEAST_AMPLITUDE = 0.05  # In spreads. Guidance that hardly varies is not scaled up further than this. A judgement.
 WILD = 4.0  # For a normal distribution this is 6.6 standard deviations: a slip, not a forecast. A judgement.
+TOO_SMALL = 0.2  # So is an amount under this share of the least that the source has given in that season. A judgement.
+# The pairs that a station needs from this time of year, give or take a month: three years of monthly guidance, or eight
+# of yearly. A judgement: the bias is then known to about a third of the guidance's spread.
+FEWEST_PAIRS = 8
 RECENT_PAIRS = 12  # The pairs whose bias is compared with that of the rest: a year of monthly guidance.
 # The recent errors' mean must be this many standard errors from the earlier ones' for the bias to count as changed. A
 # judgement: it should happen by chance less than once in a hundred months.
@@ -112,7 +116,10 @@ class Pairs:
         tables = (history.normal, history.spread, history.actual, history.own)
         normal, spread, actual, own = (_over_months(table, form.months) for table in tables)
         origins = history.series.months[0] + np.arange(len(normal))
-        raw = (given.laid_out(history.series) - (0.0 if form.anomaly else normal)) / spread
+        values = given.laid_out(history.series)
+        if history.series.variable.is_amount and not form.anomaly:
+            values[-1, _is_far_too_small(values, origins)] = np.nan
+        raw = (values - (0.0 if form.anomaly else normal)) / spread
         unbiased = _without_bias(raw, actual, origins)
         if (wild := _is_wild(unbiased)).any():
             unbiased = _without_bias(np.where(wild, np.nan, raw), actual, origins)
@@ -123,7 +130,7 @@ class Pairs:
 
     def in_season(self) -> Integers:
         """For each lead, how many pairs come from the last origin's calendar month or one beside it."""
-        return np.asarray(self.paired[(self.origins - self.origins[-1] + 1) % 12 <= 2].sum(axis=0))
+        return np.asarray(self.paired[_in_season(self.origins)].sum(axis=0))
 
     def bias_has_changed(self, lead: int) -> bool:
         """Whether the last twelve errors at that lead are plainly off the earlier ones, given their persistence."""
@@ -155,6 +162,21 @@ def _is_wild(anomalies: Floats) -> Mask:
     sizes = np.sort(np.abs(anomalies), axis=0)
     usual = sizes[np.isfinite(sizes).sum(axis=0) * 9 // 10, np.arange(LEADS)]
     return np.asarray(np.abs(anomalies) > WILD * np.maximum(usual, LEAST_AMPLITUDE))
+
+
+def _is_far_too_small(amounts: Floats, origins: Integers) -> Mask:
+    """At which leads the last origin's amount is far under all before it in that season, as a daily rate would be.
+
+    An amount stops at zero, so its anomaly cannot be wild on that side.
+    """
+    earlier = amounts[:-1][_in_season(origins)[:-1]]
+    least = np.fmin.reduce(earlier, axis=0, initial=np.inf)
+    return np.asarray((amounts[-1] < TOO_SMALL * least) & (np.isfinite(earlier).sum(axis=0) >= FEWEST_PAIRS))
+
+
+def _in_season(origins: Integers) -> Mask:
+    """Which origins are in the last one's calendar month, or in one beside it."""
+    return np.asarray((origins - origins[-1] + 1) % 12 <= 2)
 
 
 def _bias(values: Floats, origins: Integers) -> Floats:

@@ -46,7 +46,8 @@ def forecasts(
         response, centre = _response(anomalies[:known], seasons, indices, prior)
         by_time = seasons @ response.T
         anomalies = anomalies - np.sum((indices.at(time[:-horizon]) - centre) * by_time[:-horizon], axis=1)
-        by_part = (indices.ahead(known, origins, horizon) - centre) * (by_time * spread[:, None])[ahead]
+        mean = mean - spread * (by_time @ centre)  # What the normal would be with neutral indices.
+        by_part = indices.ahead(known, origins, horizon) * (by_time * spread[:, None])[ahead]
         effects = {index: by_part @ own for index, own in indices.parts.items()}
         parameters |= dict(zip(indices.names, response[:, 0].tolist(), strict=True))
     means = mean[ahead] + spread[ahead] * _persistence(anomalies, known, origins, horizon) + sum(effects.values())

@@ -26,9 +26,12 @@ class Blend:
 
     def mean(self, own: Floats) -> Floats:
         """Musim's own mean for leads 1 onwards, moved by the guidance."""
-        leads = min(len(own), len(self.normal))
-        departure = _to_length(own[:leads] - self.normal[:leads], len(self.normal), 0.0)
-        return own + _to_length(self.pull - self.overlap @ departure, len(own), 0.0)
+        departure = own - _to_length(self.normal, len(own), 0.0)
+        return own + _to_length(self.pull, len(own), 0.0) - self.taken_from(departure)
+
+    def taken_from(self, departure: Floats) -> Floats:
+        """The part of a departure in Musim's own forecast that the guidance replaces, such as an index's effect."""
+        return _to_length(self.overlap @ _to_length(departure, len(self.normal), 0.0), len(departure), 0.0)
 
     def narrowing(self, horizon: int) -> Floats:
         """The factor on the errors' spread at each lead: 1 where there is no guidance."""

@@ -12,7 +12,7 @@ from musim.arrays import Floats, Integers
 class Forecasts(NamedTuple):
     """A member's forecasts: `means` has a row for each origin and a column for each lead.
 
-    `effects` are laid out alike, and hold what each climate index adds to the means.
+    `effects` are laid out alike, and hold what each climate index adds to the means, compared with a neutral one.
     """
 
     means: Floats

@@ -163,6 +163,14 @@ def test_later_guidance_and_a_neighbours_late_report_change_nothing():
         np.testing.assert_array_equal(getattr(after, name), getattr(before, name))
 
 
+@pytest.mark.parametrize("factor", [0, 1 / 31])
+def test_a_daily_rate_or_a_zero_among_monthly_amounts_is_set_aside(factor):
+    guidance = skilful(RAIN, 0.6)
+    result = guided(guidance.assign(value=guidance["value"] * np.where(guidance.index == 239, factor, 1)))
+    assert not result.blend.pull.any()
+    assert "far outside" in result.blend.notes[0]
+
+
 def test_a_tenfold_slip_in_the_guidance_is_set_aside_now_and_forgotten_later():
     guidance = skilful(RAIN, 0.8)
     now, past = (
