@@ -21,12 +21,13 @@ from musim.columns.base import SERIES_KEY
 from musim.guidance import as_forecasts
 from musim.periods import add_months, month_numbers
 from musim.settings.alerts import AlertSettings
-from musim.variables import Variable
+from musim.variables import Variable, Variables
 
 # How many years of a source's errors are read, which bounds the cost.
 GUIDANCE_YEARS = 15
 # The smallest change of bias that matters: as a share of an amount, and in standard deviations. Judgements.
 MIN_CHANGE, MIN_DEVIATIONS = 0.15, 0.5
+_GIVEN = ["model", *SERIES_KEY, "period", "kind", "mean"]
 
 
 def guidance_findings(
@@ -45,18 +46,33 @@ def guidance_findings(
 
 
 def _pairs(evidence: Evidence) -> pd.DataFrame:
-    """Each source's forecasts of single months at its shortest lead, as `mean`, beside the observed `value`."""
+    """Each source's forecasts at its shortest lead, as `mean`, beside the observed `value`.
+
+    A source that forecasts no single months is watched by its three-month periods, each dated by its last month.
+    """
     rows, observed = evidence.guidance, evidence.observations
-    first = add_months(evidence.origin, 1 - 12 * GUIDANCE_YEARS)
-    rows = rows[(rows["months"] == 1) & rows["period"].between(first, evidence.origin)]
+    rows = rows[rows["period"].between(add_months(evidence.origin, 1 - 12 * GUIDANCE_YEARS), evidence.origin)]
     if rows.empty:
         return pd.DataFrame({"model": []})
-    lead = pd.Series(month_numbers(rows["period"]) - month_numbers(rows["origin"]), rows.index)
-    rows = rows[lead == lead.groupby([rows["source"], rows["variable"]]).transform("min")]
-    forecasts = as_forecasts(rows, observed, evidence.variables)[0].sort_values("kind", kind="stable")
-    forecasts = forecasts.drop_duplicates(["model", *SERIES_KEY, "period"], keep="last")  # the issued one, if any
+    rows = rows.assign(lead=month_numbers(rows["period"]) - month_numbers(rows["origin"]))
+    for name in ("months", "lead"):
+        rows = rows[rows[name] == rows.groupby(["source", "variable"])[name].transform("min")]
+    months, seasons = as_forecasts(rows.drop(columns="lead"), observed, evidence.variables)
     actuals = observed.loc[observed["usable"], [*SERIES_KEY, "period", "value"]]
-    return forecasts[["model", *SERIES_KEY, "period", "mean"]].merge(actuals)
+    pairs = months[_GIVEN].merge(actuals)
+    if len(seasons):
+        seasons = seasons.assign(period=seasons["last_period"])[_GIVEN]
+        pairs = pd.concat([pairs, seasons.merge(_three_months(actuals, evidence.variables))])
+    return pairs.sort_values("kind", kind="stable").drop_duplicates(_GIVEN[:4], keep="last")  # the issued one, if any
+
+
+def _three_months(actuals: pd.DataFrame, variables: Variables) -> pd.DataFrame:
+    """The total, or the mean, of each three months that were all observed, dated by the last."""
+    rows = actuals.sort_values([*SERIES_KEY, "period"]).assign(month=lambda rows: month_numbers(rows["period"]))
+    series = rows.groupby(SERIES_KEY)
+    total = rows["value"] + series["value"].shift(1) + series["value"].shift(2)
+    adds_up = rows["variable"].isin([variable.name for variable in variables if variable.aggregation == "sum"])
+    return rows.assign(value=total.where(adds_up, total / 3))[rows["month"] - series["month"].shift(2) == 2]
 
 
 def _watch(stations: Panel, source: str, alerts: Sequence[Alert], settings: AlertSettings) -> Watch:

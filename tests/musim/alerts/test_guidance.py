@@ -40,6 +40,14 @@ def test_a_changed_bias_is_one_alert_for_the_source(times, word):
     )
 
 
+@pytest.mark.parametrize(("times", "subjects"), [(1, []), (1.6, ["guidance:model"])])
+def test_a_source_of_three_month_totals_is_watched_too(times, subjects):
+    months = guidance(since="2023-10", times=times)
+    totals = months.groupby("station")["value"].transform(lambda values: values.rolling(3).sum().shift(-2))
+    seasons = months.assign(value=totals, months=3).dropna()
+    assert run(RAIN, "2024-12", guidance=seasons).alerts["subject"].tolist() == subjects
+
+
 def test_a_dry_year_that_the_source_missed_is_not_its_bias():
     dry = changed(RAIN, "2024-01", stations="ABCDEF", times=0.5)
     assert "accuracy_drift" not in set(run(dry, "2024-12", guidance=guidance()).alerts["kind"])
