@@ -118,7 +118,7 @@ def variance_shape(values: Floats, slots: Integers, season: int) -> Floats:
     before, after = either_side(means)
     steadied = (counts * means + np.sqrt(before * after)) / (counts + 1)
     shape: Floats = (steadied / means.mean() + 1e-3) ** power
-    return shape / shape.mean()
+    return shape / float(shape.mean())
 
 
 def variances_by_season(squares: Floats, freedom: Floats, shape: Floats) -> tuple[Floats, Floats]:

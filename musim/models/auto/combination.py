@@ -57,11 +57,15 @@ class Combination:
 
     def effects(self, horizon: int) -> dict[str, Floats]:
         """What each climate index adds to the mean at each lead."""
-        regression = self.members.get("anomaly")
+        regression, leads = self.members.get("anomaly"), max(horizon, LEADS) if self.blend else horizon
         if not isinstance(regression, OwnMember):
             return {}
-        weight = self.weights(horizon).get("anomaly", 0.0) * (self.backtest.dry[self.backtest.slots_ahead(horizon)] < 1)
-        return {name: weight * effect[0, :horizon] for name, effect in regression.latest(horizon).effects.items()}
+        weight = self._own_weights(leads).get("anomaly", 0.0)
+        effects = {name: weight * effect[0, :leads] for name, effect in regression.latest(leads).effects.items()}
+        if self.blend:
+            effects = {name: effect - self.blend.taken_from(effect) for name, effect in effects.items()}
+        wet = self.backtest.dry[self.backtest.slots_ahead(horizon)] < 1
+        return {name: wet * effect[:horizon] for name, effect in effects.items()}
 
     def predict(self, horizon: int) -> Prediction:
         """The members' weighted mean, with limits from the errors that the same weights made in the backtest."""

@@ -58,6 +58,15 @@ def test_el_nino_dries_a_station_that_has_always_answered_to_it():
     assert (warm["mean"] / cold["mean"])[:3].max() < 0.8
 
 
+def test_guidance_takes_from_an_indexs_effect_only_what_it_says_too():
+    nino = np.append(persistent(299, 0.93), 2.0)
+    record, indices = series(monsoon(300, shape=20) * np.exp(-0.3 * nino)), auto.Indices.of(index_table(nino))
+    blend = auto.Blend(np.zeros(3), np.zeros(3), 0.25 * np.eye(3), np.ones(3), {"guidance:x": np.full(3, 0.7)})
+    alone, blended = (auto.fit(record, AUTO, indices, each).effects(4)["nino34"] for each in (None, blend))
+    assert alone.max() < 0
+    np.testing.assert_allclose(blended / alone, [0.75, 0.75, 0.75, 1])
+
+
 @pytest.mark.parametrize("method", [anomaly.forecasts, level.forecasts])
 def test_a_backtest_has_not_seen_what_it_forecasts(method):
     values = monsoon(120)
