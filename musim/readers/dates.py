@@ -61,6 +61,8 @@ _EXCEL_EPOCH = date(1899, 12, 30)
 
 def split_clock(text: str) -> tuple[str, str]:
     """A cell's date, and its time of day with any zone, which is empty if it has none."""
+    if text[13:14] == ":" and text[10] in " Tt" and text[9].isdecimal():  # the usual form, and so the quick one
+        return text[:10], text[11:]
     if text[5:6] in (".", ",") and _EXCEL_TIME.fullmatch(text):
         day, seconds = divmod(round(float(text.replace(",", ".")) * 86_400), 86_400)
         return str(day), str(timedelta(seconds=seconds))

@@ -28,6 +28,8 @@ Cell = str | float
 AnyIntegers = npt.NDArray[np.integer[Any]]
 EMPTY, MISSING = 0, 1
 _FIRST_CELLS = ("", "NA")
+_MANY_CELLS = 10_000  # distinct ones, from which it pays to search for those that need cleaning
+_NOT_PLAIN = r"[^ -~]|^[ ']| $|  "
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 
 
@@ -182,8 +184,13 @@ def _cells_of(distinct: "pd.Index[Any]") -> list[object]:
 
 
 def _cleaned(found: Iterable[object]) -> tuple[AnyIntegers, npt.NDArray[np.object_]]:
-    renumbered, cells = pd.factorize(np.array([_clean(each) for each in found], dtype=object))
-    return renumbered.astype(np.int32), np.asarray(cells, dtype=object)
+    cells = np.fromiter(found, dtype=object)
+    is_text = len(cells) > _MANY_CELLS and pd.api.types.infer_dtype(cells, skipna=False) == "string"
+    # Most text is clean already, which one search over all of it shows far sooner than cleaning each cell.
+    odd = pd.Series(cells, dtype="str").str.contains(_NOT_PLAIN).to_numpy() if is_text else slice(None)
+    cells[odd] = np.array([_clean(each) for each in cells[odd]], dtype=object)
+    renumbered, distinct = pd.factorize(cells)
+    return renumbered.astype(np.int32), np.asarray(distinct, dtype=object)
 
 
 def _clean(found: object) -> Cell:

@@ -57,9 +57,9 @@ def _with_intervals(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
 
     rows = rows.reset_index(drop=True)
     valued = rows[rows["value"].notna()]
-    seconds = interval(valued, True, _FEWEST_GAPS).fillna(interval(valued, False, 4))
+    seconds = interval(valued, True, _FEWEST_GAPS)
     if seconds.hasnans:
-        seconds = seconds.fillna(interval(rows, False, 1)).fillna(60)
+        seconds = seconds.fillna(interval(valued, False, 4)).fillna(interval(rows, False, 1)).fillna(60)
     minutes = DAY_MINUTES if context.options.resolution == "day" else (seconds / 60).round().clip(1, DAY_MINUTES)
     return valued.assign(days=minutes).astype({"days": np.int16})
 

@@ -22,6 +22,8 @@ def misdated(rows: pd.DataFrame, known: pd.DataFrame | None = None) -> Mask:
     `known` has the station, variable and period of what came earlier, so that a file of one row is judged too. A
     series that has no other years is judged by those of all series.
     """
+    if rows.empty or (known is None and rows["start"].max().year - rows["start"].min().year < _GAP_YEARS):
+        return np.zeros(len(rows), dtype=bool)
     dated = rows[SERIES_KEY].assign(year=rows["start"].dt.year.astype("int64"))
     years = [dated.drop_duplicates().astype({"station": "str", "variable": "str"})]
     if known is not None and len(known):

@@ -41,7 +41,9 @@ def rescaled(frames: list[pd.DataFrame], context: Context) -> list[bool]:
         variable = context.variables[frame["variable"].iloc[0] if len(values) else ""]
         is_judged = len(values) >= _FEWEST and variable in BUILT_IN
         is_within = is_judged and 0 <= values.min() < values.max() <= 1
-        is_computed = is_judged and (np.abs(values * 100 - np.round(values * 100)) > 1e-6).any()
+        is_computed = (
+            is_judged and abs(values.mean()) < 1 and (np.abs(values * 100 - np.round(values * 100)) > 1e-6).any()
+        )
         has_ends = is_within and round(values.min() + values.max(), 6) == 1 and round(values.min(), 6) in (0, 0.1, 0.2)
         is_standard = is_computed and abs(values.mean()) < 0.01 and abs(values.std() - 1) < 1 / len(values) + 0.01
         certain.append(is_standard or (has_ends and is_computed) or (is_within and variable.unit in _NEVER_NEAR_ZERO))

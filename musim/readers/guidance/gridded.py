@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from musim.arrays import Floats, Integers
+from musim.arrays import Integers
 from musim.errors import InputError
 from musim.readers.context import Context, some
 from musim.readers.formats import cpt, netcdf
 from musim.readers.formats.field_names import is_anomaly, variable_of
-from musim.readers.guidance.months import origin_in_name, span_of
+from musim.readers.guidance.months import months_ahead, origin_in_name, span_of
 from musim.readers.guidance.positions import around, from_grid, located, station_rows
 from musim.readers.headings import quantity_of
 
@@ -117,18 +117,9 @@ def _times(dataset: "xr.Dataset", file: str) -> list["xr.DataArray"]:
 
 
 def _leads(lead: "xr.DataArray", file: str) -> tuple[Integers, int]:
-    """Each lead's first month, counted from the origin, and how many months a lead covers.
-
-    The IRI gives the middle of the period, so that 0.5 is the month of the start. Whole leads count that month as 0
-    if the file has a lead 0, and Copernicus's `forecastMonth` counts it as 1. Other whole leads could mean either.
-    """
-    values: Floats = lead.to_numpy().astype(np.float64)
+    """Each lead's first month, counted from the origin, and its months. Copernicus's `forecastMonth` counts from 1."""
     months = round(float(lead.attrs.get("pointwidth", 1))) or 1
     if not str(lead.attrs.get("units", "months")).casefold().startswith(("month", "1")):
         raise InputError.of(file, "guidance_files.leads_not_months", unit=str(lead.attrs["units"]))
-    if ((values - months / 2) % 1 == 0).all():
-        return np.asarray(values - months / 2 + 1).astype(np.int64), months
     is_copernicus = str(lead.name).casefold() == "forecastmonth"
-    if (values % 1 != 0).any() or not (is_copernicus or values.min() == 0):
-        raise InputError.of(file, "guidance_files.unclear_leads", first=values.min())
-    return np.asarray(values + (not is_copernicus)).astype(np.int64), months
+    return months_ahead(lead.to_numpy().astype(np.float64), months, file, from_one=is_copernicus), months

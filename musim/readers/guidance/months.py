@@ -3,6 +3,10 @@
 import re
 from pathlib import PurePosixPath
 
+import numpy as np
+
+from musim.arrays import Floats, Integers
+from musim.errors import InputError
 from musim.readers.dates import stamp_of
 
 _INITIALS = "JFMAMJJASONDJF"
@@ -29,6 +33,24 @@ def span_of(text: str) -> tuple[int, int] | None:
     stamp = stamp_of(text)
     is_month = stamp and stamp.year and 1 <= stamp.month <= 12 and not stamp.either_order and not stamp.dasarian
     return (stamp.year * 12 + stamp.month - 1, 1) if stamp and is_month else None
+
+
+def is_season(text: str) -> bool:
+    """Whether a period is written like `DJF 2024`."""
+    return bool((match := _SEASON.fullmatch(text)) and (match[1] or match[4]) in _INITIALS)
+
+
+def months_ahead(leads: Floats, months: int, place: str, *, from_one: bool) -> Integers:
+    """Each lead's first month, counted from the origin, for periods of that many months.
+
+    The IRI gives the middle of the period, so that 0.5 is the month of the start. Whole leads count that month as 0
+    if there is a lead 0. Others could count it as 0 or as 1, and are refused unless they are known to be `from_one`.
+    """
+    if ((leads - months / 2) % 1 == 0).all():
+        return np.asarray(leads - months / 2 + 1).astype(np.int64)
+    if (leads % 1 != 0).any() or not (from_one or leads.min() == 0):
+        raise InputError.of(place, "guidance_files.unclear_leads", first=leads.min())
+    return np.asarray(leads + (leads.min() == 0)).astype(np.int64)
 
 
 def origin_in_name(filename: str) -> int | None:

@@ -48,7 +48,7 @@ def read_guidance(
     """The guidance in a file, which messages call `place`. Raises InputError.
 
     Grids and tables by position are interpolated to `stations`; those off the grid get no row. An ensemble gives its
-    mean. A table of several models gives the sources `source/model`.
+    mean. A table that names its models gives the sources `source/model`.
     """
     context, refused = Context(options, variables, path=place, filename=place), list[InputError]()
     parts = [
@@ -104,8 +104,7 @@ def _finished(rows: pd.DataFrame, source: str, stations: pd.DataFrame, context: 
         context.notes.append(fault.text)
     rows = register.applied(rows)
     rows = rows[rows["station"].isin([each for each in rows["station"].unique() if wanted(each, context)])]
-    models = rows["model"] if rows["model"].nunique() > 1 else pd.Series("", index=rows.index)
-    rows["source"] = models.map(lambda model: f"{source}/{model}" if model else source)
+    rows["source"] = rows["model"].map({model: _source_of(model, source) for model in rows["model"].unique()})
     for name in ("origin", "period"):
         rows[name] = rows[name].map({number: month_text(number) for number in rows[name].unique()})
     rows = rows.drop_duplicates([*GUIDANCE_KEY, "value"])
@@ -113,6 +112,12 @@ def _finished(rows: pd.DataFrame, source: str, stations: pd.DataFrame, context: 
         what = " ".join(twice[["station", "variable", "period"]].iloc[0])
         raise InputError.of(place, "guidance_files.twice", what=what, origin=twice["origin"].iloc[0])
     return GuidanceReading(GUIDANCE.conform(rows.sort_values(GUIDANCE_KEY)), list(dict.fromkeys(context.notes)))
+
+
+def _source_of(model: str, source: str) -> str:
+    """A model's name as a source. It does not depend on which other models came in the same file."""
+    model = model.removeprefix(f"{source}/")
+    return source if model.casefold() in ("", source.casefold()) else f"{source}/{model}"
 
 
 def _in_time(rows: pd.DataFrame, context: Context) -> pd.DataFrame:

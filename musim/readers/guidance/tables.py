@@ -13,7 +13,7 @@ from musim.readers.context import Context, quoted, some
 from musim.readers.dates import MONTH, YEAR, column_times
 from musim.readers.facts import facts_of
 from musim.readers.grid import AnyIntegers, Grid, as_text
-from musim.readers.guidance.months import origin_in_name, span_of
+from musim.readers.guidance.months import is_season, months_ahead, origin_in_name, span_of
 from musim.readers.guidance.positions import from_points, located, station_rows
 from musim.readers.headings import ISSUE_HEADING, ORIGIN_HEADING, mapping_for, quantity_of, role_of
 from musim.readers.numbers import Kind, decimal_marks, to_number
@@ -169,7 +169,7 @@ def _column_rows(table: _Table, column: int) -> pd.DataFrame:
     unit = heading.unit or quantity_of(text, context.variables).unit or facts.unit
     implied = "rainfall" if unit and conversion(unit, "mm") and not context.options.variable else ""
     is_anomaly = any(word.startswith("anom") for word in words(f"{said} {title.text}"))
-    origin, period, months = _times(table, span_of(text))
+    origin, period, months = _times(table, text)
     labels = {
         "model": table.texts("model"),
         "variable": heading.variable or table.texts("variable", title.variable or implied),
@@ -182,28 +182,43 @@ def _column_rows(table: _Table, column: int) -> pd.DataFrame:
     )
 
 
-def _times(table: _Table, headed: tuple[int, int] | None) -> tuple[Integers | int, Integers | int, Integers | int]:
-    """The origin, the first month and the number of months. A lead counts from the origin, from 1."""
-
-    def whole(role: str) -> Integers:
-        return np.nan_to_num(table.numbers(table.roles.index(role))).astype(np.int64)
-
+def _times(table: _Table, heading: str) -> tuple[Integers | int, Integers | int, Integers | int]:
+    """The origin, the first month and the number of months of a column's values."""
     roles = table.roles
-    named = origin_in_name(table.context.filename)
-    origin = (
-        table.spans("origin")[0] if "origin" in roles else table.spans("start")[0] - 1 if "start" in roles else None
-    )
-    span = table.spans("period") if "period" in roles else headed
-    if origin is None and span is not None and "lead" in roles:
-        origin = span[0] - whole("lead")
-    if (known := named if origin is None else origin) is None:
-        raise InputError.of(table.grid.place(), "guidance_files.no_origin")
+    span = table.spans("period") if "period" in roles else span_of(heading)
+    origin = _origin(table, span)
     if span is None and "lead" not in roles:
         raise InputError.of(table.grid.place(), "guidance_files.no_period")
-    period, months = span or (known + whole("lead"), 1)
+    period, months = span or (origin + _leads(table), 1)
+    if is_season(table.texts("period", heading).iloc[0]):  # NOAA names NDJ and DJF by the year in which they end
+        period = period - 12 * ((period % 12 >= 10) & (period - origin > 12))
     if "last" in roles:
-        return known, period, table.spans("last")[0] - period + 1
-    return known, period, whole("months") if "months" in roles else months
+        return origin, period, table.spans("last")[0] - period + 1
+    return (
+        origin,
+        period,
+        np.nan_to_num(table.numbers(roles.index("months"))).astype(np.int64) if "months" in roles else months,
+    )
+
+
+def _origin(table: _Table, span: tuple[Integers | int, Integers | int] | None) -> Integers | int:
+    if "origin" in table.roles:
+        return table.spans("origin")[0]
+    if "start" in table.roles:
+        return table.spans("start")[0] - 1
+    if span is not None and "lead" in table.roles:
+        return span[0] - _leads(table)
+    if (named := origin_in_name(table.context.filename)) is None:
+        raise InputError.of(table.grid.place(), "guidance_files.no_origin")
+    return named
+
+
+def _leads(table: _Table) -> Integers:
+    """Each row's first month, counted from the origin. Beside a `start`, lead 1 could be that month or the next."""
+    column = table.roles.index("lead")
+    return months_ahead(
+        table.numbers(column), 1, table.grid.place(table.top, column), from_one="start" not in table.roles
+    )
 
 
 def _at_stations(rows: pd.DataFrame, stations: pd.DataFrame, context: Context) -> pd.DataFrame:

@@ -32,7 +32,8 @@ def rows(content, name="g.csv", **options):
     [
         "station,variable,origin,period,value\n007,rainfall,2024-08,2024-10,25.4",
         "Prakiraan\n\nStasiun;Unsur;Origin;Bulan;Nilai\nHULU;Curah hujan;Agu 2024;Okt 2024;25,4",
-        "station,start,lead,rain (inch),observed rain\n007,2024-09-01,2,1,9",
+        "station,start,lead,rain (inch),observed rain\n007,2024-09-01,1.5,1,9",
+        "station,origin,lead,rainfall\n007,2024-08,2,25.4",
         "station,origin,period,member,rainfall\n007,2024-08,2024-10,1,20.4\n007,2024-08,2024-10,2,30.4",
         "Curah hujan (cm)\npost,origin,2024-10\n007,2024-08,2.54",
     ],
@@ -63,6 +64,15 @@ def test_a_dataframe_of_several_models():
     pd.testing.assert_frame_equal(
         guidance_from_table(found, "g", STATIONS, Variables()).table.iloc[:, 1:], found.iloc[:, 1:]
     )
+
+
+def test_a_model_keeps_its_name_when_it_comes_alone():
+    assert read("station,model,origin,period,rainfall\n007,A,2024-08,2024-10,5").table["source"].tolist() == ["g/A"]
+
+
+@pytest.mark.parametrize("year", [2023, 2024])
+def test_a_season_over_new_year_may_bear_either_year(year):
+    assert rows(f"station,origin,period,rainfall\n007,2023-11,DJF {year},900")[0][2] == "2023-12"
 
 
 def test_a_table_by_position_is_interpolated_and_its_origin_may_be_in_its_name():
@@ -116,6 +126,7 @@ def test_netcdf_with_a_start_leads_and_members(start, lead, unit, factor, tmp_pa
     ("content", "cause"),
     [
         ("station,origin,period,rainfall", "no values"),
+        ("station,start,lead,rainfall\n007,2024-09,1,5", "0 or 1"),
         ("station,period,rainfall\n007,2024-10,5", "when the forecast was made"),
         ("station,origin,period,value\n007,2024-08,2024-10,5", "which variable"),
         ("station,origin,period,rainfall\n007,2024-10,2024-10,5", "after the origin"),
