@@ -74,7 +74,8 @@ def fan_layers(
         return alt.Chart().transform_filter(f"isValid(datum.{field}) && {also}")
 
     def band(level: str) -> list[alt.Chart]:
-        marks = where(f"lo{level}").mark_area(opacity=1), where(f"lo{level}", "datum.lone").mark_rule(strokeWidth=12)
+        ahead = where(f"lo{level}")
+        marks = ahead.mark_area(opacity=1), ahead.mark_rule(strokeWidth=alt.ExprRef("datum.lone ? 12 : 0"))
         return [at(f"lo{level}", mark, y2=f"hi{level}:Q") for mark in marks]
 
     def line(field: str, **style: Any) -> alt.Chart:

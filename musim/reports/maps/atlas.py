@@ -16,8 +16,8 @@ from musim.reports.maps.region import Region
 from musim.reports.maps.surface import FEWEST_STATIONS, Interpolator, Surface
 
 POSITION = ["longitude", "latitude"]
-# The size of a district's name on a map, in pixels, and the mean width of a letter as a share of that.
-LABEL_SIZE, LETTER_WIDTH = 21, 0.56
+# The mean width of a letter of a sans-serif font, as a share of its size.
+LETTER_WIDTH = 0.56
 # More stations than this are drawn as specks, or their dots would hide the map: a judgement.
 MOST_DOTS = 300
 
@@ -92,14 +92,13 @@ class Atlas:
             "borders": "".join(outline(district) for district in region.districts.values()),
         }
 
-    @cached_property
-    def labels(self) -> list[tuple[str, int, int]]:
-        """Districts' names and where they stand: the largest districts first, and none over another."""
+    def labels(self, size: int) -> list[tuple[str, int, int]]:
+        """Districts' names and where they stand in letters of that size: the largest first, and none overlapping."""
         taken, labels = [], []
         for name, district in sorted(self.region.districts.items(), key=lambda item: -item[1].area):
-            centre, half = district.representative_point(), len(name) * LABEL_SIZE * LETTER_WIDTH / 2
+            centre, half = district.representative_point(), len(name) * size * LETTER_WIDTH / 2
             x = float(np.clip(centre.x, half, WIDTH - half))
-            box = shapely.box(x - half, centre.y - LABEL_SIZE, x + half, centre.y + LABEL_SIZE)
+            box = shapely.box(x - half, centre.y - size, x + half, centre.y + size)
             if name and not any(box.intersects(other) for other in taken):
                 taken.append(box)
                 labels.append((name, round(x), round(centre.y)))

@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from PIL import Image
 
-from musim.reports.maps.atlas import LABEL_SIZE, LETTER_WIDTH, Atlas, Map, round_step
+from musim.reports.maps.atlas import LETTER_WIDTH, Atlas, Map, round_step
 from musim.reports.maps.frame import WIDTH
 from musim.reports.printable import printable
 from musim.translations import Language, number, translate
@@ -25,7 +25,10 @@ MARGIN, LEGEND_SIZE, NOTE_SIZE = 48, 27, 23
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """A map with its words. `legend` pairs colours with labels; `name` is the file's, without its ending."""
+    """A map with its words. `name` is the file's, without its ending.
+
+    `legend` pairs colours with labels, and `limits` part them where there is room only for a strip.
+    """
 
     name: str
     map: Map
@@ -33,6 +36,7 @@ class Sheet:
     subtitle: str
     legend_title: str
     legend: Sequence[tuple[str, str]]
+    limits: Sequence[str]
     method: str
     credit: str
 
@@ -129,5 +133,5 @@ def _templates() -> Environment:
         loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     sizes = {"WIDTH": WIDTH, "MARGIN": MARGIN, "LEGEND_SIZE": LEGEND_SIZE, "NOTE_SIZE": NOTE_SIZE}
-    environment.globals.update(sizes, LABEL_SIZE=LABEL_SIZE, SEA=SEA, OTHER_LAND=OTHER_LAND, BLANK=BLANK)
+    environment.globals.update(sizes, SEA=SEA, OTHER_LAND=OTHER_LAND, BLANK=BLANK)
     return environment

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from musim.columns.guidance import is_guidance
+from musim.columns.guidance import PREFIX, is_guidance
 from musim.reports.bulletin.blocks import Block, Cell, Detail, Table, cells
-from musim.reports.bulletin.content.phrases import captioned
+from musim.reports.bulletin.content.phrases import captioned, sentences
 from musim.reports.bulletin.edition import RAIN, Edition
 from musim.reports.bulletin.trust import speaking
 from musim.reports.bulletin.wording import Wording
@@ -21,13 +21,18 @@ def comparison(edition: Edition, say: Wording) -> Iterator[Block]:
     for variable in edition.network.variables:
         scores, weights = _scores(edition, variable), _weights(edition, variable)
         models = sorted({*scores["model"], *weights.index[is_guidance(weights.index.to_series())]})
-        has_guidance = is_guidance(pd.Series(models, dtype="str")).any()
+        models.sort(key=lambda model: (model != "auto", not model.startswith(PREFIX)))
+        has_guidance = _has_guidance(models)
         if has_guidance or (variable == edition.main_variable and len(models) > 1):
             table, title = (
                 _table(edition, variable, models, scores, weights, say),
                 say("models_of", noun=say.noun(variable)),
             )
             yield captioned(table, title) if has_guidance else Detail(title, [table])
+
+
+def _has_guidance(models: list[str]) -> bool:
+    return any(model.startswith(PREFIX) for model in models)
 
 
 def _scores(edition: Edition, variable: str) -> pd.DataFrame:
@@ -85,5 +90,4 @@ def _table(
     ]
     ahead = [say("menu_outlook") if lead == OUTLOOK else say("lead_one", n=lead) for lead in leads]
     headings = cells(say("model"), *ahead, *([say("within_one_class")] if agreement else []), say("weight"))
-    has_guidance = is_guidance(pd.Series(models, dtype="str")).any()
-    return Table("", headings, rows, note=say("models_means") + f" {say('guidance_means')}" * bool(has_guidance))
+    return Table("", headings, rows, note=sentences(say("models_means"), say("guidance_means") * _has_guidance(models)))

@@ -93,6 +93,7 @@ def _sheet(edition: Edition, theme: Theme, title: str, say: Wording) -> Sheet | 
         subtitle=" · ".join(filter(None, (publication.title, basis))),
         legend_title=say(f"legend_{theme.quantity}"),
         legend=legend(theme, say),
+        limits=[say.number(limit, int(limit % 1 > 0)) for limit in theme.classes.limits],
         method=_method(theme, say),
         credit=" ".join(f"{credit.rstrip('.')}." for credit in credits if credit),
     )

@@ -29,7 +29,7 @@ def prevailing(counts: Mapping[str, int], say: Wording) -> str:
     if 2 * counts[label] > total:
         return say("prevails_mostly", label=label, count=counts[label], n=total)
     if list(counts.values()).count(counts[label]) > 1:
-        return say("prevails_nowhere")
+        return say("prevails_nowhere", tally=tally(counts, say))
     return say("prevails_barely", label=label, count=counts[label], n=total)
 
 

@@ -7,7 +7,7 @@ from musim.reports.bulletin.content.outlook import lean_sentence
 from musim.reports.bulletin.content.panels import words_of
 from musim.reports.bulletin.content.phrases import MOST_NAMED, month_words, prevailing, sentences
 from musim.reports.bulletin.content.rain import dry_stations
-from musim.reports.bulletin.content.variable import last_month
+from musim.reports.bulletin.content.variable import last_month, low_flows
 from musim.reports.bulletin.content.why import state_of_the_oceans
 from musim.reports.bulletin.edition import RAIN, Edition, trusted
 from musim.reports.bulletin.themes import Themes
@@ -33,6 +33,7 @@ def _points(edition: Edition, themes: Themes, say: Wording) -> Iterator[tuple[st
     else:
         yield origin, last_month(edition, variable, say)
     yield say.span(leans.first, leans.last), lean_sentence(edition, variable, say)
+    yield say("q80"), low_flows(edition, variable, say)
     yield say("oceans"), state_of_the_oceans(edition, say)
     if leans.counts(variable):
         advice = say(f"advice_{edition.trust.verdict_on(variable)}")

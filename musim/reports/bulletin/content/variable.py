@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from musim.climate import classes
-from musim.climate.analysis import REASONS
 from musim.periods import month_text
 from musim.reports.bulletin.blocks import Block, Cell, Detail, Paragraph, Section, Table, cells
 from musim.reports.bulletin.content.figures import fan_figure
+from musim.reports.bulletin.content.one_station import at_one_station, months_ahead
 from musim.reports.bulletin.content.phrases import (
+    MOST_NAMED,
     MOST_ROWS,
     Row,
     captioned,
@@ -26,9 +26,6 @@ from musim.reports.bulletin.content.phrases import (
 from musim.reports.bulletin.edition import RAIN, Edition, trusted
 from musim.reports.bulletin.wording import Wording
 
-# The months ahead in a station's own table, unless the office's leads go further: half a year, by judgement.
-MONTHS_TABLED = 6
-
 
 def variable_sections(edition: Edition, say: Wording) -> Iterator[Section]:
     """One section for each variable. Rain has its own two where it is regional."""
@@ -43,7 +40,7 @@ def last_month(edition: Edition, variable: str, say: Wording) -> str:
     rows = trusted(edition.analysis, variable).dropna(subset="value")
     month = say.month(edition.publication.origin)
     if len(rows) == 1:
-        return _at_one_station(rows.to_dict("records")[0], say)
+        return at_one_station(rows.to_dict("records")[0], say)
     if (anomalies := rows["anomaly"].dropna()).empty:
         return say("analysis_none" if rows.empty else "analysis_no_normals", noun=say.noun(variable), month=month)
     digits = int(rows["digits"].max())
@@ -57,6 +54,17 @@ def last_month(edition: Edition, variable: str, say: Wording) -> str:
     return say(
         "analysis_region", month=month, noun=say.noun(variable), tally=tally(counted(sides), say), typical=typical
     )
+
+
+def low_flows(edition: Edition, variable: str, say: Wording) -> str:
+    """Where a river's forecast is under its dependable flow in the office's months, or "" if none has one."""
+    rows = trusted(edition.forecasts, variable).dropna(subset="dependable_flow")
+    rows = rows[rows["lead"].isin(edition.leads)]
+    if rows.empty:
+        return ""
+    low = rows[rows["mean"] < rows["dependable_flow"]].drop_duplicates("series")["name"]
+    span = say.span(edition.periods[0], edition.periods[-1])
+    return say("under_q80" if len(low) else "over_q80", span=span, names=say.listing(low, MOST_NAMED))
 
 
 def forecasts_by_station(edition: Edition, variable: str, say: Wording) -> Table:
@@ -142,64 +150,13 @@ def _station_by_station(edition: Edition, variable: str, say: Wording) -> Iterat
         blocks: list[Block] = [Paragraph(say("station_under_review"), "notice")] if is_doubted else []
         analysed = edition.analysis[edition.analysis["series"] == series].to_dict("records")
         missing = say("station_no_value", name=name, month=say.month(edition.publication.origin))
-        blocks.append(Paragraph(_at_one_station(analysed[0], say) if analysed else missing))
+        blocks.append(Paragraph(at_one_station(analysed[0], say) if analysed else missing))
         forecasts = edition.forecasts[edition.forecasts["series"] == series]
         if forecasts.empty:
             blocks.append(Paragraph(say(f"skipped_{edition.leans.rows['status'][series]}") + "."))
         else:
             blocks += [fan_figure(edition, forecasts, say)] if variable == network.variables[0] else []
-            blocks.append(_months_ahead(edition, forecasts, say))
+            blocks.append(months_ahead(edition, forecasts, say))
         yield from [Section(f"series{series}", name, blocks)] if len(own) > 1 else blocks
     if (flows := _flows_by_station(edition, variable, say)).rows:
         yield captioned(flows, say("q80_by_station"))
-
-
-def _at_one_station(row: Row, say: Wording) -> str:
-    variable, digits = row["variable"], row["digits"]
-    about = {"noun": say.noun(variable), "name": row["name"], "month": say.month(row["period"])}
-    about["value"] = say.amount(row["reported"], variable, digits)
-    if row["held"]:
-        return say("station_held", **about)
-    if pd.isna(row["normal"]):
-        return sentences(say("station_value", **about), say.text(REASONS["no_normal"]) + ".")
-    about["normal"] = say.amount(row["normal"], variable, digits)
-    if pd.notna(row["percent_of_normal"]):
-        told = say("station_share", **about, share=say.percent(row["percent_of_normal"] / 100))
-    else:
-        told = say("station_anomaly", **about, anomaly=say.amount(row["anomaly"], variable, digits, signed=True))
-    rank, years = int(row["rank"]), int(row["rank_years"])
-    end, place = ("highest", rank) if 2 * rank <= years + 1 else ("lowest", years + 1 - rank)
-    ranked = say(f"station_{end}", n=place, month=say.calendar_month(row["period"]), years=years)
-    return sentences(told, ranked, _rain_at_one_station(row, say) if variable == RAIN else "")
-
-
-def _rain_at_one_station(row: Row, say: Wording) -> str:
-    """Sifat hujan, SPI-3 or why there is none, and the days without rain."""
-    (sifat,), (spi,) = classes.SIFAT_WORDS.label_of([row["percent_of_normal"]]), classes.SPI.label_of([row["spi3"]])
-    days = ("≥ " if row["dry_days_at_least"] else "") + say.number(row["dry_days"])
-    return sentences(
-        say("station_sifat", sifat=say.text(sifat)) if sifat else "",
-        say("station_spi", spi=say.number(row["spi3"], 1), words=say.text(spi)) if spi else "",
-        say.text(REASONS[row["reason"]]) + "." if row["reason"] else "",
-        say("station_dry_days", days=days) if pd.notna(row["dry_days"]) else "",
-    )
-
-
-def _months_ahead(edition: Edition, forecasts: pd.DataFrame, say: Wording) -> Table:
-    variable = forecasts["variable"].iloc[0]
-    rows = forecasts[forecasts["lead"] <= max(MONTHS_TABLED, *edition.leads)]
-    more = {"dependable_flow": say("q80"), "spi3": "SPI-3"}
-    more = {column: heading for column, heading in more.items() if rows[column].notna().any()}
-    body = [
-        cells(
-            month_cell(edition, row["period"], say),
-            say.number(row["mean"], row["digits"]),
-            say.between(row["lo80"], row["hi80"], row["digits"]),
-            say.number(row["normal"], row["digits"]),
-            *(say.number(row[column], 1 if column == "spi3" else row["digits"]) for column in more),
-        )
-        for row in rows.to_dict("records")
-    ]
-    headings = cells(say("month"), say("forecast"), say("range80"), say("normal"), *more.values())
-    caption = say.with_unit(say("forecast_of", noun=say.noun(variable)), variable)
-    return Table(caption, headings, body, note=say("q80_means") if "dependable_flow" in more else "")

@@ -33,11 +33,13 @@ def _verdicts(edition: Edition, say: Wording) -> Iterator[Block]:
         if variable in trust.network.index:
             own = trust.network.loc[variable].to_dict()
             tested = say("years_tested", n=int(own["years"])) if trust.is_seasonal else say("lead_one", n=int(own["n"]))
-            verdict, basis = say(f"verdict_{own['verdict']}"), Cell(tested, say(f"kind_{own['kind']}"))
-            rows.append(
-                cells(say.label(variable), verdict, say.skill(own["skill"]), say.percent(own["cover80"]), basis)
+            # Figures that are too thin for a verdict would only be read as one.
+            figures = (
+                ("–", "–") if own["verdict"] == "unknown" else (say.skill(own["skill"]), say.percent(own["cover80"]))
             )
-    headings = cells(*(say(key) for key in ("variable", "trust", "error_against_normal", "inside_range", "tested_on")))
+            verdict = Cell(say(f"verdict_{own['verdict']}"), f"{tested}, {say('kind_' + own['kind'])}")
+            rows.append(cells(say.label(variable), verdict, *figures))
+    headings = cells(*(say(key) for key in ("variable", "trust", "error_against_normal", "inside_range")))
     before, after = (say.calendar_month(add_months(edition.leans.first, step)) for step in (-1, 1))
     caption = say("verdicts_season", first=before, last=after) if trust.is_seasonal else say("verdicts_month")
     if rows:
@@ -93,13 +95,12 @@ def _by_classes(edition: Edition, say: Wording) -> Iterator[Block]:
 
     rows = [
         cells(
-            say("lead_one", n=row["lead"]),
-            *(Cell(shown(row, one), say("of_normal", score=shown(row, f"climatology_{one}"))) for one in _MEASURES),  # type: ignore[arg-type]
-            Cell(say.number(row["n"]), say(f"kind_{row['kind']}")),
+            Cell(say("lead_one", n=row["lead"]), say(f"tests_{row['kind']}", n=row["n"])),
+            *(Cell(shown(row, one), f"({shown(row, 'climatology_' + one)})") for one in _MEASURES),  # type: ignore[arg-type]
         )
         for row in scores.to_dict("records")
     ]
-    headings = cells(say("ahead"), *(say(measure) for measure in _MEASURES), say("forecasts_tested"))
+    headings = cells(say("ahead"), *(say(measure) for measure in _MEASURES))
     yield Table(say("class_scores"), headings, rows, note=say("class_scores_means"))
     chosen = scores[scores["lead"].isin(edition.leads)].head(1)[["lead", "kind"]]
     if not chosen.empty:

@@ -123,7 +123,7 @@ function leanTable(list, refresh, isPrinting) {
     el("table.outlooks", null, sortableHead(refresh, isPrinting), el("tbody", null, rows.map(leanRow))),
     isPrinting
       ? rows.length < list.length && el("p.note", null, say("rows_rest", { n: list.length - rows.length }))
-      : pager(list.length, refresh),
+      : list.length > 1 && pager(list.length, refresh),
   ];
 }
 

@@ -1,7 +1,9 @@
 // The explorer's map. It shows the stations that the table holds, and closes in on them.
 
 const MOST_SYMBOLS_IN_SVG = 1500;
-const NARROWEST_DEGREES = 3;
+// The least that the map shows around one station, and around several. Judgements.
+const AROUND_ONE_DEGREES = 3;
+const NARROWEST_DEGREES = 0.5;
 const FINGER_PIXELS = 24;
 const RADIAN = Math.PI / 180;
 
@@ -14,7 +16,8 @@ const eastOf = (meridian, longitude) => ((((longitude - meridian + 180) % 360) +
 
 function stretch(degrees) {
   const [least, greatest] = [Math.min, Math.max].map((pick) => degrees.reduce((a, b) => pick(a, b)));
-  return { middle: (least + greatest) / 2, size: Math.max(NARROWEST_DEGREES, greatest - least) };
+  const narrowest = degrees.length > 1 ? NARROWEST_DEGREES : AROUND_ONE_DEGREES;
+  return { middle: (least + greatest) / 2, size: Math.max(narrowest, greatest - least) };
 }
 
 /** The degrees that stations span, across the Pacific if that brings them closer together. */
@@ -134,7 +137,7 @@ function leanMap(all, variable) {
   };
   const zoom = (factor) => () => {
     if (!drawing.view) return;
-    frame.scale = Math.min(frame.scale * factor, 2000);
+    frame.scale = Math.min(frame.scale * factor, 8000);
     if (chosen) frame.centre = [chosen.longitude, chosen.latitude];
     if (frame.scale <= frame.fitted) frame = framing(list, frame.width);
     aim();

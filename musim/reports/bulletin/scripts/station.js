@@ -39,7 +39,7 @@ function stationHeading(station, shown) {
       "a",
       { href: linkTo(station, series.variable), "aria-current": series === shown ? "page" : undefined },
       labelOf(series.variable),
-      series.alerted > 0 && el("span.alerted", { title: alertWords() }, "!"),
+      series.alerted && el("span.alerted", { title: alertWords() }, "!"),
     );
   return [
     el("h2.name", { tabindex: -1 }, station.name),

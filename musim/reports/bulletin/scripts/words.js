@@ -7,7 +7,8 @@ const VARIABLES = new Map(DATA.variables.map((variable) => [variable.name, varia
 const SERIES = records(DATA.series).map((row) => {
   // A series in doubt is not said to lean: its lean may be only its fault.
   const lean = row.doubted && row.lean !== "none" ? "doubted" : row.lean;
-  const series = { ...row, lean, station: STATIONS[row.place], variable: VARIABLES.get(row.variable) };
+  const marks = Object.fromEntries(["hindcast", "doubted", "ended", "alerted"].map((name) => [name, row[name] > 0]));
+  const series = { ...row, ...marks, lean, station: STATIONS[row.place], variable: VARIABLES.get(row.variable) };
   series.station.series.push(series);
   return series;
 });

@@ -1,7 +1,7 @@
 """Laying the bulletin's blocks out in Word."""
 
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -30,7 +30,7 @@ from musim.reports.printable import printable
 # A paragraph of the template that holds only one of these is where the bulletin goes; otherwise it goes at the end.
 PLACEHOLDERS = ("{{bulletin}}", "{{buletin}}")
 # The greatest height of a map, which leaves room on its page for its table, and of a chart.
-TALLEST_MAP, TALLEST_CHART = Cm(14.5), Cm(9)
+TALLEST_MAP, TALLEST_CHART = Cm(16), Cm(9)
 # The width in pixels at which a chart is laid out, so that its 12-pixel letters print at about 9 points.
 CHART_WIDTH, SQUARE_WIDTH = 640, 380
 _STYLES = {"text": None, "note": "Musim Note", "notice": "Musim Notice"}
@@ -74,14 +74,16 @@ class Layout:
             self._paragraph(self._say("appendix", number=number, title=detail.title), "Heading 2")
             self._blocks(detail.blocks, level=3)
 
-    def _blocks(self, blocks: Iterable[Block], level: int) -> None:
-        for block in blocks:
+    def _blocks(self, blocks: Sequence[Block], level: int) -> None:
+        for number, block in enumerate(blocks):
             match block:
                 case Section():
                     self._paragraph(block.title, f"Heading {level}")
                     self._blocks(block.blocks, level + 1)
                 case Paragraph():
-                    self._paragraph(block.text, _STYLES[block.role])
+                    paragraph = self._paragraph(block.text, _STYLES[block.role])
+                    # An opening paragraph is not left at the foot of a page with only its heading.
+                    paragraph.paragraph_format.keep_with_next = (number == 0 and len(blocks) > 1) or None
                 case Points():
                     self._points(block)
                 case Table():

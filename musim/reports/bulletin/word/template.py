@@ -35,7 +35,7 @@ class Look:
 
 
 LOOKS = {
-    "Title": Look(24, after=4, colour=BLUE, bold=True, with_next=True),
+    "Title": Look(20, after=4, colour=BLUE, bold=True, with_next=True),
     "Subtitle": Look(13, after=2, with_next=True),
     "Heading 1": Look(15, 20, 6, BLUE, bold=True, with_next=True, level=0),
     "Heading 2": Look(12.5, 14, 4, BLUE, bold=True, with_next=True, level=1),

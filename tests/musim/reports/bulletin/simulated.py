@@ -18,7 +18,9 @@ from musim.columns.scores import ACCURACY, ACCURACY_NETWORK, ACCURACY_RECENT, SC
 from musim.periods import month_number, month_text
 from musim.reports.publication import Publication
 from musim.settings.alerts import AlertSettings
+from musim.settings.bulletin import BulletinSettings
 from musim.variables import Variables
+from tests.musim.reports.maps import province as made_up
 
 ORIGIN = "2024-09"
 NOW = month_number(ORIGIN)
@@ -205,3 +207,48 @@ def eventful():
 
 def emptied(publication, *names):
     return replace(publication, **{name: getattr(publication, name).iloc[:0] for name in names})
+
+
+def province():
+    """Three stations in the west of a province, with 20, 240 and 155 mm in September. Its office maps only lead 3."""
+    publication = simulate(stations=3)
+    rows = cross(publication.observations[["station", "variable"]].drop_duplicates(), month=range(NOW - 239, NOW + 1))
+    rows = dated(rows, rows["month"])
+    noise = np.random.default_rng(3).uniform(-1, 1, len(rows))
+    rows = rows.assign(value=rows["normal"] + rows["spread"] * noise, flag="", days=30, arrival=1, usable=True)
+    rows.loc[rows.eval("variable == 'rainfall' and period == @ORIGIN"), "value"] = [20, 240, 155]
+    return replace(
+        publication,
+        observations=CHECKED.conform(rows),
+        stations=publication.stations.assign(**made_up.STATIONS),
+        bulletin=BulletinSettings(leads=(3,), thresholds=(330,), reach_km=30, boundaries="batas.geojson"),
+        boundaries=made_up.BOUNDARIES,
+    )
+
+
+def only(publication, **names):
+    """With only these variables, each under a new name."""
+    tables = {
+        name: table[table["variable"].isin(names)]
+        .assign(variable=table["variable"].map(names))
+        .dropna(subset="variable")
+        for name, table in vars(publication).items()
+        if isinstance(table, pd.DataFrame) and "variable" in table and len(table)
+    }
+    return replace(emptied(publication, "class_table"), **tables)
+
+
+def in_doubt(publication, station, variable):
+    """With an open `level_shift` on that series."""
+    alert = {
+        "id": "a",
+        "kind": "level_shift",
+        "severity": "warning",
+        "state": "open",
+        "opened": ORIGIN,
+        "details": "{}",
+    }
+    marks = dict.fromkeys(("acknowledged", "muted", "hindcast"), False)
+    return replace(
+        publication, alerts=ALERTS.conform(pd.DataFrame([alert | marks]).assign(station=station, variable=variable))
+    )
