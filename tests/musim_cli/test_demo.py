@@ -32,8 +32,12 @@ def test_the_demo_runs_from_the_wheel_and_shows_scores_and_its_fault(tmp_path):
     lines, project = done.stdout.splitlines(), tmp_path / "d"
     assert lines[0].startswith(str(tmp_path / "installed"))
     assert Path(lines[-1].removeprefix("Report: ")).is_file()
-    assert set(feed(project, "accuracy")["kind"]) == {"issued", "hindcast"}
-    alerts = feed(project, "alerts").query("state == 'open'")
-    assert set(zip(alerts["station"], alerts["variable"], strict=True)) == {("SIM-3", "rainfall")}
-    names = feed(project, "stations").set_index("station")["name"]
-    assert names.drop("NINO12").str.startswith("Simulated").all()
+    assert done.stderr.count("%") == 1, "one progress bar"
+    assert "guidance:simulated" in set(feed(project, "accuracy")["model"])
+    assert list((project / "feeds/latest/maps").glob("*.png"))
+    alerts = feed(project, "alerts").query("state == 'open' and related.isna()")
+    assert set(zip(alerts["station"], alerts["kind"], strict=True)) == {
+        ("SIM-3", "level_shift"),
+        ("SIM-11", "suspect_value"),
+    }
+    assert feed(project, "stations")["name"].str.contains("Simulasi").all()
