@@ -11,21 +11,26 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from musim.reports.bulletin import write_bulletin
+from musim.reports.bulletin import write_all
 from tests.musim.reports.bulletin.reader import PHONE, QUIET, Reader
 from tests.musim.reports.bulletin.simulated import simulate
 
 YEARS = 30
+FORMATS = ("report", "maps", "docx")
 
 
 def write(series: int, folder: Path) -> None:
-    write_bulletin(simulate(stations=1), folder)  # the charts' library is built once, whatever the size
+    write_all(simulate(stations=1), folder, FORMATS)  # the charts' library is built once, whatever the size
     publication = simulate(stations=series // 2, years=YEARS)
     start = time.process_time()
-    written = write_bulletin(publication, folder)
-    print(f"{series} series of {YEARS} years: {time.process_time() - start:.1f} s of CPU, {len(written)} files")
-    size = sum(path.stat().st_size for path in written)
-    print(f"{size / 1e6:.1f} MB, of which index.html {(folder / 'index.html').stat().st_size / 1e6:.2f} MB")
+    publication.analysis, publication.spi_forecasts  # noqa: B018  (the feed's tables need them anyway)
+    print(f"{series} series of {YEARS} years: the analysis {time.process_time() - start:.1f} s of CPU")
+    start = time.process_time()
+    written = write_all(publication, folder, FORMATS)
+    print(f"the bulletin {time.process_time() - start:.1f} s of CPU, {len(written)} files")
+    sizes = {path.name: path.stat().st_size / 1e6 for path in written}
+    named = ", ".join(f"{name} {sizes[name]:.1f}" for name in ("index.html", "operator.html", "bulletin.docx"))
+    print(f"{sum(sizes.values()):.1f} MB, of which {named}")
 
 
 def read(folder: Path) -> None:
@@ -47,4 +52,4 @@ def read(folder: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         write(int(sys.argv[1]) if sys.argv[1:] else 10_000, Path(scratch))
-        read(Path(scratch))
+        read(Path(scratch) / "report")

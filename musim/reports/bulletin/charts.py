@@ -7,6 +7,7 @@ reader points at, `ticks` to the months that the axis has room for, and `span` a
 from typing import Any
 
 import altair as alt
+from altair.utils.schemapi import debug_mode
 
 from musim.reports.bulletin.marks import COAST, LAND, MARKS, SEA
 from musim.reports.colours import GRID, INK, MUTED
@@ -17,7 +18,13 @@ KINDS = ("issued", "hindcast")
 
 
 def specifications() -> dict[str, dict[str, Any]]:
-    """Each chart's Vega-Lite specification, by name."""
+    """Each chart's Vega-Lite specification, by name. Checking them takes seconds, and is left to the tests."""
+    with debug_mode(False):
+        return {name: chart.to_dict(validate=False) for name, chart in charts().items()}
+
+
+def charts() -> dict[str, alt.LayerChart]:
+    """Each chart, by name."""
     over_time = {
         "fan": [
             _at_the_top("held", 90),
@@ -29,8 +36,7 @@ def specifications() -> dict[str, dict[str, Any]]:
         "drift": [_line("expected"), *_observed()],
         "monitor": [_line("threshold"), _line("statistic")],
     }
-    charts = {name: _over_time(layers) for name, layers in over_time.items()} | {"map": _map()}
-    return {name: chart.to_dict() for name, chart in charts.items()}
+    return {name: _over_time(layers) for name, layers in over_time.items()} | {"map": _map()}
 
 
 def _over_time(layers: list[alt.Chart]) -> alt.LayerChart:

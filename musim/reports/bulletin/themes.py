@@ -103,7 +103,8 @@ class Themes:
         if known.empty:
             return
         # One shower ends a dry spell at one gauge and not at the next, so offices map it as dots.
-        drawn = self.atlas and self.atlas.map(rows, CLASSES[quantity], self._left_out, fill=quantity != "dry_days")
+        fill = quantity != "dry_days"
+        drawn = self.atlas.map(rows, CLASSES[quantity], self._left_out, fill=fill) if self.atlas else None
         known = known.assign(found=CLASSES[quantity].of(known["value"].to_numpy(float)))
         self.all.append(Theme(quantity, period, lead, threshold, known, drawn))
 

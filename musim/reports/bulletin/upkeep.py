@@ -63,19 +63,16 @@ def _missing(edition: Edition, months: list[str]) -> Listing:
     series = network.series[~network.series["ended"]]
     rows = rows[rows["period"].between(months[0], months[-1]) & rows["value"].notna()]
     at = network.owners(rows), month_numbers(rows["period"]) - network.origin - 1
-    usable, held = np.zeros((2, len(network.series), len(months)), dtype=bool)
-    usable[at], held[at] = rows["usable"], has_flag(rows["flag"], HELD)
-    due = network.series["first"].to_numpy()[:, None] <= network.origin + np.arange(1 - len(months), 1)
-    usable, held, due = (
-        pd.DataFrame(one[series.index]).groupby(series["place"].to_numpy()).sum() for one in (usable, held, due)
-    )
+    is_usable, is_held = np.zeros((2, len(network.series), len(months)), dtype=bool)
+    is_usable[at], is_held[at] = rows["usable"], has_flag(rows["flag"], HELD)
+    is_due = network.series["first"].to_numpy()[:, None] <= network.origin + np.arange(1 - len(months), 1)
+    places = series["place"].to_numpy()
+    usable, held, due = (pd.DataFrame(one[series.index]).groupby(places).sum() for one in (is_usable, is_held, is_due))
     rules = {"held": held > 0, "before": due == 0, "whole": usable >= due, "partial": usable > 0}
     states = np.select(list(rules.values()), list(rules), "absent")
-    stations = network.stations.loc[usable.index, ["station", "name"]]
-    stations = stations.assign(
-        states=states.tolist(), lacking=(due - usable).sum(axis=1), absent=(states == "absent").sum(axis=1)
-    )
-    stations = stations.sort_values(["absent", "lacking"], ascending=False, kind="stable")
+    counts = {"absent": (states == "absent").sum(axis=1), "lacking": (due - usable).sum(axis=1)}
+    stations = network.stations.loc[usable.index, ["station", "name"]].assign(states=states.tolist(), **counts)
+    stations = stations.sort_values(list(counts), ascending=False, kind="stable")
     return Listing(stations.head(MOST_CHARTED).to_dict("records"), len(stations))
 
 

@@ -94,7 +94,8 @@ class Atlas:
 
     def labels(self, size: int) -> list[tuple[str, int, int]]:
         """Districts' names and where they stand in letters of that size: the largest first, and none overlapping."""
-        taken, labels = [], []
+        taken: list[shapely.Polygon] = []
+        labels = []
         for name, district in sorted(self.region.districts.items(), key=lambda item: -item[1].area):
             centre, half = district.representative_point(), len(name) * size * LETTER_WIDTH / 2
             x = float(np.clip(centre.x, half, WIDTH - half))

@@ -82,11 +82,12 @@ def symbols_of(atlas: Atlas, drawn: Map, language: Language) -> list[tuple[str, 
 def _with_palette(png: bytes) -> bytes:
     """The picture in its commonest colours: a sixth of the size, and the classes keep their exact colours."""
     picture = Image.open(io.BytesIO(png)).convert("RGB")
+    found = sorted(picture.getcolors(picture.width * picture.height) or [], reverse=True)
     kept = np.empty((0, 3), dtype=np.int64)
-    for _, colour in sorted(picture.getcolors(picture.width * picture.height) or [], reverse=True):
+    for colour in np.array([colour for _, colour in found]):
         # Pillow looks colours up in cells four levels wide, and would confuse two that are closer than twice that.
-        if (np.abs(kept - colour).max(axis=1) >= 8).all() and len(kept := np.vstack([kept, colour])) == 256:
-            break
+        if len(kept) < 256 and (np.abs(kept - colour).max(axis=1) >= 8).all():
+            kept = np.vstack([kept, colour])
     palette, saved = Image.new("P", (1, 1)), io.BytesIO()
     palette.putpalette(kept.ravel().tolist())
     picture.quantize(palette=palette, dither=Image.Dither.NONE).save(saved, "png")

@@ -1,13 +1,14 @@
 """Shapes as the text of SVG paths, in whole pixels and short steps so that a page of twenty maps stays small."""
 
 from collections.abc import Iterable
+from typing import cast
 
 import numpy as np
 import shapely
 from contourpy import FillType, contour_generator
 from shapely.geometry.base import BaseGeometry
 
-from musim.arrays import Floats
+from musim.arrays import Floats, Integers
 from musim.reports.maps.frame import Frame
 
 
@@ -21,9 +22,8 @@ def areas_over(frame: Frame, values: Floats, limits: Iterable[float]) -> list[st
     contours = contour_generator(*frame.grid, np.ma.masked_invalid(values), fill_type=FillType.OuterOffset)
     paths = []
     for limit in limits:
-        points, starts = contours.filled(limit, np.inf)[:2]
-        rings = (ring for own, at in zip(points, starts, strict=True) for ring in np.split(own, at[1:-1]))  # type: ignore[arg-type,index]
-        paths.append(_rings(rings))
+        polygons, starts = cast("tuple[list[Floats], list[Integers]]", contours.filled(limit, np.inf))
+        paths.append(_rings(ring for own, at in zip(polygons, starts, strict=True) for ring in np.split(own, at[1:-1])))
     return paths
 
 

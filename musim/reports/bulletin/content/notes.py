@@ -1,5 +1,6 @@
 """What the bulletin leaves out, and what its words mean."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import pandas as pd
@@ -40,6 +41,7 @@ def _remarks(edition: Edition, say: Wording) -> Iterator[str]:
 
 def _named(series: pd.DataFrame, say: Wording) -> str:
     """Each station with the variables that are meant."""
-    stations = series.groupby(["place", "name"])["variable"].agg(list)
-    names = (f"{name} ({say.listing(map(say.noun, variables))})" for (_, name), variables in stations.items())  # type: ignore[misc,has-type]
-    return say.listing(names, 4 * MOST_NAMED)
+    nouns: dict[tuple[int, str], list[str]] = defaultdict(list)
+    for place, name, variable in zip(series["place"], series["name"], series["variable"], strict=True):
+        nouns[place, name].append(say.noun(variable))
+    return say.listing((f"{name} ({say.listing(own)})" for (_, name), own in nouns.items()), 4 * MOST_NAMED)

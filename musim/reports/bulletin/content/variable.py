@@ -115,14 +115,14 @@ def _regional_forecast(edition: Edition, forecasts: pd.DataFrame, variable: str,
         typical = say.percent(share) if is_amount else say.amount(apart.median(), variable, digits, signed=True)
         sides = (say.number(int(side.sum())) for side in (apart.round(digits) > 0, apart.round(digits) < 0))
         rows.append(cells(month_cell(edition, period, say), typical, *sides))
-    typical = Cell(say("share_of_normal" if is_amount else "anomaly"), say("median_of_stations"))
+    heading = Cell(say("share_of_normal" if is_amount else "anomaly"), say("median_of_stations"))
     sides_of = (Cell(say(key), say("stations").lower()) for key in ("p_atas_normal", "p_bawah_normal"))
-    return Table(say("forecast_of", noun=say.noun(variable)), cells(say("month"), typical, *sides_of), rows)
+    return Table(say("forecast_of", noun=say.noun(variable)), cells(say("month"), heading, *sides_of), rows)
 
 
 def _analysis_by_station(rows: pd.DataFrame, variable: str, say: Wording) -> Table:
     def cells_of(row: Row) -> list[str | Cell]:
-        share = say.percent(row["percent_of_normal"] / 100) if pd.notna(row["percent_of_normal"]) else ""
+        share: str = say.percent(row["percent_of_normal"] / 100) if pd.notna(row["percent_of_normal"]) else ""
         anomaly = Cell(say.number(row["anomaly"], row["digits"], signed=True), share)
         return [value_cell(row, say), say.number(row["normal"], row["digits"]), anomaly, rank_words(row, say)]
 

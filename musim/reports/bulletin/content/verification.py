@@ -9,6 +9,7 @@ from musim.periods import add_months
 from musim.reports.bulletin.blocks import Block, Cell, Detail, Paragraph, Section, Table, cells
 from musim.reports.bulletin.content.comparison import comparison
 from musim.reports.bulletin.content.figures import reliability_figure
+from musim.reports.bulletin.content.phrases import Row
 from musim.reports.bulletin.edition import RAIN, Edition
 from musim.reports.bulletin.trust import main_models, monthly_record, speaking
 from musim.reports.bulletin.wording import Wording
@@ -90,13 +91,13 @@ def _by_classes(edition: Edition, say: Wording) -> Iterator[Block]:
     series = (edition.network.series["variable"] == RAIN).sum()
     scores = speaking(scores.assign(evidence=scores["n"] / series), ["lead"])
 
-    def shown(row: dict[str, float], measure: str) -> str:
+    def shown(row: Row, measure: str) -> str:
         return say.number(row[measure], 2) if measure.endswith(("heidke", "peirce")) else say.percent(row[measure])
 
     rows = [
         cells(
             Cell(say("lead_one", n=row["lead"]), say(f"tests_{row['kind']}", n=row["n"])),
-            *(Cell(shown(row, one), f"({shown(row, 'climatology_' + one)})") for one in _MEASURES),  # type: ignore[arg-type]
+            *(Cell(shown(row, one), f"({shown(row, 'climatology_' + one)})") for one in _MEASURES),
         )
         for row in scores.to_dict("records")
     ]

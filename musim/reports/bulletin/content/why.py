@@ -91,8 +91,8 @@ def _effects(edition: Edition, indices: list[str], say: Wording) -> Block:
         effects = rows[f"{index}_effect"] / (rows["normal"].where(rows["normal"] > 0) if is_amount else 1)
         if (effects := effects.dropna()).empty:
             return Cell("–")
-        low, high = (shown(effects.quantile(level)) for level in (0.1, 0.9))
-        return Cell(shown(effects.median()), say("from_to", low=low, high=high) if low != high else "")
+        low, high = (shown(float(effects.quantile(level))) for level in (0.1, 0.9))
+        return Cell(shown(float(effects.median())), say("from_to", low=low, high=high) if low != high else "")
 
     rows = [
         cells(month_cell(edition, period, say), *(cell(forecasts[forecasts["lead"] == lead], one) for one in indices))

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import count
 
 import vl_convert
@@ -45,6 +46,7 @@ class Layout:
         self._width = Emu((page.page_width or Cm(21)) - (page.left_margin or 0) - (page.right_margin or 0))
         self._details: list[Detail] = []
         self._tables = count(1)
+        self._style_id = cache(lambda name: word.styles[name].style_id)
 
     def write(self, document: Document, has_letterhead: bool) -> None:
         """Write the whole bulletin, at the template's placeholder if it has one."""
@@ -96,7 +98,10 @@ class Layout:
                     self._details.append(block)
 
     def _paragraph(self, text: str, style: str | None = None) -> WordParagraph:
-        return self._word.add_paragraph(printable(text), style)
+        paragraph = self._word.add_paragraph(printable(text))
+        # By its id, since python-docx searches all the styles each time that it is given a name.
+        paragraph._p.style = style and self._style_id(style)
+        return paragraph
 
     def _points(self, points: Points) -> None:
         for heading, text in points.items:

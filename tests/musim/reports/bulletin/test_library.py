@@ -8,7 +8,7 @@ import pytest
 import vl_convert
 
 from musim.quality.flags import SUSPECT_FLAGS
-from musim.reports.bulletin import marks
+from musim.reports.bulletin import charts, marks
 from musim.reports.bulletin.library import vega_bundle
 
 
@@ -63,3 +63,8 @@ def test_both_languages_have_every_text_with_the_same_placeholders():
     for key, entry in texts.items():
         assert len({frozenset(re.findall(r"{(\w+)}", entry[language])) - {"n"} for language in entry}) == 1, key
     assert {f"flag_{flag}" for flag in SUSPECT_FLAGS} <= set(texts)
+
+
+@pytest.mark.slow
+def test_the_charts_are_valid_vega_lite():
+    assert {name: chart.to_dict(validate=True) for name, chart in charts.charts().items()}.keys() >= {"fan", "map"}

@@ -17,7 +17,7 @@ from musim.reports.bulletin.attention import Attention
 from musim.reports.bulletin.edition import Edition
 from musim.reports.bulletin.pages import MOST_ALERTS, operator_page
 from musim.reports.bulletin.payload import literal
-from tests.musim.reports.bulletin.simulated import emptied, simulate
+from tests.musim.reports.bulletin.simulated import emptied, province, simulate
 
 
 def tables_of(publication):
@@ -77,11 +77,13 @@ def test_the_public_page_has_no_alert_and_no_command_and_the_operators_has_both(
 
 
 @pytest.mark.slow
-def test_each_table_may_be_empty(publication, tmp_path):
+def test_each_table_may_be_empty(tmp_path):
+    publication = province()
     for name in tables_of(publication):
-        write_bulletin(emptied(publication, name), tmp_path)
-        for page in ("index.html", "operator.html"):
-            assert "nan" not in words((tmp_path / page).read_text(encoding="utf-8").split("<script>")[0]).split()
+        if len(getattr(publication, name)):
+            write_bulletin(emptied(publication, name), tmp_path)
+            pages = (page.read_text(encoding="utf-8").split("<script>")[0] for page in tmp_path.glob("*.html"))
+            assert "nan" not in words(" ".join(pages)).split()
 
 
 def test_all_tables_may_be_empty(publication, tmp_path):
@@ -166,12 +168,14 @@ def test_stations_that_have_not_reported_are_told_from_those_that_lack_one_varia
     assert "27 of 30 stations reported September 2024 1 only in part" in words(sections["glance"])
 
 
+@pytest.mark.slow
 def test_nothing_after_the_origin_is_shown(publication, bulletin, tmp_path):
     later = publication.observations.query("period == '2024-04'").assign(period="2024-10", value=7777.0)
     write_bulletin(replace(publication, observations=pd.concat([publication.observations, later])), tmp_path)
     assert contents(tmp_path) == contents(bulletin)
 
 
+@pytest.mark.slow
 def test_the_number_of_files_is_bounded(monkeypatch, tmp_path):
     monkeypatch.setattr(network, "MOST_FILES", 3)
     write_bulletin(simulate(stations=150, years=1), tmp_path)

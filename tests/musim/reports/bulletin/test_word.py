@@ -49,6 +49,7 @@ def letterhead(*paragraphs):
     return saved.getvalue()
 
 
+@pytest.mark.slow
 def test_it_has_real_headings_tables_and_every_map(feed):
     word = docx.Document(feed / "bulletin.docx")
     headings = [one.text for one in word.paragraphs if one.style.name == "Heading 1"]
@@ -65,6 +66,7 @@ def test_it_has_real_headings_tables_and_every_map(feed):
     assert not (feed / "report").exists()
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(feed):
     word = docx.Document(feed / "bulletin.docx")
     assert any(one.text.startswith("Balai  </w:p>x") for one in word.paragraphs)

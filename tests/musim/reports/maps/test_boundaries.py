@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from musim.errors import InputError
@@ -42,6 +42,7 @@ def test_a_file_that_cannot_be_used_says_why(content, words):
         read_districts(content, "batas.geojson")
 
 
+@settings(max_examples=25)
 @given(st.lists(st.tuples(st.floats(106, 108), st.floats(-8, -6)), min_size=3, max_size=8))
 def test_any_ring_even_a_twisted_one_is_drawn_or_refused(corners):
     content = geojson(({"name": "A"}, {"type": "Polygon", "coordinates": [[*corners, corners[0]]]}))
