@@ -18,6 +18,8 @@ from storage.versions import FORMAT, format_of
 
 # The most rows of a large table that are read at once, which bounds a run's memory. A judgement.
 ROWS_AT_ONCE = 500_000
+# A table of up to this many rows is read only once while it stays the same. A judgement: about 10 MB.
+ROWS_REMEMBERED = 100_000
 
 
 class Store:
@@ -28,6 +30,7 @@ class Store:
             raise StoreError.of(str(root), "store.older_format")
         self.root = root
         self.last_run = last_run(root)
+        self._remembered: dict[str, tuple[list[Part], pd.DataFrame]] = {}
         self._parts: dict[str, list[Part]] = defaultdict(list)
         for part in standing_parts([read_manifest(root, run) for run in range(1, self.last_run + 1)]):
             self._parts[part.table].append(part)
@@ -42,7 +45,15 @@ class Store:
 
         In a table with no key, `only` may name a column that must be true.
         """
-        return self.read_from(stored, self.parts(stored), only, **where)
+        parts = self.parts(stored)
+        if only or where:
+            return self.read_from(stored, parts, only, **where)
+        known, rows = self._remembered.get(stored.name, (None, None))
+        if rows is None or known != parts:
+            rows = self.read_from(stored, parts)
+            if len(rows) <= ROWS_REMEMBERED:
+                self._remembered[stored.name] = (parts, rows)
+        return rows.copy(deep=False)
 
     def read_from(
         self, stored: Stored, parts: Iterable[Part], only: str | None = None, /, **where: Collection[Any]
@@ -99,7 +110,10 @@ class Store:
         try:
             if (size := path.stat().st_size) != part.size:
                 raise damage(path, Text("store.wrong_size", size=size, written=part.size))
-            return pq.read_table(path, filters=filters or None, partitioning=None, page_checksum_verification=True)
+            if filters:
+                return pq.read_table(path, filters=filters, partitioning=None, page_checksum_verification=True)
+            with pq.ParquetFile(path, page_checksum_verification=True) as file:
+                return file.read()
         except FileNotFoundError as error:
             raise damage(path, Text("store.missing")) from error
         except (OSError, pa.ArrowInvalid) as error:

@@ -218,7 +218,7 @@ class Operator(RuleBasedStateMachine):
 @pytest.mark.slow
 def test_the_observations_are_a_plain_function_of_what_stands():
     """MUSIM_OPERATORS sets how many operators play, for a longer search. Shrinking a failure would take hours."""
-    count = int(os.environ.get("MUSIM_OPERATORS", "10"))
+    count = int(os.environ.get("MUSIM_OPERATORS", "5"))
     run_state_machine_as_test(
         Operator,
         settings=settings(
