@@ -90,7 +90,7 @@ def forecast_spi(checked: pd.DataFrame, forecasts: pd.DataFrame, outlooks: pd.Da
     months, leads = month_numbers(rows["period"]) % 12, rows["lead"].to_numpy()
     spi, edges = np.full(totals.shape, np.nan), np.full((4, len(rows)), np.nan)
     rows_of = rows.groupby("station").indices
-    for series in whole_years(checked[checked["variable"] == RAINFALL], rows["origin"].iloc[0], Variables()):
+    for series in whole_years(checked, rows["origin"].iloc[0], Variables(), only=RAINFALL):
         if (own := rows_of.get(series.station)) is not None:
             calibration, last = Calibration.of(series), series.values[-2:]
             observed = np.select([leads[own] == 1, leads[own] == 2], [last.sum(), last[-1]], 0.0)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from musim.columns.base import SERIES_KEY
 from musim.forecasting import index_outlook
-from musim.periods import add_months
+from musim.periods import add_months, month_numbers
 from musim.reports.bulletin.leans import Leans, leans_of
 from musim.reports.bulletin.network import Network
 from musim.reports.bulletin.trust import Trust, trust_of
@@ -55,13 +55,21 @@ class Edition:
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
-        """The published forecasts, each with its month's forecast `spi3` and `dependable_flow` where it has them."""
-        table = self.network.published
-        table = table.assign(month=table["period"].str[5:].astype("int64"))
-        spi, flows = self.publication.spi_forecasts, self.publication.dependable_flow
-        table = table.merge(spi[[*SERIES_KEY, "lead", "spi3"]], how="left", on=[*SERIES_KEY, "lead"])
-        table = table.merge(flows[[*SERIES_KEY, "month", "dependable_flow"]], how="left", on=[*SERIES_KEY, "month"])
-        return self._located(table.sort_values("lead"))
+        """The published forecasts, each with its month's forecast `spi3` and `dependable_flow` where it has them.
+
+        A variable that is told as a region has only the office's leads.
+        """
+        table, regional = self.network.published, filter(self.is_regional, self.network.variables)
+        table = self.with_flows(table[table["lead"].isin(self.leads) | ~table["variable"].isin(list(regional))])
+        spi = self.publication.spi_forecasts[[*SERIES_KEY, "lead", "spi3"]]
+        return self._located(table.merge(spi, how="left", on=[*SERIES_KEY, "lead"]).sort_values("lead"))
+
+    def with_flows(self, forecasts: pd.DataFrame) -> pd.DataFrame:
+        """The forecasts with their calendar month's `dependable_flow`, which is empty but for rivers."""
+        key = [*SERIES_KEY, "month"]
+        months = forecasts[SERIES_KEY].assign(month=month_numbers(forecasts["period"]) % 12 + 1)
+        flows = months.merge(self.publication.dependable_flow[[*key, "dependable_flow"]], how="left", on=key)
+        return forecasts.assign(dependable_flow=flows["dependable_flow"].to_numpy())
 
     @cached_property
     def flows(self) -> pd.DataFrame:

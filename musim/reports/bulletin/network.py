@@ -1,6 +1,6 @@
 """A publication's stations and series, numbered once, so that any table can be cut by series in linear time."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,9 @@ import pandas as pd
 from musim.alerts.accepted import ended_series
 from musim.alerts.serious import series_in_doubt
 from musim.arrays import Floats, Integers, Mask
-from musim.columns.base import SERIES_KEY
+from musim.climate.history import Numbers, RowsBySeries, compact_months, numbered
 from musim.columns.stations import REGISTER
-from musim.periods import month_number, month_numbers
+from musim.periods import month_number
 from musim.reports.publication import Publication
 
 Columns = dict[str, npt.NDArray[Any]]
@@ -24,18 +24,17 @@ FEWEST_SERIES_IN_A_FILE = 40
 
 
 class BySeries:
-    """Some columns of a table, in order of series and then of `within`. Rows whose owner is -1 are left out."""
+    """Some columns of a table, cut by series and in order of the column `within`. Numbers are not copied."""
 
-    def __init__(
-        self, table: pd.DataFrame, owners: Integers, names: Iterable[str], within: Integers | None = None
-    ) -> None:
-        order = np.argsort(owners, kind="stable") if within is None else np.lexsort((within, owners))
-        self._owners = owners[order]
-        self._columns = {name: _array(table[name])[order] for name in names}
+    def __init__(self, table: pd.DataFrame, owners: Numbers, names: Iterable[str], within: str | None = None) -> None:
+        self._rows, self._within = RowsBySeries(owners), None if within is None else table[within].to_numpy()
+        self._columns = {name: _reader(table[name]) for name in names}
 
     def __getitem__(self, series: int) -> Columns:
-        start, stop = self._owners.searchsorted([series, series + 1])
-        return {name: column[start:stop] for name, column in self._columns.items()}
+        rows = self._rows[series]
+        if self._within is not None:
+            rows = rows[np.argsort(self._within[rows], kind="stable")]
+        return {name: read(rows) for name, read in self._columns.items()}
 
 
 class Network:
@@ -51,9 +50,9 @@ class Network:
         self.publication = publication
         self.origin = month_number(publication.origin)
         self.stamp = f"{publication.origin}-{publication.run}"
-        self.published = publication.forecasts[publication.forecasts["published"]]
+        self.published = publication.published
         tables = (publication.observations, publication.fits, self.published)
-        keys = pd.concat([table[SERIES_KEY].drop_duplicates() for table in tables]).drop_duplicates()
+        keys = pd.concat([numbered(table)[0] for table in tables]).drop_duplicates()
         self.stations = _stations(publication.stations, keys["station"])
         self.variables = _variables(publication, set(keys["variable"]))
         self._slots = np.sort(self._slots_of(keys))
@@ -61,17 +60,26 @@ class Network:
         self.series = self._list_series()
         self.series["doubted"] = self._among(series_in_doubt(publication.alerts))
         self.stations["file"] = self._files()
-        self.observations = self._observations()
+        self.observations = self.until_origin(publication.observations, ("value", "flag", "usable"))
         self.series[["first", "last", "digits"]] = self._describe_records()
         self.series["ended"] = self._ended()
 
-    def owners(self, table: pd.DataFrame) -> Integers:
+    def owners(self, table: pd.DataFrame) -> Numbers:
         """The number of each row's series, or -1 if the publication has no such series."""
-        return pd.Index(self._slots).get_indexer(pd.Index(self._slots_of(table))).astype(np.int64)
+        series, numbers = numbered(table)
+        return pd.Index(self._slots).get_indexer(pd.Index(self._slots_of(series))).astype(np.int32)[numbers]
 
     def by_series(self, table: pd.DataFrame, names: Iterable[str], within: str | None = None) -> BySeries:
         """Some columns of a table, ready to be cut by series."""
-        return BySeries(table, self.owners(table), names, None if within is None else table[within].to_numpy())
+        return BySeries(table, self.owners(table), names, within)
+
+    def until_origin(self, table: pd.DataFrame, names: Iterable[str], needing: str | None = None) -> BySeries:
+        """The same for a table of months: those up to the origin, in order, that have a value in `needing`."""
+        table, owners = with_months(table), self.owners(table)
+        owners[table["month"].to_numpy() > self.origin] = -1
+        if needing:
+            owners[table[needing].isna().to_numpy()] = -1
+        return BySeries(table, owners, ["month", *names], "month")
 
     @property
     def open_stations(self) -> pd.DataFrame:
@@ -104,12 +112,6 @@ class Network:
         series_before = self.series["place"].to_numpy().searchsorted(self.stations.index.to_numpy())
         return (series_before // per_file).astype(np.int64)
 
-    def _observations(self) -> BySeries:
-        table = with_months(self.publication.observations)
-        months = table["month"].to_numpy()
-        owners = np.where(months <= self.origin, self.owners(table), -1)
-        return BySeries(table, owners, ("month", "value", "flag", "usable"), months)
-
     def _describe_records(self) -> Integers:
         described = np.empty((len(self.series), 3), dtype=np.int64)
         for number, variable in enumerate(self.series["variable"]):
@@ -123,7 +125,7 @@ class Network:
 
 def with_months(table: pd.DataFrame) -> pd.DataFrame:
     """The table with `month`, the number of its period, which is how the page counts time."""
-    return table.assign(month=month_numbers(table["period"]))
+    return table.assign(month=pd.Series(compact_months(table["period"]), table.index, copy=False))
 
 
 def _digits(values: Floats) -> int:
@@ -154,9 +156,10 @@ def _positions(column: "pd.Series[str]", known: Iterable[str]) -> Integers:
     return pd.Index(list(known), dtype="str").get_indexer(distinct).astype(np.int64)[codes]
 
 
-def _array(column: "pd.Series[Any]") -> npt.NDArray[Any]:
-    """The column as an array. Text becomes references to its few distinct values, not millions of strings."""
+def _reader(column: "pd.Series[Any]") -> Callable[[Integers], npt.NDArray[Any]]:
+    """What gives some rows of a column. Text is kept as small numbers for its few distinct values."""
     if column.dtype.kind in "biuf":
-        return column.to_numpy()
+        return column.to_numpy().take
     codes, distinct = pd.factorize(column)
-    return np.array(list(distinct), dtype=object)[codes]
+    texts, small = np.array(list(distinct), dtype=object), codes.astype(np.min_scalar_type(-len(distinct) - 1))
+    return lambda rows: texts[small[rows]]

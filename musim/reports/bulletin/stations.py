@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from musim.columns.base import SERIES_KEY
 from musim.columns.forecasts import AMOUNT_CLASSES, SIFAT_CLASSES, TERCILES
 from musim.reports.bulletin.attention import AlertCard, Attention
 from musim.reports.bulletin.edition import Edition
@@ -21,7 +22,9 @@ from musim.translations.text import Text, dumps, loads, say
 _CHANCES = [column.name for column in (*AMOUNT_CLASSES, *SIFAT_CLASSES, *TERCILES)]
 _FORECAST = ["mean", "lo80", "hi80", "lo95", "hi95", "normal", "normal_years", "normal_period", *_CHANCES]
 _BANDS = ["kind", "first_lead", "last_lead", "months", "skill", "cover80"]
-_ANALYSIS = ["normal", "anomaly", "percent_of_normal", "rank", "rank_years", "spi3", "dry_days"]
+_ANALYSIS = ["normal", "anomaly", "percent_of_normal", "rank", "rank_years", "spi3", "dry_days", "dry_days_at_least"]
+_ACCURACY = ["model", "kind", "lead", "n", "mae", "rmse", "mape", "skill"]
+_TRACK = ["kind", "actual", "mean", "lo80", "hi80"]
 
 
 def station_scripts(edition: Edition, attention: Attention) -> Iterator[tuple[str, str]]:
@@ -41,24 +44,20 @@ class _Pages:
         self._series: dict[int, list[tuple[int, str]]] = defaultdict(list)
         for number, place, variable in network.series[["place", "variable"]].itertuples():
             self._series[place].append((number, variable))
-        met = publication.track_record
-        met = with_months(met[met["actual"].notna() & (met["period"] <= publication.origin)])
         # Guidance may begin at a later lead than Musim's own models.
-        scored = publication.accuracy
+        scored = publication.accuracy[[*SERIES_KEY, *_ACCURACY]]
         first_lead = scored[scored["lead"] == scored.groupby("model")["lead"].transform("min")]
-        bands, trust, forecasts = lead_bands(network), edition.trust.series, with_months(edition.forecasts)
+        bands, trust = lead_bands(network), edition.trust.series
+        forecasts = with_months(edition.with_flows(network.published))
         self._members = network.by_series(publication.forecasts, ["model", "lead", "mean", "weight"], "lead")
         self._fits = network.by_series(_worth_telling(publication.fits), ["model", "status", "description", "note"])
         self._tables = {
             "forecast": network.by_series(forecasts, ["month", "model", "dependable_flow", *_FORECAST], "lead"),
             "analysis": network.by_series(edition.analysis, _ANALYSIS),
-            "track": network.by_series(met, ["month", "kind", "actual", "mean", "lo80", "hi80"], "month"),
-            "accuracy": network.by_series(
-                first_lead.sort_values(["model", "kind"]),
-                ["model", "kind", "lead", "n", "mae", "rmse", "mape", "skill"],
-            ),
-            "bands": BySeries(bands, bands["series"].to_numpy(np.int64), _BANDS),
-            "trust": BySeries(trust, trust.index.to_numpy(np.int64), ["n", "region_series", "skill", "cover80"]),
+            "track": network.until_origin(publication.track_record, _TRACK, needing="actual"),
+            "accuracy": network.by_series(first_lead.sort_values(["model", "kind"]), _ACCURACY),
+            "bands": BySeries(bands, bands["series"].to_numpy(np.int32), _BANDS),
+            "trust": BySeries(trust, trust.index.to_numpy(np.int32), ["n", "region_series", "skill", "cover80"]),
         }
         self._card = templates().get_template("alert.html").module.alert_card  # type: ignore[attr-defined]
 

@@ -7,6 +7,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from musim.arrays import Floats
+from musim.columns.base import SERIES_KEY
 from musim.reports.bulletin.network import Network
 
 VERDICTS = ("good", "some", "same", "worse", "unknown")
@@ -91,11 +92,12 @@ def speaking(record: pd.DataFrame, by: list[str], evidence: str = "evidence") ->
 
 def lead_bands(network: Network) -> pd.DataFrame:
     """The monthly record of each series' published model, by `series`, kind and band of leads, weighted by n."""
-    accuracy = network.publication.accuracy
-    published = network.published[network.published["lead"] == 1]
+    published = network.published.loc[network.published["lead"] == 1, [*SERIES_KEY, "model"]]
+    accuracy = network.publication.accuracy[[*SERIES_KEY, "model", "kind", "lead", "n", "skill", "cover80"]]
+    accuracy = accuracy[(accuracy["n"] > 0) & accuracy["model"].isin(published["model"].unique())]
     models = pd.DataFrame({"series": network.owners(published), "model": published["model"].array})
-    scored = accuracy[["model", "kind", "lead", "n", "skill", "cover80"]].assign(series=network.owners(accuracy))
-    scored = scored[scored["n"] > 0].merge(models, on=["series", "model"]).sort_values("lead")
+    scored = accuracy.drop(columns=SERIES_KEY).assign(series=network.owners(accuracy))
+    scored = scored.merge(models, on=["series", "model"]).sort_values("lead")
     weight = scored["n"].where(scored["skill"].notna())
     parts = scored.assign(
         first_lead=np.array(FIRST_LEADS)[np.searchsorted(FIRST_LEADS, scored["lead"], side="right") - 1],

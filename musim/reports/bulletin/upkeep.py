@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -41,6 +42,7 @@ class Upkeep:
         zone = publication.settings.get("timezone", "UTC")
         days = pd.to_datetime(arrivals["time"], utc=True, format="ISO8601").dt.tz_convert(zone).dt.date
         self.arrivals = Listing(arrivals.assign(time=days).head(MOST_ARRIVALS).to_dict("records"), len(arrivals))
+        self.made_on = publication.created.astimezone(ZoneInfo(zone)).date()
         self.hints = _hints(edition)
 
 

@@ -130,7 +130,7 @@ def _reliability(names: tuple[str, ...], across: str, up: str) -> dict[str, Any]
 
 
 def _time(field: str) -> alt.X:
-    axis = alt.Axis(format="%b %Y", tickCount=alt.ExprRef("width / 110"), grid=False, labelFlush=False)
+    axis = alt.Axis(format="%b %Y", tickCount=alt.ExprRef("width / 110"), grid=False, labelFlush=False, labelBound=24)
     return alt.X(f"{field}:T", title=None, scale=alt.Scale(type="utc", padding=8), axis=axis)
 
 

@@ -5,11 +5,7 @@ import pandas as pd
 from musim.climate import classes
 from musim.climate.analysis import REASONS
 from musim.reports.bulletin.blocks import Table, cells
-from musim.reports.bulletin.content.phrases import (
-    Row,
-    month_cell,
-    sentences,
-)
+from musim.reports.bulletin.content.phrases import Row, month_cell, sentences
 from musim.reports.bulletin.edition import RAIN, Edition
 from musim.reports.bulletin.wording import Wording
 
@@ -17,7 +13,7 @@ from musim.reports.bulletin.wording import Wording
 MONTHS_TABLED = 6
 
 
-def at_one_station(row: Row, say: Wording) -> str:
+def at_one_station(edition: Edition, row: Row, say: Wording) -> str:
     """A row of the analysis in words."""
     variable, digits = row["variable"], row["digits"]
     about = {"noun": say.noun(variable), "name": row["name"], "month": say.month(row["period"])}
@@ -31,10 +27,21 @@ def at_one_station(row: Row, say: Wording) -> str:
         told = say("station_share", **about, share=say.percent(row["percent_of_normal"] / 100))
     else:
         told = say("station_anomaly", **about, anomaly=say.amount(row["anomaly"], variable, digits, signed=True))
-    rank, years = int(row["rank"]), int(row["rank_years"])
-    end, place = ("highest", rank) if 2 * rank <= years + 1 else ("lowest", years + 1 - rank)
-    ranked = say(f"station_{end}", n=place, month=say.calendar_month(row["period"]), years=years)
-    return sentences(told, ranked, _rain_at_one_station(row, say) if variable == RAIN else "")
+    return sentences(told, _ranked(edition, row, say), _rain_at_one_station(row, say) if variable == RAIN else "")
+
+
+def _ranked(edition: Edition, row: Row, say: Wording) -> str:
+    """The value's place from the nearer end of its record. Years tie where a month is often rainless or closed."""
+    record = edition.network.observations[row["series"]]
+    is_alike = record["usable"] & (record["month"] % 12 == edition.network.origin % 12)
+    equal = int((record["value"][is_alike] == row["value"]).sum())
+    from_top, years, month = int(row["rank"]), int(row["rank_years"]), say.calendar_month(row["period"])
+    if equal == years:
+        return say("station_always", month=month, years=years)
+    from_bottom = years + 2 - from_top - equal
+    end, place = ("highest", from_top) if from_top <= from_bottom else ("lowest", from_bottom)
+    shared = say("station_shared", n=equal - 1) if equal > 1 else ""
+    return sentences(say(f"station_{end}", n=place, month=month, years=years), shared)
 
 
 def _rain_at_one_station(row: Row, say: Wording) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 from musim.reports.bulletin.blocks import Block, Cell, Detail, Explorer, Paragraph, Points, Section, Table
 from musim.reports.bulletin.content.phrases import Row, capitalised, forecast_cell, sentences, station_table, tally
 from musim.reports.bulletin.edition import Edition, trusted
-from musim.reports.bulletin.wording import Wording, in_sentence
+from musim.reports.bulletin.wording import ABSENT, Wording, in_sentence
 
 
 def outlook(edition: Edition, say: Wording) -> Section:
@@ -71,6 +71,8 @@ def _by_station(edition: Edition, variable: str, say: Wording) -> Table:
     def cells_of(row: Row) -> list[str | Cell]:
         lean = say("lean_doubted") if row["doubted"] else _lean(row, say)
         verdict = Cell(say(f"verdict_{row['verdict']}"), row["kind"] and say(f"by_{row['kind']}"))
+        if row["doubted"]:  # A forecast that follows a broken gauge beats the normal easily.
+            verdict = Cell(ABSENT)
         normal = say.number(row["normal"], row["digits"])
         return [Cell(lean, say("hindcast") * row["hindcast"]), forecast_cell(row, say), normal, verdict]
 

@@ -56,7 +56,7 @@ def _drought(edition: Edition, say: Wording) -> str:
 def _notices(edition: Edition, say: Wording) -> Iterator[str]:
     """What a reader must know before any forecast: that its months are past, or that it was made afterwards."""
     publication, leans = edition.publication, edition.leans
-    passed = [period for period in edition.forecasts["period"].unique() if edition.has_passed(period)]
+    passed = [period for period in edition.network.published["period"].unique() if edition.has_passed(period)]
     if passed:
         span = say.span(min(passed), max(passed))
         yield say("months_passed", n=len(passed), span=span, month=say.month(publication.origin))

@@ -40,7 +40,7 @@ def last_month(edition: Edition, variable: str, say: Wording) -> str:
     rows = trusted(edition.analysis, variable).dropna(subset="value")
     month = say.month(edition.publication.origin)
     if len(rows) == 1:
-        return at_one_station(rows.to_dict("records")[0], say)
+        return at_one_station(edition, rows.to_dict("records")[0], say)
     if (anomalies := rows["anomaly"].dropna()).empty:
         return say("analysis_none" if rows.empty else "analysis_no_normals", noun=say.noun(variable), month=month)
     digits = int(rows["digits"].max())
@@ -150,7 +150,7 @@ def _station_by_station(edition: Edition, variable: str, say: Wording) -> Iterat
         blocks: list[Block] = [Paragraph(say("station_under_review"), "notice")] if is_doubted else []
         analysed = edition.analysis[edition.analysis["series"] == series].to_dict("records")
         missing = say("station_no_value", name=name, month=say.month(edition.publication.origin))
-        blocks.append(Paragraph(at_one_station(analysed[0], say) if analysed else missing))
+        blocks.append(Paragraph(at_one_station(edition, analysed[0], say) if analysed else missing))
         forecasts = edition.forecasts[edition.forecasts["series"] == series]
         if forecasts.empty:
             blocks.append(Paragraph(say(f"skipped_{edition.leans.rows['status'][series]}") + "."))

@@ -86,11 +86,11 @@ function sortButton(column, refresh) {
   return el("button", { type: "button", "data-sort": column, onclick }, say(column));
 }
 
-function sortableHead(refresh, isPrinting) {
+function sortableHead(refresh, isFixed) {
   const columns = Object.keys(ORDERS);
   const direction = exploring.descending ? "descending" : "ascending";
   return tableHead(
-    columns.map((column) => (isPrinting ? say(column) : sortButton(column, refresh))),
+    columns.map((column) => (isFixed ? say(column) : sortButton(column, refresh))),
     (column) => columns[column] === exploring.column && { "aria-sort": direction },
   );
 }
@@ -120,7 +120,7 @@ function leanTable(list, refresh, isPrinting) {
       null,
       `${say(`amounts_${exploring.variable.aggregation}`, { span: DATA.spans[language] })}. ${say("range_under")}`,
     ),
-    el("table.outlooks", null, sortableHead(refresh, isPrinting), el("tbody", null, rows.map(leanRow))),
+    el("table.outlooks", null, sortableHead(refresh, isPrinting || STATIONS.length < 2), el("tbody", null, rows.map(leanRow))),
     isPrinting
       ? rows.length < list.length && el("p.note", null, say("rows_rest", { n: list.length - rows.length }))
       : list.length > 1 && pager(list.length, refresh),

@@ -36,7 +36,7 @@ function analysisTable(series) {
       : ["anomaly", (row.anomaly > 0 ? "+" : "") + amount(row.anomaly, series)],
     ["rank", say("rank_of", { rank: row.rank, n: row.rank_years })],
     known(row.spi3) && ["spi3", number(row.spi3, 1)],
-    known(row.dry_days) && ["theme_dry_days", number(row.dry_days)],
+    known(row.dry_days) && ["theme_dry_days", (row.dry_days_at_least ? "≥ " : "") + number(row.dry_days)],
   ].filter(Boolean);
   const item = ([name, value]) => el("div", null, el("dt", null, say(name)), el("dd", null, value));
   return [el("h4", null, say("analysis_of", { month: month(DATA.origin) })), el("dl.figures", null, columns.map(item))];

@@ -136,4 +136,6 @@ class Layout:
         picture = paragraph.add_run().add_picture(io.BytesIO(png), width=self._width)
         if picture.height > tallest:
             picture.width, picture.height = Emu(picture.width * tallest // picture.height), Emu(tallest)
+        for side in ("distL", "distR"):  # Unless it is told, LibreOffice adds a gap, which pushes it into the margin.
+            picture._inline.set(side, "0")
         picture._inline.docPr.set("descr", printable(description))

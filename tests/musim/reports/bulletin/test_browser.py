@@ -54,6 +54,7 @@ def test_public_page_and_station_page(read, bulletin, width, language):
 def test_the_operators_page_leads_to_a_station_with_its_alerts(read, bulletin, width, language):
     reader = read(bulletin, width=width, page="operator.html").speak(language)
     reader.check_layout()
+    assert reader.page.locator(".arrivals tbody th").first.bounding_box()["width"] > 200
     assert "<i>hujan</i>.xlsx" in reader.page.text_content("#attention")
     reader.page.click("#attention a:has-text('Pos 0010')")
     reader.page.wait_for_selector(".name")

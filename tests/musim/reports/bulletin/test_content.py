@@ -15,7 +15,7 @@ from musim.reports.bulletin.blocks import Chart, Table, sheets_in
 from musim.reports.bulletin.content import compose
 from musim.reports.bulletin.content.comparison import comparison
 from musim.reports.bulletin.content.outlook import lean_sentence
-from musim.reports.bulletin.content.variable import low_flows
+from musim.reports.bulletin.content.variable import last_month, low_flows
 from musim.reports.bulletin.content.why import why
 from musim.reports.bulletin.edition import Edition
 from musim.reports.bulletin.themes import Themes
@@ -111,7 +111,7 @@ def test_a_station_under_a_serious_alert_is_marked_and_speaks_for_no_region():
     assert all(theme.map.stations == 3 and theme.map.left_out for theme in themes.at(2, "rain", "sifat", "chance"))
     told = {section.id: said(section) for section in compose(edition, themes, "en").sections}
     assert "drier" not in told["summary"] and "Pos 0002" not in told["summary"]
-    assert "Pos 0002 under review | Under review |" in told["outlook"]
+    assert re.search(r"Pos 0002 under review \| Under review \|.* \| –\n", told["outlook"])  # And it has no verdict.
     assert "cooler than usual at 1 station" in told["outlook"]  # Its thermometer is not in doubt.
     assert "leave them out: Pos 0002 (rainfall)" in told["notes"]
 
@@ -167,6 +167,22 @@ def test_a_port_has_no_word_of_rain_and_its_catch_comes_first():
     assert not re.search("hujan|SPI|[Pp]eta", said(list(told.values())))
     assert re.search(r"produksi ikan di Pos 0000 tercatat \d+ kg, atau \d+% dari normalnya", said(told["summary"]))
     assert any(isinstance(block, Chart) for block in told["variable0"].blocks)
+
+
+@pytest.mark.parametrize(
+    ("septembers", "words"),
+    [
+        ([0, 0, 0, 0, 0], "Every September in 5 years of data has had that value."),
+        ([0, 9, 0, 0, 0], "That is the lowest September in 5 years of data. 3 other years had the same value."),
+        ([1, 9, 8, 7, 2], "That ranks 2 from the bottom among 5 years of September."),
+        ([9, 1, 2, 3, 9], "That is the highest September in 5 years of data. 1 other year had the same value."),
+    ],
+)
+def test_a_closed_season_is_no_record(septembers, words):
+    port = only(simulate(stations=1, years=1), rainfall="fish_landings")
+    rows = cross(port.observations.head(1).drop(columns="period"), period=[f"{year}-09" for year in range(2020, 2025)])
+    edition = Edition(replace(port, observations=rows.assign(value=np.array(septembers, float))))
+    assert last_month(edition, "fish_landings", Wording("en", port.variables)).endswith(words)
 
 
 @pytest.mark.parametrize("stations", [1, 3])

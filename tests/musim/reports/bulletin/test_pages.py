@@ -4,6 +4,7 @@ import html
 import json
 import re
 from dataclasses import fields, replace
+from datetime import UTC, date, datetime
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from musim.reports.bulletin.attention import Attention
 from musim.reports.bulletin.edition import Edition
 from musim.reports.bulletin.pages import MOST_ALERTS, operator_page
 from musim.reports.bulletin.payload import literal
+from musim.reports.bulletin.upkeep import Upkeep
 from tests.musim.reports.bulletin.simulated import emptied, province, simulate
 
 
@@ -124,6 +126,12 @@ def test_arrivals_come_newest_first_on_the_projects_own_day(publication, front):
     )
     changed = replace(publication, arrivals=pd.concat([first, late]), settings={"timezone": "Asia/Jakarta"})
     assert "<b>.csv No. 2 · 6 October 2024 · withdrawn – 7 – – inbox/simulated.csv" in words(front(changed)["arrivals"])
+
+
+def test_the_page_is_dated_on_the_projects_own_day(publication):
+    # A run at six in the morning in Jakarta is still on the day before in UTC.
+    early = replace(publication, created=datetime(2024, 10, 4, 23, tzinfo=UTC), settings={"timezone": "Asia/Jakarta"})
+    assert Upkeep(Edition(early)).made_on == date(2024, 10, 5)
 
 
 def test_alerts_come_gravest_first_with_their_followers_folded_under_them(publication, front):
