@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from musim.arrays import Integers, Mask
+from musim.arrays import Floats, Integers, Mask
 from musim.periods import Frequency
+from musim.quality.batches import station_batches
 from musim.quality.confirmation import borne_out, lasting_slips
 from musim.quality.contradictions import Contradiction, contradictions
 from musim.quality.flags import (
@@ -24,15 +26,21 @@ from musim.quality.flags import (
 )
 from musim.quality.norms import Norm, seasonal_norm
 from musim.quality.outliers import beyond_belief, outliers
+from musim.quality.region import Region
 from musim.quality.repeats import repeats
-from musim.quality.series_arrays import Readings, period_numbers
-from musim.quality.unit_slips import impossible_slips, tenfold_records, unit_slips
-from musim.quality.whole_files import in_another_unit
+from musim.quality.series_arrays import TIME_SPAN, Readings, period_numbers
+from musim.quality.unit_slips import impossible_slips, is_monthly_rain, tenfold_records, unit_slips
+from musim.quality.whole_files import Files
 from musim.variables import Variable, Variables
 
 __all__ = ["SUSPECT_FLAGS", "as_known_at", "flag_values", "usable_values"]
 
 _FOUND_HERE = (SUSPECT_FLAGS - {CONTRADICTS_REPORT}) | {HELD, CONFIRMED}
+# Flags are written in this order.
+_FINDINGS = (
+    *("possible", "doubted", "slipped", "impossible", "unit_slip", "flat_line", "repeated_year", "repeated_month"),
+    *("min_above_max", "inconsistent", "outlier", SUSPECT_FILE, CONFIRMED),
+)
 
 
 def usable_values(values: npt.ArrayLike, variable: Variable, frequency: Frequency) -> Mask:
@@ -52,18 +60,18 @@ def flag_values(
     set. What was held before is judged anew, and the flags `accepted`, `corrected`, `rejected` and `filled` are obeyed.
     """
     rows = rows.reset_index(drop=True)
-    flags, value = without_flags(rows["flag"], (HELD, CONFIRMED, SUSPECT_FILE)), rows["value"].to_numpy(np.float64)
     if rows.empty:
-        return rows.assign(flag=flags, usable=False)
-    found = _findings(rows, variables, frequency, np.isfinite(value) & ~has_flag(flags, "rejected", "filled"))
-    accepted, usable = has_flag(flags, "accepted"), found.pop("possible")
-    doubted, slipped = found.pop("doubted") | has_flag(flags, CONTRADICTS_REPORT), found.pop("slipped")
-    held = usable & (slipped | (doubted & ~has_flag(flags, "corrected"))) & ~accepted & (not keep_suspect)
-    found["impossible"] |= np.isinf(value)
-    flags = add_flags(flags, {**found, CONFIRMED: found[CONFIRMED] & ~doubted & ~slipped, HELD: held})
-    if accepted.any():
-        flags = flags.mask(accepted, without_flags(flags, SUSPECT_FLAGS | {CONFIRMED}))
-    return rows.assign(flag=flags, usable=(usable | (accepted & np.isfinite(value))) & ~held)
+        return rows.assign(flag=rows["flag"].astype("str"), usable=False)
+    batches, shared_files, places = station_batches(rows)
+    network = _Network(shared_files, variables, frequency)
+    surveys = [network.survey(batch) for batch in batches]
+    judged = pd.concat(
+        _judged(batch, network.findings(batch, survey), keep_suspect)
+        for batch, survey in zip(batches, surveys, strict=True)
+    )
+    if places is not None:
+        judged = judged.take(places)
+    return rows.assign(flag=judged["flag"].array, usable=judged["usable"].to_numpy())
 
 
 def as_known_at(
@@ -71,55 +79,101 @@ def as_known_at(
 ) -> pd.DataFrame:
     """The same checked months, with those up to `origin` judged as if no later one had come.
 
-    A forecast from a past origin must not learn from later months which values to believe.
+    A forecast from a past origin must not learn from later months which values to believe. Every series is judged
+    again, since a later month moves its own norm and, through its file and its region, the verdicts of the others.
     """
     known = (checked["period"] <= origin).to_numpy()
     if known.all() or not known.any():
         return checked
-    past = checked[known]
-    read = past["flag"].where(has_flag(past["flag"], CONTRADICTS_REPORT), without_flags(past["flag"], _FOUND_HERE))
-    judged = flag_values(past.assign(flag=read), variables, keep_suspect=keep_suspect)
-    result = checked.copy()
-    for name in ("flag", "usable"):
-        result.loc[known, name] = judged[name].array
-    return result
+    flags = checked["flag"]
+    read = flags.where(has_flag(flags, CONTRADICTS_REPORT), without_flags(flags, _FOUND_HERE))
+    # Later months are blanked, not dropped, which would copy the whole table.
+    past = checked.assign(flag=read, value=checked["value"].where(known))
+    judged = flag_values(past, variables, keep_suspect=keep_suspect).set_axis(checked.index)
+    return checked.assign(**{name: judged[name].where(known, checked[name]) for name in ("flag", "usable")})
 
 
-def _findings(rows: pd.DataFrame, variables: Variables, frequency: Frequency, observed: Mask) -> dict[str, Mask]:
-    """The rows that earn each flag, and those that are `possible`, `doubted` and `slipped` (see `_verdicts`)."""
-    value, station = rows["value"].to_numpy(np.float64), pd.factorize(rows["station"])[0].astype(np.int64)
-    time, month = period_numbers(rows["period"])
-    file, shift = _files(rows), has_flag(rows["flag"], NEW_LEVEL)
-    found: dict[str, Mask] = defaultdict(lambda: np.zeros(len(value), dtype=bool))
-    places: dict[str, Integers] = {}
-    norms: dict[str, Norm] = {}
-    for name, own in _rows_by_variable(rows["variable"], np.lexsort((time, station))):
-        possible = usable_values(value[own], variables[name], frequency)
-        kept, impossible = own[observed[own] & possible], own[observed[own] & ~possible]
-        found["possible"][kept], found["impossible"][impossible] = True, True
-        found["unit_slip"][impossible] = impossible_slips(value[impossible], variables[name])
-        readings = Readings(variables[name], frequency, station[kept], time[kept], month[kept], value[kept])
-        places[name], norms[name] = kept, seasonal_norm(readings)
-    if frequency == "month":
-        for name, word, mask in repeats({name: norm.readings for name, norm in norms.items()}):
-            found[word][places[name][mask]] = True
-    sides = list(contradictions(norms))
-    for side in sides:
-        found[side.flag][places[side.variable][side.rows]] = True
-    for name, norm in norms.items():
-        own_sides = [side for side in sides if side.variable == name]
-        for word, mask in _verdicts(norm, file[places[name]], shift[places[name]], own_sides).items():
-            found[word][places[name][mask]] = True
-    return found
+def _judged(rows: pd.DataFrame, found: dict[str, Mask], keep_suspect: bool) -> pd.DataFrame:
+    """The `flag` and `usable` of a batch's rows, from its findings and the operator's decisions."""
+    flags, value = without_flags(rows["flag"], (HELD, CONFIRMED, SUSPECT_FILE)), rows["value"].to_numpy(np.float64)
+    accepted, usable = has_flag(flags, "accepted"), found.pop("possible")
+    doubted, slipped = found.pop("doubted") | has_flag(flags, CONTRADICTS_REPORT), found.pop("slipped")
+    held = usable & (slipped | (doubted & ~has_flag(flags, "corrected"))) & ~accepted & (not keep_suspect)
+    found["impossible"] |= np.isinf(value)
+    flags = add_flags(flags, {**found, CONFIRMED: found[CONFIRMED] & ~doubted & ~slipped, HELD: held})
+    if accepted.any():
+        flags = flags.mask(accepted, without_flags(flags, SUSPECT_FLAGS | {CONFIRMED}))
+    return pd.DataFrame({"flag": flags, "usable": (usable | (accepted & np.isfinite(value))) & ~held})
 
 
-def _verdicts(norm: Norm, file: Integers, shift: Mask, sides: Sequence[Contradiction]) -> Mapping[str, Mask]:
+class _Survey(NamedTuple):
+    """What is kept of one variable of a batch until all are surveyed: its norm, and its `number` among the `Files`."""
+
+    centre: Floats
+    spread: Floats
+    number: int
+
+
+class _Network:
+    """Checks batches of stations. All are surveyed first, since a file or a wet month reaches across them."""
+
+    def __init__(self, shared_files: Mask, variables: Variables, frequency: Frequency) -> None:
+        self._variables, self._frequency = variables, frequency
+        self._files: dict[str, Files] = defaultdict(lambda: Files(shared_files))
+        self._regions: dict[str, Region] = defaultdict(Region)
+
+    def survey(self, rows: pd.DataFrame) -> dict[str, _Survey]:
+        """Work out a batch's norms, and note what it says of its files and its months."""
+        surveys = {}
+        for name, readings, kept, _ in self._readings(rows):
+            norm = seasonal_norm(readings)
+            number = self._files[name].add(norm, rows["file"].to_numpy(np.int64)[kept])
+            surveys[name] = _Survey(norm.centre, norm.spread, number)
+            if is_monthly_rain(norm):
+                self._regions[name].add(norm)
+        return surveys
+
+    def findings(self, rows: pd.DataFrame, surveys: Mapping[str, _Survey]) -> dict[str, Mask]:
+        """The rows that earn each flag, and those that are `possible`, `doubted` and `slipped` (see `_verdicts`)."""
+        value, file = rows["value"].to_numpy(np.float64), rows["file"].to_numpy(np.int64)
+        found = {word: np.zeros(len(value), dtype=bool) for word in _FINDINGS}
+        places, norms, shift = {}, {}, has_flag(rows["flag"], NEW_LEVEL)
+        for name, readings, kept, impossible in self._readings(rows):
+            found["possible"][kept], found["impossible"][impossible] = True, True
+            found["unit_slip"][impossible] = impossible_slips(value[impossible], readings.variable)
+            places[name], norms[name] = kept, Norm(readings, surveys[name].centre, surveys[name].spread)
+        if self._frequency == "month":
+            for name, word, mask in repeats({name: norm.readings for name, norm in norms.items()}):
+                found[word][places[name][mask]] = True
+        sides = list(contradictions(norms))
+        for side in sides:
+            found[side.flag][places[side.variable][side.rows]] = True
+        for name, norm in norms.items():
+            files = self._files[name].in_another_unit(surveys[name].number, norm, file[places[name]])
+            own_sides = [side for side in sides if side.variable == name]
+            for word, mask in _verdicts(norm, self._regions[name], files, shift[places[name]], own_sides).items():
+                found[word][places[name][mask]] = True
+        return found
+
+    def _readings(self, rows: pd.DataFrame) -> Iterator[tuple[str, Readings, Integers, Integers]]:
+        """Each variable's name and possible readings, their rows, and the rows of its impossible ones."""
+        value, station = rows["value"].to_numpy(np.float64), pd.factorize(rows["station"])[0].astype(np.int64)
+        observed = np.isfinite(value) & ~has_flag(rows["flag"], "rejected", "filled")
+        time, month = period_numbers(rows["period"])
+        for name, own in _rows_by_variable(rows["variable"], np.argsort(station * TIME_SPAN + time, kind="stable")):
+            variable = self._variables[name]
+            possible = usable_values(value[own], variable, self._frequency)
+            kept, impossible = own[observed[own] & possible], own[observed[own] & ~possible]
+            readings = Readings(variable, self._frequency, station[kept], time[kept], month[kept], value[kept])
+            yield name, readings, kept, impossible
+
+
+def _verdicts(norm: Norm, region: Region, files: Mask, shift: Mask, sides: Sequence[Contradiction]) -> dict[str, Mask]:
     """One variable's flags, and which readings are `slipped` or otherwise `doubted`, and not confirmed.
 
     The two differ in what releases them: a few like values confirm a far one, but a wrong unit tends to persist.
     """
-    slips, files = unit_slips(norm), in_another_unit(norm, file)
-    far, tenfold = beyond_belief(norm), tenfold_records(norm)
+    slips, far, tenfold = unit_slips(norm), beyond_belief(norm), tenfold_records(norm, region)
     doubted, swapped = far | tenfold, np.zeros(len(far), dtype=bool)
     for side in sides:
         doubted[side.rows[side.alone]] = True
@@ -133,12 +187,6 @@ def _verdicts(norm: Norm, file: Integers, shift: Mask, sides: Sequence[Contradic
         "doubted": (doubted & ~borne) | swapped,
         "slipped": (slips | files) & ~lasting,
     }
-
-
-def _files(rows: pd.DataFrame) -> Integers:
-    """A number for each row's file. A table that was checked before still shows which rows came in a suspect one."""
-    arrival = pd.factorize(rows["arrival"])[0] if "arrival" in rows else 0
-    return 2 * arrival + has_flag(rows["flag"], SUSPECT_FILE).astype(np.int64)
 
 
 def _rows_by_variable(names: "pd.Series[str]", order: Integers) -> Iterator[tuple[str, Integers]]:

@@ -131,6 +131,9 @@ def _with_rows_for(monthly: pd.DataFrame, matched: pd.DataFrame) -> tuple[pd.Dat
 def _first_months(table: pd.DataFrame, shifts: Shifts) -> Mask:
     """The first row with a value at or after each shift."""
     since = pd.DataFrame([(*series, month) for series, month in shifts.items()], columns=[*SERIES_KEY, "since"])
-    rows = table.assign(row=np.arange(len(table)))[table["value"].notna()].merge(since, on=SERIES_KEY)
+    places = np.flatnonzero(table["station"].isin(since["station"]) & table["value"].notna())
+    rows = table.iloc[places].assign(row=places).merge(since, on=SERIES_KEY)
     first = rows[rows["period"] >= rows["since"]].sort_values("period").drop_duplicates(SERIES_KEY)["row"]
-    return np.isin(np.arange(len(table)), first)
+    found = np.zeros(len(table), dtype=bool)
+    found[first] = True
+    return found

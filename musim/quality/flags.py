@@ -43,8 +43,10 @@ def add_flags(flags: "pd.Series[str]", found: Mapping[str, Mask]) -> "pd.Series[
 
 def has_flag(flags: "pd.Series[str]", *words: str) -> Mask:
     """Where the flag holds any of the words."""
-    codes, distinct = pd.factorize(flags)
-    return np.array([*(any(word in words for word in _words(flag)) for flag in distinct), False])[codes]
+    found = (flags != "").to_numpy(dtype=bool, na_value=False, copy=True)  # Nearly all rows have no flag.
+    codes, distinct = pd.factorize(flags.array[found])
+    found[found] = np.array([*(any(word in words for word in _words(flag)) for flag in distinct), False])[codes]
+    return found
 
 
 def without_flags(flags: "pd.Series[str]", words: Collection[str]) -> "pd.Series[str]":

@@ -32,7 +32,12 @@ class Norm:
     @cached_property
     def distance(self) -> Floats:
         """How many spreads each reading is from its centre; NaN where there is no spread."""
-        return np.abs(self.readings.level - self.centre) / self.spread
+        return np.abs(self.anomaly)
+
+    @cached_property
+    def anomaly(self) -> Floats:
+        """The `distance`, negative for readings under their centre."""
+        return (self.readings.level - self.centre) / self.spread
 
     def distance_of(self, values: Floats, rows: Integers | slice) -> Floats:
         """The distance that those readings would have with other values."""

@@ -53,9 +53,10 @@ def suspect_files(checked: pd.DataFrame, variables: Variables) -> list[SuspectFi
     chosen = has_flag(checked["flag"], SUSPECT_FILE) & has_flag(checked["flag"], HELD)
     if not chosen.any():
         return []
-    rows = checked.assign(month=checked["period"].str[5:7], arrival=checked.get("arrival", 0))
-    held = rows[chosen]
-    others = rows[rows["usable"] & rows["station"].isin(held["station"])]
+    nearby = checked["station"].isin(checked.loc[chosen, "station"].unique()).to_numpy()
+    rows = checked[nearby]
+    rows = rows.assign(month=rows["period"].str[5:7], arrival=rows.get("arrival", 0))
+    held, others = rows[chosen[nearby]], rows[rows["usable"]]
     usual = others.groupby([*SERIES_KEY, "month"])["value"].median().rename("usual")
     held = held.join(usual, on=[*SERIES_KEY, "month"])
     return [_suspect_file(own, variables) for _, own in held.groupby(["arrival", "variable"])]

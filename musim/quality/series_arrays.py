@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from musim.periods import Frequency
 from musim.variables import Variable
 
 TIME_SPAN = 1 << 22  # More than any period's number, so that one integer can hold a station and a period.
+LONGEST_LAG = 60  # The most periods that `earlier` can look back.
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,16 +83,29 @@ class Readings:
 
     def earlier(self, periods: int) -> Floats:
         """The value that many periods before each; NaN where there is none."""
-        return np.append(self.value, np.nan)[self.find(self.key - periods)]
+        if periods > LONGEST_LAG:
+            raise ValueError(f"cannot look back {periods} periods")
+        slot, timeline = self._timeline
+        return timeline[slot - periods]
 
     def station_sum(self, terms: Floats | Mask) -> Floats:
         """For each reading, the sum of `terms` over its station."""
         return group_sum(terms, self.station)
 
     @cached_property
+    def _timeline(self) -> tuple[Integers, Floats]:
+        """Each reading's slot, and the values by slot. A gap has a NaN for each period, as far as any lag reaches."""
+        slot = np.cumsum(np.minimum(np.diff(self.key, prepend=-TIME_SPAN), LONGEST_LAG + 1))
+        timeline = np.full(slot.max(initial=0) + 1, np.nan)
+        timeline[slot] = self.value
+        return slot, timeline
+
+    @cached_property
     def _ascending(self) -> Floats:
-        stations = np.split(self.value, np.flatnonzero(np.diff(self.station)) + 1)
-        return np.concatenate([np.sort(values) for values in stations])
+        values, ends = self.value.copy(), np.cumsum(np.bincount(self.station)).tolist()
+        for start, end in pairwise([0, *ends]):
+            values[start:end].sort()
+        return values
 
 
 def group_sum(terms: Floats | Mask, groups: Integers) -> Floats:
@@ -100,9 +115,13 @@ def group_sum(terms: Floats | Mask, groups: Integers) -> Floats:
 
 def group_quantile(values: Floats, groups: Integers, share: float, size: int) -> Floats:
     """The quantile of each of `size` groups, by group number; NaN for a group with no values."""
-    found = pd.Series(values).groupby(groups).quantile(share)
-    table = np.full(size, np.nan)
-    table[found.index.to_numpy(np.int64)] = found.to_numpy()
+    order = np.argsort(values)
+    # Sorting one integer that holds both the group and the rank is much faster than sorting by two keys.
+    ascending = values[order[np.sort(groups[order] << 32 | np.arange(len(order))) & 0xFFFFFFFF]]
+    counts, table = np.bincount(groups, minlength=size), np.full(size, np.nan)
+    first, place = (np.cumsum(counts) - counts)[counts > 0], share * (counts[counts > 0] - 1)
+    below, above = (ascending[first + rounded(place).astype(np.int64)] for rounded in (np.floor, np.ceil))
+    table[counts > 0] = below + (above - below) * (place % 1)
     return table
 
 

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from musim.arrays import Floats, Integers, Mask
 from musim.quality.norms import Norm
 from musim.quality.outliers import FAR, HEAVY_RAIN, NEAR
+from musim.quality.region import Region
 from musim.quality.series_arrays import group_sum, number_runs
 from musim.variables import Range, Variable
 
@@ -55,7 +55,7 @@ def conversions(variable: Variable) -> tuple[Conversion, ...]:
     return _BY_UNIT.get(variable.unit, _DECIMAL_POINT)
 
 
-def evidence(norm: Norm, convert: Conversion, rows: Integers) -> Floats:
+def evidence(norm: Norm, convert: Conversion, rows: Integers | slice) -> Floats:
     """How much better those readings fit their season when converted: the fall in their squared distances.
 
     That is twice the log of a likelihood ratio. Rain's decimals count too, since another unit changes how many it has.
@@ -90,10 +90,10 @@ def unit_slips(norm: Norm) -> Mask:
         converted = convert(value[rows])
         vanishes = (converted < low[rows] / 2) & variable.is_amount
         found[rows] |= ~vanishes & (norm.distance_of(converted, rows) < NEAR)
-    return found | _years_in_tenths(norm) if _is_monthly_rain(norm) else found
+    return found | _years_in_tenths(norm) if is_monthly_rain(norm) else found
 
 
-def tenfold_records(norm: Norm) -> Mask:
+def tenfold_records(norm: Norm, region: Region) -> Mask:
     """Flag rain above the station's record of which a tenth would fit its season much better.
 
     A true record falls in the wet season, where a tenth of it would be a drought. Or it comes in a month that was
@@ -101,7 +101,7 @@ def tenfold_records(norm: Norm) -> Mask:
     """
     readings, value = norm.readings, norm.readings.value
     found = np.zeros(len(value), dtype=bool)
-    if not _is_monthly_rain(norm):
+    if not is_monthly_rain(norm):
         return found
     rows = np.flatnonzero((value >= HEAVY_RAIN) & (value > norm.usual))
     needed = np.where(readings.extra_decimals[rows] < 0, BETTER_AS_A_TENTH, BETTER_WITHOUT_A_ZERO)
@@ -109,18 +109,15 @@ def tenfold_records(norm: Norm) -> Mask:
     record = np.zeros(readings.station.max(initial=0) + 1)
     np.maximum.at(record, readings.station, np.where(found, 0, value))
     found &= value > record[readings.station]
-    return found & ~(_like_the_region(norm, found) & (readings.extra_decimals >= 0))
+    return found & ~(_like_the_region(norm, found, region) & (readings.extra_decimals >= 0))
 
 
-def _like_the_region(norm: Norm, chosen: Mask) -> Mask:
+def _like_the_region(norm: Norm, chosen: Mask, region: Region) -> Mask:
     """Those of the chosen readings whose month was wet at most stations, and not much less so than at theirs."""
-    time = norm.readings.time
-    rows = np.flatnonzero(np.isin(time, time[chosen]) & np.isfinite(norm.spread))
-    wetness = pd.Series(((norm.readings.level - norm.centre) / norm.spread)[rows])
-    region, stations = (wetness.groupby(time[rows]).transform(how) for how in ("median", "size"))
-    alike = np.zeros(len(time), dtype=bool)
-    alike[rows] = (stations >= MANY_STATIONS) & (region > WET_REGION) & (wetness - region < NEAR)
-    return alike & chosen
+    wetness, stations = region.at(norm.readings.time[chosen])
+    alike = chosen.copy()
+    alike[chosen] = (stations >= MANY_STATIONS) & (wetness > WET_REGION) & (norm.anomaly[chosen] - wetness < NEAR)
+    return alike
 
 
 def impossible_slips(values: Floats, variable: Variable) -> Mask:
@@ -132,7 +129,7 @@ def impossible_slips(values: Floats, variable: Variable) -> Mask:
     return found & ~np.isin(values, (999, 999.9, 8888, 9999))  # Those are codes for a missing value.
 
 
-def _is_monthly_rain(norm: Norm) -> bool:
+def is_monthly_rain(norm: Norm) -> bool:
     return norm.readings.variable.name == "rainfall" and norm.readings.frequency == "month"
 
 

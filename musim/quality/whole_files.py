@@ -1,6 +1,7 @@
 """Judging a file as a whole: values that are each believable, but together can only be in another unit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from musim.arrays import Floats, Integers, Mask
 from musim.quality.norms import Norm
 from musim.quality.outliers import FAR
-from musim.quality.series_arrays import TIME_SPAN, group_sum
+from musim.quality.series_arrays import TIME_SPAN, number_runs
 from musim.quality.unit_slips import MANY_STATIONS, TENFOLD, Conversion, conversions, evidence, has_storms
 
 # These were chosen on BMKG's and the Citarum's gauges, so that their droughts and La Niñas pass (see docs/quality.md).
@@ -18,29 +19,75 @@ AGREEING = 0.8  # The share of the votes that must be for the slip.
 EVIDENCE_EACH = 2.5  # The least `evidence` for each vote.
 # And the least in all. A drought can mimic a slip at one station for months, but rarely at many without a zero.
 EVIDENCE_OF_MANY, EVIDENCE_OF_FEW = 12.0, 36.0
+_WHOLE = TIME_SPAN - 1  # In place of a period, in the number of the part that is a whole file.
 
 
-def in_another_unit(norm: Norm, file: Integers) -> Mask:
-    """Flag the parts of a file that one conversion makes ordinary.
+class Files:
+    """Finds the parts of files that one conversion makes ordinary. Every batch is added before anything is asked.
 
     A part is all that the file says of this variable, or one period of it, or one station's year. So a new month
-    is still seen in a workbook that also holds the right history.
+    is still seen in a workbook that also holds the right history. `shared` says which files have several stations.
     """
-    readings = norm.readings
-    found = np.zeros(len(file), dtype=bool)
-    if has_storms(norm):
-        return found
-    for convert in conversions(readings.variable):
-        counts, slipped = _votes(norm, convert)
-        for part in _parts(norm, file) if slipped.sum() > 1 else ():
-            groups = pd.factorize(part)[0].astype(np.int64)
-            votes, for_slip = np.bincount(groups, counts), np.bincount(groups, slipped)
-            # One reading alone says nothing of its file.
-            rows = np.flatnonzero(((for_slip > 1) & (for_slip >= AGREEING * votes))[groups])
-            many = _stations(readings.station[rows], groups[rows]) >= MANY_STATIONS
-            enough = np.maximum(np.where(many, EVIDENCE_OF_MANY, EVIDENCE_OF_FEW), EVIDENCE_EACH * votes[groups[rows]])
-            found[rows] |= group_sum(evidence(norm, convert, rows), groups[rows]) >= enough
-    return found & ~readings.is_nil
+
+    def __init__(self, shared: Mask) -> None:
+        self._shared = shared
+        self._parts: list[Integers] = []
+        self._sums: list[Floats] = []
+        self._suspect_years: list[Mask] = []
+
+    def add(self, norm: Norm, file: Integers) -> int:
+        """Take in a batch of stations, and return its number."""
+        readings = norm.readings
+        if has_storms(norm) or not len(file):
+            self._suspect_years.append(np.zeros(len(file), dtype=bool))
+            return len(self._suspect_years) - 1
+        terms = [term for convert in conversions(readings.variable) for term in _terms(norm, convert)]
+        own_file = pd.factorize(file * (readings.station.max() + 1) + readings.station)[0]
+        is_first = np.diff(np.maximum.accumulate(own_file), prepend=-1) > 0
+        self._tally(file * TIME_SPAN + _WHOLE, [is_first, *terms])
+        # A period of a file with one station is one reading, which says nothing.
+        periods = np.where(self._shared[file], file * TIME_SPAN + readings.time, -1)
+        self._tally(periods, [np.ones(len(file)), *terms])
+        years = pd.factorize(number_runs(readings.station, readings.month // 12) * len(self._shared) + file)[0]
+        self._suspect_years.append(_are_suspect(_sums(years, [np.zeros(len(file)), *terms]))[years])
+        return len(self._suspect_years) - 1
+
+    def in_another_unit(self, batch: int, norm: Norm, file: Integers) -> Mask:
+        """Which readings of that batch are in such a part."""
+        found = self._suspect_years[batch].copy()
+        for time in (_WHOLE, norm.readings.time) if len(self._suspect) else ():
+            found |= np.isin(file * TIME_SPAN + time, self._suspect)
+        return found & ~norm.readings.is_nil
+
+    def _tally(self, part: Integers, terms: list[Floats | Mask]) -> None:
+        groups, parts = pd.factorize(part)
+        self._parts.append(parts)
+        self._sums.append(_sums(groups, terms))
+
+    @cached_property
+    def _suspect(self) -> Integers:
+        if not self._parts:
+            return np.empty(0, np.int64)
+        groups, parts = pd.factorize(np.concatenate(self._parts))
+        return np.asarray(parts[_are_suspect(_sums(groups, np.hstack(self._sums))) & (parts >= 0)])
+
+
+def _sums(groups: Integers, terms: Iterable[Floats | Mask]) -> Floats:
+    """A row for each term, with its sum over each group."""
+    return np.array([np.bincount(groups, term) for term in terms])
+
+
+def _terms(norm: Norm, convert: Conversion) -> list[Floats | Mask]:
+    """What each reading adds to its part's sums for one conversion."""
+    return [*_votes(norm, convert), evidence(norm, convert, slice(None))]
+
+
+def _are_suspect(sums: Floats) -> Mask:
+    """Judge parts by their sums: the number of stations, and then the `_terms` of each conversion."""
+    stations, (votes, for_slip, found) = sums[0], sums[1:].reshape(-1, 3, sums.shape[1]).swapaxes(0, 1)
+    enough = np.maximum(np.where(stations >= MANY_STATIONS, EVIDENCE_OF_MANY, EVIDENCE_OF_FEW), EVIDENCE_EACH * votes)
+    # One reading alone says nothing of its file.
+    return np.asarray(((for_slip > 1) & (for_slip >= AGREEING * votes) & (found >= enough)).any(axis=0))
 
 
 def _votes(norm: Norm, convert: Conversion) -> tuple[Mask, Mask]:
@@ -59,16 +106,3 @@ def _votes(norm: Norm, convert: Conversion) -> tuple[Mask, Mask]:
             counts &= usual / convert.factor > 2 * BEYOND_A_WET_MONTH * wet
             looks_slipped &= readings.value > BEYOND_A_WET_MONTH * wet
     return counts, counts & looks_slipped & ~readings.is_nil
-
-
-def _parts(norm: Norm, file: Integers) -> Iterator[Integers]:
-    """Each way of parting the files, as a number for every reading's part."""
-    readings = norm.readings
-    yield file
-    yield file * TIME_SPAN + readings.time
-    yield (file * (readings.station.max() + 1) + readings.station) * TIME_SPAN + readings.month // 12
-
-
-def _stations(station: Integers, groups: Integers) -> Floats:
-    """For each reading, how many stations its group has."""
-    return group_sum(~pd.DataFrame({"station": station, "group": groups}).duplicated().to_numpy(), groups)

@@ -27,9 +27,9 @@ _MONTH = [*SERIES_KEY, "period"]
 
 
 def note_changes(
-    store: Writer, register: Register, differences: pd.DataFrame, by: Collection[int], before: pd.DataFrame
+    store: Writer, register: Register, differences: pd.DataFrame, by: Collection[int], latest: str
 ) -> None:
-    """Stage the `differences` in which the arrivals `by` overruled another's value. `before` are the months then.
+    """Stage the `differences` in which the arrivals `by` overruled another's value. `latest` was the last month then.
 
     A value that only goes back to what it was before such a change does not change history again.
     """
@@ -37,7 +37,7 @@ def note_changes(
     rows = rows.dropna(subset=["old", "value"]).rename(columns={"value": "new"})
     if len(rows):
         undone = register.applied(store.read(tables.CHANGES)).rename(columns={"old": "new", "new": "old"})
-        is_old = rows["period"] <= add_months(before.dropna(subset="value")["period"].max(), -RECENT_MONTHS)
+        is_old = rows["period"] <= add_months(latest, -RECENT_MONTHS)
         store.add(tables.CHANGES, rows.assign(history=is_old & ~among(rows, undone, [*_MONTH, "old", "new"])))
 
 
@@ -58,13 +58,13 @@ def changed_history(store: Writer, arrivals: Arrivals, register: Register, month
 
 
 def new_stations(
-    store: Writer, arrivals: Arrivals, register: Register, months: pd.DataFrame, before: pd.DataFrame
+    store: Writer, arrivals: Arrivals, register: Register, months: pd.DataFrame, before: list[str]
 ) -> Iterator[Finding]:
     """A finding for each station that is not in the register, and that the project did not begin with."""
     if not store.parts(tables.FIRST_STATIONS):
-        store.add(tables.FIRST_STATIONS, (before if len(before) else months)[["station"]].drop_duplicates())
+        store.add(tables.FIRST_STATIONS, pd.DataFrame({"station": before or months["station"].unique()}))
     first, present = set(store.read(tables.FIRST_STATIONS)["station"]), set(months["station"].unique())
-    new = months[months["station"].isin(present - first - register.ids)]
+    new = months.loc[months["station"].isin(present - first - register.ids), ["station", "arrival"]]
     for station, number in new.groupby("station")["arrival"].min().items():
         arrival = arrivals[number]
         nearest = register.nearest(str(station), first & present)

@@ -256,7 +256,7 @@ class Intake:
 
     @cached_property
     def _stations(self) -> set[str]:
-        return set(self.staging.months_before["station"].unique())
+        return set(self.staging.months["station"].unique())
 
     @cached_property
     def _set_aside(self) -> dict[int, pd.DataFrame]:

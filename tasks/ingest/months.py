@@ -10,8 +10,7 @@ from musim.quality.monthly import to_monthly
 from musim.readers.register import Register
 from storage import observations, tables
 from storage.arrivals import Arrivals
-from storage.observations import OBSERVATION, ROW
-from storage.queries import WITHDRAWN
+from storage.observations import OBSERVATION, ROW, WITHDRAWN
 from storage.store import portions
 from storage.writer import new_rows
 from tasks.context.run import Run
@@ -24,7 +23,7 @@ _RAW = [name for name in tables.OBSERVATIONS.table.names if name not in ("period
 class Updated(NamedTuple):
     """The months whose value is another now, and the disputes among the arrivals in all that were looked at.
 
-    `differences` has MONTHLY's columns, with `old` and `old_arrival`.
+    `differences` has MONTHLY's columns, with `old` and `old_arrival`. It leaves out what incoming rows only add.
     """
 
     differences: pd.DataFrame
@@ -48,12 +47,11 @@ class Months:
             incoming = with_ids(tables.OBSERVATIONS.table.empty(), self._register)
         written = observations.rows_by_month(self._store)
         arriving = Counter({str(period): rows for period, rows in incoming["period"].value_counts().items()})
-        needed = anew is None or len(anew) or len(incoming)
-        stored = self._store.read(tables.MONTHLY) if needed else tables.MONTHLY.table.empty()
-        chosen = {*written, *stored["period"].unique()} if anew is None else set(anew)
+        chosen = {*written, *observations.monthly(self._store)["period"].unique()} if anew is None else set(anew)
         deciding = self._store.counts(tables.OBSERVATIONS, "period")
         sizes = {p: (written.get(p, 0) if p in chosen else deciding[p]) + arriving[p] for p in {*chosen, *arriving}}
-        differences, conflicts = [_differences(stored[:0], stored[:0])], [tables.CONFLICTS.table.empty()]
+        nothing, fresh = tables.MONTHLY.table.empty(), incoming["arrival"].unique()
+        differences, conflicts = [_differences(nothing, nothing)], [tables.CONFLICTS.table.empty()]
         for periods in portions(sizes):
             rows = with_ids(observations.current(self._store, self._arrivals, periods), self._register)
             if again := chosen.intersection(periods):
@@ -61,7 +59,8 @@ class Months:
                 rows = pd.concat([rows[~is_stale], self._choose_anew(again, rows[is_stale], tally=anew is None)])
             rows = undisputed(self._lay_over(rows, incoming[incoming["period"].isin(periods)]))
             monthly, disputed = to_monthly(rows[_RAW], self._run.variables, self._run.settings.months)
-            differences.append(self._stage_months(monthly, stored[stored["period"].isin(periods)]))
+            found = self._stage_months(monthly, self._store.read(tables.MONTHLY, period=periods))
+            differences.append(found[found["old_arrival"].notna() | ~found["arrival"].isin(fresh)])
             conflicts.append(disputed)
         for arrival in self._arrivals:
             is_tallied = anew is None or arrival.read_in == self._store.run

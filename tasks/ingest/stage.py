@@ -51,7 +51,7 @@ def take_in(run: Run, fetched: Mapping[str, Fetched], listing: Listing) -> Inges
     intake = Intake(run, arrivals, register, refusals)
     files = [*run.settings.indices, *(INBOX + name for name in listing.files)]
     intake.recognise(files, absent=set(arrivals.paths) - {*files, *(INBOX + name for name in listing.growing)})
-    months_before = intake.staging.months_before
+    stations_before = list(intake.staging.months["station"].unique())
     intake.read_again("observations", "indices")
     _take_downloads(run, intake, fetched)
     intake.take_files("observations", "indices")
@@ -65,7 +65,7 @@ def take_in(run: Run, fetched: Mapping[str, Fetched], listing: Listing) -> Inges
     take_decisions(run, refusals)
     note_bulletin_files(run)
 
-    months = queries.monthly(store) if store.has_changes else months_before
+    months = intake.staging.months
     checked = queries.reviewed(store, run.settings, months)
     run.summary.notes += [Text("ingest.still_copying", file=INBOX + name) for name in listing.growing]
     run.summary.warnings += unapplied(months, queries.decisions(store), run.variables)
@@ -73,7 +73,7 @@ def take_in(run: Run, fetched: Mapping[str, Fetched], listing: Listing) -> Inges
     _report_overdue(run, arrivals, register, intake, months)
     found = (
         *findings.changed_history(store, arrivals, register, months),
-        *findings.new_stations(store, arrivals, register, months, months_before),
+        *findings.new_stations(store, arrivals, register, months, stations_before),
         *findings.suspect_arrivals(run, arrivals, checked),
     )
     failed = {source: result.failure for source, result in fetched.items() if result.failure}
@@ -90,11 +90,17 @@ def _take_downloads(run: Run, intake: Intake, fetched: Mapping[str, Fetched]) ->
 
 def _update_months(run: Run, arrivals: Arrivals, register: Register, staging: Staging, *, renamed: bool) -> None:
     """Stage the months, and report what has changed other than by being added. `renamed`: the register's names did."""
-    before = staging.months_before
-    incoming, put_right = compare_versions(run, arrivals, register, with_ids(staging.take_incoming(), register), before)
+    incoming = with_ids(staging.take_incoming(), register)
+    incoming, put_right = compare_versions(run, arrivals, register, incoming, staging.months)
+    stations, latest = (
+        staging.months["station"].unique(),
+        staging.months["period"].where(staging.months["value"].notna()).max(),
+    )
     everything = renamed or staging.read_again or arrivals.adopts_older or run.has_new_settings("months", "variables")
+    if everything or put_right or len(incoming):
+        staging.forget_months()
     differences, conflicts = Months(run, arrivals, register).update(incoming, None if everything else put_right)
-    findings.note_changes(run.store, register, differences, staging.fresh | staging.read_again, before)
+    findings.note_changes(run.store, register, differences, staging.fresh | staging.read_again, latest)
     conflicts = conflicts[conflicts[["kept_arrival", "other_arrival"]].max(axis=1).isin(staging.fresh)]
     run.store.add(tables.CONFLICTS, conflicts)
     run.summary.warnings += [
@@ -103,7 +109,7 @@ def _update_months(run: Run, arrivals: Arrivals, register: Register, staging: St
     for number in sorted(staging.read_again):
         if count := int((differences[["arrival", "old_arrival"]] == number).any(axis=1).sum()):
             run.summary.warnings.append(Text("ingest.read_again", file=arrivals[number].path, count=count))
-    for station in before["station"].unique() if renamed or arrivals.adopts_older else ():
+    for station in stations if renamed or arrivals.adopts_older else ():
         if (now := register.id_of(station)) not in ("", station):
             run.summary.notes.append(Text("ingest.joined", name=station, station=now))
     if renamed and len(lost := differences[differences["value"].isna() & differences["station"].isin(register.ids)]):
@@ -125,7 +131,8 @@ def _report_overdue(run: Run, arrivals: Arrivals, register: Register, intake: In
     aside = aside[aside["arrival"].isin([each.arrival for each in intake.present.values()])]
     aside = aside[~is_future(aside, run.today)]
     if len(aside):
-        aside = aside[~among(aside, months.dropna(subset="value"), [*SERIES_KEY, "period"])]
+        given = months[months["period"].isin(aside["period"].unique()) & months["value"].notna()]
+        aside = aside[~among(aside, given, [*SERIES_KEY, "period"])]
     for number, rows in aside.groupby("arrival"):
         arrival = arrivals[int(str(number))]
         came = date.fromisoformat(arrival.day)

@@ -4,8 +4,10 @@ from collections import defaultdict
 from datetime import date
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
+from musim.arrays import Mask
 from musim.columns.base import SERIES_KEY
 from musim.columns.guidance import GUIDANCE_KEY
 from musim.periods import month_text
@@ -13,7 +15,7 @@ from musim.readers.indices import read_index
 from musim.readers.misdated import misdated, misdated_note
 from musim.readers.register import Register
 from musim.translations.text import dumps, join
-from storage import queries, tables
+from storage import observations, tables
 from storage.arrivals import Arrival, Arrivals
 from storage.tables import Stored
 from storage.writer import Writer
@@ -39,9 +41,13 @@ class Staging:
         self.with_set_aside: set[int] = set()
 
     @cached_property
-    def months_before(self) -> pd.DataFrame:
-        """The monthly values as they were before this run."""
-        return queries.monthly(self._run.store)
+    def months(self) -> pd.DataFrame:
+        """The store's monthly values: those before this run, until `forget_months`."""
+        return observations.monthly(self._run.store)
+
+    def forget_months(self) -> None:
+        """Let go of the months before they are updated, so that a large table is not in memory twice."""
+        del self.months
 
     def add(self, arrival: Arrival, content: Content, *, is_new: bool) -> None:
         """Take an arrival's content, in place of whatever was read from it before."""
@@ -100,9 +106,9 @@ class Staging:
     def _misdated(self, rows: pd.DataFrame, arrival: Arrival) -> "pd.Series[bool]":
         """Which rows lie decades before the rest of their series, in this file and in the others."""
         rows = rows.assign(station=self._register.resolve(rows["station"]))
-        known = self.months_before
-        known = known[known["station"].isin(rows["station"].unique()) & (known["arrival"] != arrival.arrival)]
-        return misdated(rows, known)
+        known = self.months
+        chosen = known["station"].isin(rows["station"].unique()) & (known["arrival"] != arrival.arrival)
+        return misdated(rows, _one_month_a_year(known, chosen.to_numpy()))
 
     def _add_guidance(self, arrival: Arrival, rows: pd.DataFrame) -> None:
         """Guidance is a hindcast if its series had reached its month when it came. Reading it again keeps that."""
@@ -120,16 +126,31 @@ class Staging:
     @cached_property
     def _last_observed(self) -> pd.DataFrame:
         """Each series' last month. It is first asked for once this run's observations are staged."""
-        months = queries.monthly(self._run.store).dropna(subset="value")
-        return months.drop_duplicates(SERIES_KEY, keep="last")[[*SERIES_KEY, "period"]].rename(
-            columns={"period": "last"}
-        )
+        months = self.months
+        last = _ends_of_runs([months[name] for name in SERIES_KEY], months["value"].notna().to_numpy())
+        return months.loc[last, [*SERIES_KEY, "period"]].rename(columns={"period": "last"})
 
 
 def rebuild_indices(store: Writer, arrivals: Arrivals) -> None:
     """Stage the indices that the standing index files give, read again from the kept files."""
     files = [(store.kept(each.checksum), each.read_as) for each in arrivals if each.stands and each.holds == "indices"]
     store.replace(tables.INDICES, _latest_indices([read_index(data, name) for data, name in files if data]))
+
+
+def _one_month_a_year(months: pd.DataFrame, chosen: Mask) -> pd.DataFrame:
+    """The last of the chosen months of each series and year, which is all that says when a record runs."""
+    key = [*(months[name] for name in SERIES_KEY), months["period"].str[:4]]
+    return months.loc[_ends_of_runs(key, chosen), [*SERIES_KEY, "period"]]
+
+
+def _ends_of_runs(key: list["pd.Series[str]"], chosen: Mask) -> Mask:
+    """The last chosen row of each stretch of rows with one key."""
+    changes = np.zeros(len(chosen), dtype=bool)
+    for column in key:
+        changes[1:] |= column.array[1:] != column.array[:-1]
+    found = chosen.copy()
+    found[chosen] = np.diff(np.cumsum(changes, dtype=np.int32)[chosen], append=np.int32(-1)) != 0
+    return found
 
 
 def _latest_indices(pieces: list[pd.DataFrame]) -> pd.DataFrame:

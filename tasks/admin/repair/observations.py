@@ -73,7 +73,7 @@ def _read_again(run: Run, arrivals: Arrivals, register: Register, due: list[Arri
             unread.append(arrival)
     staging.flush()
     for arrival in unread:
-        if (count := _keep_months(run, arrival, register, staging.months_before)) or arrival.read_in:
+        if (count := _keep_months(run, arrival, register, staging.months)) or arrival.read_in:
             report.lost.append(Text("repair.unread", file=arrival.path, number=arrival.arrival, count=count))
 
 

@@ -208,6 +208,24 @@ def test_what_was_known_at_an_origin_is_what_a_run_at_that_origin_found(slips, m
     pd.testing.assert_frame_equal(later.reset_index(drop=True), flag_values(rows.query("period <= @origin"), VARIABLES))
 
 
+@pytest.mark.parametrize("is_shuffled", [False, True])
+def test_batches_of_stations_change_no_verdict(monkeypatch, is_shuffled):
+    """A file in inches and a wet region each reach across batches, and a contradiction across variables."""
+    wet = network(1, month=112, stations=6).assign(station=lambda rows: "W" + rows["station"])
+    wet.loc[wet["arrival"] == 2, ["value", "arrival"]] = [(value, 3) for value in (783, 444, 512, 493, 471, 565)]
+    swapped = [table([24], "temp_max", "Z"), table([31], "temp_min", "Z")]
+    rows = pd.concat([network(1 / 25.4), wet, *swapped], ignore_index=True)
+    rows = rows.sample(frac=1, random_state=0) if is_shuffled else rows
+    whole = flag_values(rows, VARIABLES)
+    assert sorted(whole.query("not usable")["station"]) == ["S0", "S1", "S2", "S3", "S4", "Z", "Z"]
+    earlier = flag_values(rows.query("period <= '2009-02'"), VARIABLES)
+    monkeypatch.setattr("musim.quality.batches.ROWS_AT_ONCE", 100)
+    pd.testing.assert_frame_equal(flag_values(rows, VARIABLES), whole)
+    known = as_known_at(whole, "2009-02", VARIABLES)
+    pd.testing.assert_frame_equal(known.query("period <= '2009-02'").reset_index(drop=True), earlier)
+    pd.testing.assert_frame_equal(known.query("period > '2009-02'"), whole.query("period > '2009-02'"))
+
+
 def test_the_line_that_a_note_gives_releases_the_value():
     rows = table(changed(rain(), 26, 2210), "rainfall", "Curug, Banten")
     ((series, note),) = held_notes(flag_values(rows, VARIABLES), in_project=True).items()
