@@ -16,6 +16,7 @@ from tasks.context.run import Run
 from tasks.context.stage_results import Ingested
 from tasks.fetch.sources import Fetched
 from tasks.ingest import findings
+from tasks.ingest.idle_guidance import idle_guidance
 from tasks.ingest.inbox import Listing, list_inbox
 from tasks.ingest.intake import Intake
 from tasks.ingest.months import Months
@@ -69,6 +70,7 @@ def take_in(run: Run, fetched: Mapping[str, Fetched], listing: Listing) -> Inges
     checked = queries.reviewed(store, run.settings, months)
     run.summary.notes += [Text("ingest.still_copying", file=INBOX + name) for name in listing.growing]
     run.summary.warnings += unapplied(months, queries.decisions(store), run.variables)
+    run.summary.warnings += idle_guidance(queries.guidance(store), months)
     run.summary.problems += [Text("ingest.refused", reason=reason) for reason in refusals.reasons.values()]
     _report_overdue(run, arrivals, register, intake, months)
     found = (

@@ -80,3 +80,9 @@ def test_a_sources_guidance_is_stored_like_a_files_and_a_refused_one_stays_repor
     assert guidance(project, "source", "kind")[2:] == [["ecmwf", "hindcast"], ["ecmwf", "issued"]]
     withdraw(Project.at(project), "sources/ecmwf/latest.csv")
     assert guidance(project, "source") == [["cfs"], ["cfs"]]
+
+
+def test_guidance_for_none_of_the_series_is_warned_of(project):
+    drop(project, "guidance/ecmwf/2021.csv", PLAIN.replace("Curug", "Tegal").replace("A,", "B,"))
+    (warning,) = ingest(project)[1].warnings
+    assert "guidance:ecmwf is not used" in warning
