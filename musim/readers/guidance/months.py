@@ -35,12 +35,12 @@ def span_of(text: str) -> tuple[int, int] | None:
     return (stamp.year * 12 + stamp.month - 1, 1) if stamp and is_month else None
 
 
-def is_season(text: str) -> bool:
-    """Whether a period is written like `DJF 2024`."""
-    return bool((match := _SEASON.fullmatch(text)) and (match[1] or match[4]) in _INITIALS)
+def has_either_year(text: str) -> bool:
+    """Whether a period is a season over New Year with only one of its years, like `DJF 2024`."""
+    return bool((match := _SEASON.fullmatch(text)) and (match[1] or match[4]) in ("NDJ", "DJF") and "/" not in text)
 
 
-def months_ahead(leads: Floats, months: int, place: str, *, from_one: bool) -> Integers:
+def months_ahead(leads: Floats, months: Integers | int, place: str, *, from_one: bool) -> Integers:
     """Each lead's first month, counted from the origin, for periods of that many months.
 
     The IRI gives the middle of the period, so that 0.5 is the month of the start. Whole leads count that month as 0

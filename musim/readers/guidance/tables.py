@@ -13,7 +13,7 @@ from musim.readers.context import Context, quoted, some
 from musim.readers.dates import MONTH, YEAR, column_times
 from musim.readers.facts import facts_of
 from musim.readers.grid import AnyIntegers, Grid, as_text
-from musim.readers.guidance.months import is_season, months_ahead, origin_in_name, span_of
+from musim.readers.guidance.months import has_either_year, months_ahead, origin_in_name, span_of
 from musim.readers.guidance.positions import from_points, located, station_rows
 from musim.readers.headings import ISSUE_HEADING, ORIGIN_HEADING, mapping_for, quantity_of, role_of
 from musim.readers.numbers import Kind, decimal_marks, to_number
@@ -186,38 +186,48 @@ def _times(table: _Table, heading: str) -> tuple[Integers | int, Integers | int,
     """The origin, the first month and the number of months of a column's values."""
     roles = table.roles
     span = table.spans("period") if "period" in roles else span_of(heading)
-    origin = _origin(table, span)
+    months = _months(table, span)
+    origin = _origin(table, span, months)
     if span is None and "lead" not in roles:
         raise InputError.of(table.grid.place(), "guidance_files.no_period")
-    period, months = span or (origin + _leads(table), 1)
-    if is_season(table.texts("period", heading).iloc[0]):  # NOAA names NDJ and DJF by the year in which they end
-        period = period - 12 * ((period % 12 >= 10) & (period - origin > 12))
-    if "last" in roles:
-        return origin, period, table.spans("last")[0] - period + 1
-    return (
-        origin,
-        period,
-        np.nan_to_num(table.numbers(roles.index("months"))).astype(np.int64) if "months" in roles else months,
-    )
+    period = origin + _leads(table, months) if span is None else span[0]
+    # NOAA names NDJ and DJF by the year in which they end, and others by the year in which they begin.
+    texts = table.texts("period", heading)
+    is_open = texts.isin([text for text in texts.unique() if has_either_year(text)]).to_numpy()
+    if is_open.any() and "lead" in roles and not {"origin", "start"} & set(roles):
+        raise InputError.of(table.grid.place(), "guidance_files.either_year", text=quoted(texts[is_open].iloc[0]))
+    period = period - 12 * (is_open & (period - origin > 12))
+    return origin, period, table.spans("last")[0] - period + 1 if "last" in roles else months
 
 
-def _origin(table: _Table, span: tuple[Integers | int, Integers | int] | None) -> Integers | int:
+def _months(table: _Table, span: tuple[Integers | int, Integers | int] | None) -> Integers | int:
+    """How many months each row is for."""
+    if "months" in table.roles:
+        return np.nan_to_num(table.numbers(table.roles.index("months"))).astype(np.int64)
+    if span is None:
+        return 1
+    return table.spans("last")[0] - span[0] + 1 if "last" in table.roles else span[1]
+
+
+def _origin(
+    table: _Table, span: tuple[Integers | int, Integers | int] | None, months: Integers | int
+) -> Integers | int:
     if "origin" in table.roles:
         return table.spans("origin")[0]
     if "start" in table.roles:
         return table.spans("start")[0] - 1
     if span is not None and "lead" in table.roles:
-        return span[0] - _leads(table)
+        return span[0] - _leads(table, months)
     if (named := origin_in_name(table.context.filename)) is None:
         raise InputError.of(table.grid.place(), "guidance_files.no_origin")
     return named
 
 
-def _leads(table: _Table) -> Integers:
+def _leads(table: _Table, months: Integers | int) -> Integers:
     """Each row's first month, counted from the origin. Beside a `start`, lead 1 could be that month or the next."""
     column = table.roles.index("lead")
     return months_ahead(
-        table.numbers(column), 1, table.grid.place(table.top, column), from_one="start" not in table.roles
+        table.numbers(column), months, table.grid.place(table.top, column), from_one="start" not in table.roles
     )
 
 

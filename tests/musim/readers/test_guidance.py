@@ -154,3 +154,16 @@ def test_the_real_cfsv2_files_agree_with_the_table_made_from_them(shared):
         ours, how="left", left_on=["station", "origin", "first_month"], right_on=["station", "origin", "period"]
     )
     assert (92 * both["value"]).tolist() == pytest.approx(both["rainfall_mm"].tolist(), abs=0.051)
+
+
+def test_each_rows_season_finds_its_own_year():
+    content = "station,origin,period,rainfall\n007,2023-10,2023-11,200\n007,2023-10,DJF 2024,600"
+    assert [row[2:4] for row in rows(content)] == [["2023-11", 1], ["2023-12", 3]]
+    with pytest.raises(InputError, match="DJF 2023/2024"):
+        read("station,period,lead,rainfall\n007,DJF 2024,1,600")
+    assert rows("station,period,lead,rainfall\n007,DJF 2023/2024,1,600")[0][1:3] == ["2023-11", "2023-12"]
+
+
+@pytest.mark.parametrize(("headings", "cells"), [("period", "OND 2024"), ("start,months", "2024-09,3")])
+def test_the_lead_of_a_season_is_its_middle(headings, cells):
+    assert rows(f"station,{headings},lead,rainfall\n007,{cells},2.5,600")[0][1:4] == ["2024-08", "2024-10", 3]
