@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
@@ -18,8 +18,9 @@ from musim.quality.checks import flag_values
 from musim.quality.monthly import to_daily, to_monthly
 from musim.quality.notes import held_notes, suspect_files
 from musim.quality.yearly import to_yearly
-from musim.readers.context import Context, Reading, note, some
+from musim.readers.context import Context, Reading, note, quoted, some
 from musim.readers.files import read_compact, read_frame
+from musim.readers.headings import variable_named
 from musim.readers.misdated import misdated, misdated_note
 from musim.readers.observations import stacked
 from musim.readers.paths import content_of, files_at, is_register
@@ -134,11 +135,11 @@ def load(
         given = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
         place = some(list(map(str, given))) if given else "musim.read"
         raw = _without_future(_read_files(given, context, loaded), loaded)
+    if loaded.files and (absent := [each for each in context.options.columns if each not in context.found_columns]):
+        loaded.notes.append(note(place, Text("reading.no_such_column", headings=some(list(map(quoted, absent))))))
     raw = _without_misdated(raw, loaded)
     if only_variables:
-        raw = raw[
-            raw["variable"].isin([(loaded.variables.named(name) or Variable(name)).name for name in only_variables])
-        ]
+        raw = raw[raw["variable"].isin([variable_named(name, loaded.variables) for name in only_variables])]
     if len(raw):
         loaded.frequency = frequencies.get(frequency) or _usual_frequency(raw, paths)
         loaded.table = _table(raw, rules, keep_suspect, loaded)
@@ -190,9 +191,8 @@ def _read_files(paths: list[Path], context: Context, loaded: Loaded) -> pd.DataF
     frames, described = [], []
     for path in files:
         try:
-            reading = read_compact(
-                content_of(path), str(path), Context(options, loaded.variables, path=str(path)), path.stem
-            )
+            own = replace(context.anew(), options=options, path=str(path))
+            reading = read_compact(content_of(path), str(path), own, path.stem)
         except InputError as error:
             loaded.refused.append(error)
             continue

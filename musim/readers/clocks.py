@@ -38,13 +38,21 @@ def with_clock(table: Table, times: AnyIntegers, stations: pd.Categorical) -> tu
     if options.time_zone and (options.written_in or np.isfinite(offsets).any()):
         times, seconds = _in_zone(times, seconds, offsets, options.written_in, options.time_zone)
         table.context.explain(Text("explain.zone", zone=options.time_zone))
-    days = stations.codes.astype(np.int64) * 10**7 + times.astype(np.int64) @ [372, 31, 0, 1]
-    if len(pd.unique(days * DAY_SECONDS + seconds)) < _SEVERAL_A_DAY * len(pd.unique(days)):
+    if not _are_readings(times, seconds, stations):
         return times, None
     if not options.time_zone and (offsets == 0).any():
         how = table.context.how(time_zone="Asia/Jakarta")
         table.context.warn(table.grid.place(), Text("readers.days_in_utc", how=how))
     return times, seconds
+
+
+def _are_readings(times: AnyIntegers, seconds: AnyIntegers, stations: pd.Categorical) -> bool:
+    """Whether a station has several times a day, or times as close as that, like a few on either side of midnight."""
+    months = (times[:, YEAR].astype(np.int64) * 12 + times[:, MONTH] - 1 - 1970 * 12).astype("datetime64[M]")
+    days = stations.codes.astype(np.int64) * 10**7 + months.astype("datetime64[D]").astype(np.int64) + times[:, DAY]
+    moments = np.unique(days * DAY_SECONDS + seconds)
+    are_close = len(moments) > 1 and np.median(np.diff(moments)) < DAY_SECONDS / 2
+    return bool(are_close or len(moments) >= _SEVERAL_A_DAY * len(pd.unique(days)))
 
 
 def _row_clocks(table: Table) -> tuple[AnyIntegers | None, Floats | None]:

@@ -59,7 +59,8 @@ class Context:
 
     `usual_order` is a layout's own order of day and month, for a column that does not settle it. `unnamed` is the
     variable of values that nothing names, where a layout has no place for a name. `path` is the file that the user
-    gave, and `filename` that or the member of it which is being read.
+    gave, and `filename` that or the member of it which is being read. `found_columns` are those of the user's
+    `columns` that a file has had; every copy of a context adds to the same set.
     """
 
     options: ReadOptions
@@ -73,6 +74,7 @@ class Context:
     path: str = ""
     filename: str = ""
     medium: Medium = "file"
+    found_columns: set[str] = field(default_factory=set)
 
     def anew(self) -> "Context":
         """The same file and options with nothing noted yet, for one sheet."""

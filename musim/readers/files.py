@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import PurePosixPath
+from pathlib import PurePosixPath, PureWindowsPath
 from typing import Any
 
 import pandas as pd
@@ -19,11 +19,13 @@ from musim.readers.plausibility import warn_of_implausible_series
 from musim.readers.sheets import Sheet, read_sheets
 from musim.readers.size_limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, check_limit
 from musim.readers.stations import stations_table, wanted
+from musim.readers.words import word_set, words
 from musim.settings.files import ReadOptions
 from musim.translations.text import Text
 from musim.variables import Variables
 
 UNNAMED_STATION = "series"
+_FORECAST_NAMES = word_set("prakiraan prak ramalan forecast forecasts hindcast hindcasts")
 _DEEPEST_ARCHIVE = 3  # archives one inside the other: a judgement, which stops one that holds itself
 
 
@@ -80,6 +82,8 @@ def _reading(sheets: list[Sheet], refused: list[InputError], filename: str, cont
     if observations.empty and not context.options.only_stations and has_dates:
         raise NoObservations.of(filename, "readers.no_values")
     _warn_if_variable_unused(observations, filename, context)
+    if len(observations) and not _FORECAST_NAMES.isdisjoint(words(PureWindowsPath(context.path).stem)[:1]):
+        context.warn(filename, Text("readers.named_as_forecast"))
     return Reading(
         observations,
         stations_table([record for record in stations if wanted(record["station"], context)]),

@@ -61,7 +61,7 @@ _SITE_WORD = re.compile(_SITE)
 _NEUTRAL = word_set(
     "data total jumlah jml sum harian bulanan tahunan daily monthly annual dasarian day bulan month per udara air "
     "relative relatif nisbi matahari curah tinggi volume hasil nilai value obs observasi aktual actual observed "
-    "terukur sungai ikan fish tangkap amount tahun 24h rel"
+    "terukur sungai ikan fish tangkap amount tahun 24h rel smp tot"
 )
 _PLAIN_UNITS = ("mm", "cm", "kg", "rp", "%")
 _AMOUNTS = {"value", "values", "nilai", "jumlah", "produksi", "production", "volume", "panen", "berat", "hasil"}
@@ -122,9 +122,17 @@ class Heading:
 
 
 def mapping_for(text: str, context: Context) -> str | None:
-    """What the user said that this heading is, if anything."""
-    mapped = {phrase(heading) or heading: role for heading, role in context.options.columns.items()}
-    return mapped.get(phrase(text) or text) if mapped else None
+    """What the user said that this heading is, if anything. Its unit, and what follows that, may be left off."""
+    mapped = {phrase(heading) or heading: heading for heading in context.options.columns}
+    if not mapped:
+        return None
+    heading = mapped.get(phrase(text) or text)
+    if heading is None and (short := re.fullmatch(r"([^:(\[]+)[(\[](.+?)[)\]].*", text)) and is_unit(short[2]):
+        heading = mapped.get(phrase(short[1]))
+    if heading is None:
+        return None
+    context.found_columns.add(heading)
+    return context.options.columns[heading]
 
 
 def heading_of(text: str, context: Context) -> Heading:
@@ -200,6 +208,8 @@ def quantity_of(text: str, variables: Variables) -> Heading:
     if not named:
         return _unknown(text, found, unit)
     variable, name = named[0]
+    if not unit and found[-1] == "in" and variables[variable].unit == "mm":  # elsewhere it is a preposition
+        found, unit = found[:-1], "in"
     known = {word for alias, owner in _names(variables) if owner == variable and alias <= set(found) for word in alias}
     neutral = _NEUTRAL | known | ({"mean"} if variables[variable].aggregation == "mean" else set())
     rest = tuple(word for word in found if word not in neutral)

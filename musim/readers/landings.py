@@ -14,6 +14,7 @@ LANDINGS = "fish_landings"
 # to a holiday week at the start but only a long weekend at the end, where the month may simply not be over.
 _WEEKEND, _LONGEST_LATE_START, _LONGEST_EARLY_END = 2, 6, 3
 _LONGEST_CLOSURE = 183  # days; after a longer silence it is the log that is missing: a judgement
+_FARTHEST_END, _FEWEST_GAPS = 21, 5  # days from a log's other dates, and the gaps that show it busy: judgements
 
 
 def added_up(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
@@ -48,9 +49,22 @@ def with_idle_days(frame: pd.DataFrame, place: str, context: Context, *, is_one_
     if daily.empty:
         return frame
     log = np.unique(daily["start"].to_numpy().astype("datetime64[D]"))
+    log = _without_stray_ends(log, place, context)
     _warn_of_long_silence(log, place, context)
     idle = [_idle_days(own, log, place, context, is_one_table) for _, own in daily.groupby("station")]
     return repeats(stacked([frame, *idle]))[0]
+
+
+def _without_stray_ends(log: Days, place: str, context: Context) -> Days:
+    """A busy log's dates without a lone one far before or after them, since a mistyped date shows no day idle."""
+    gaps = np.diff(log).astype(np.int64)
+    if len(gaps) < _FEWEST_GAPS or np.median(gaps) > 7:
+        return log
+    is_stray = np.zeros(len(log), dtype=bool)
+    is_stray[[0, -1]] = gaps[[0, -1]] > _FARTHEST_END
+    if is_stray.any():
+        context.warn(place, Text("readers.stray_landings", dates=some(list(map(str, log[is_stray])))))
+    return log[~is_stray]
 
 
 def _warn_of_long_silence(log: Days, place: str, context: Context) -> None:
@@ -73,6 +87,9 @@ def _idle_days(own: pd.DataFrame, log: Days, place: str, context: Context, is_on
     first = days[0] if log[0] - late <= days[0] else log[0] - _WEEKEND
     last = days[-1] if log[-1] + early >= days[-1] else log[-1] + _WEEKEND
     days = days[(days >= first) & (days <= last) & ~np.isin(days, dates)]
+    following = np.searchsorted(log, days).clip(1, len(log) - 1)
+    is_hole = (log[following] - log[following - 1]).astype(np.int64) > _LONGEST_CLOSURE
+    days = days[~(is_hole & (days > log[following - 1] + early) & (days < log[following] - late))]
     after = np.searchsorted(dates, days).clip(1, len(dates) - 1)
     silence = (dates[after] - dates[after - 1]).astype(np.int64)
     is_empty_month = ~np.isin(days.astype("datetime64[M]"), months)

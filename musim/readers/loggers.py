@@ -19,6 +19,7 @@ from musim.variables import Variable
 
 RATE = "rate"  # the flag of a reading that is an amount per day, until its interval is known
 _FEWEST_GAPS = 20  # between a month's readings, for the month to show an interval of its own: a judgement
+_HIGHEST_LEAP = 5  # metres that no flood or tide rises and falls again within two hours: a judgement
 
 
 def reduced(frames: dict[str, pd.DataFrame], place: str, context: Context) -> dict[str, pd.DataFrame]:
@@ -28,6 +29,8 @@ def reduced(frames: dict[str, pd.DataFrame], place: str, context: Context) -> di
         if not (is_reading := frame["resolution"].array == "reading").any():
             continue
         rows = _possible(_with_intervals(frame[is_reading], context), context.variables[name], place, context)
+        if name == "water_level":
+            rows = _without_spikes(rows, place, context)
         if name == "rainfall" and len(rows):
             rows = stacked([_as_amounts(own, place, context) for _, own in rows.groupby("station")])
         result[name] = stacked([frame[~is_reading], _days(rows, place, context)])
@@ -68,11 +71,22 @@ def _possible(rows: pd.DataFrame, variable: Variable, place: str, context: Conte
     """The rows without readings that cannot be true, which a day's mean would hide. Rates and counts have no limit."""
     low, high = variable.possible_in("day")
     wrong = (rows["value"] < low) | ((rows["value"] > high) & ~rows["flag"].isin([RATE, RUNNING]))
+    return _left_out(rows, wrong, "readers.impossible_readings", place, context)
+
+
+def _without_spikes(rows: pd.DataFrame, place: str, context: Context) -> pd.DataFrame:
+    """The levels without one or two readings that leap from those around them, as a sensor's lost echo does."""
+    around = rows.groupby("station")["value"].transform(lambda own: own.rolling(5, 3, center=True).median())
+    wrong = ((rows["value"] - around).abs() > _HIGHEST_LEAP) & (rows["days"] <= 60)
+    return _left_out(rows, wrong, "readers.spikes", place, context)
+
+
+def _left_out(rows: pd.DataFrame, wrong: "pd.Series[bool]", key: str, place: str, context: Context) -> pd.DataFrame:
     if not wrong.any():
         return rows
     first = rows[wrong].iloc[0]
-    said = {"variable": variable.name, "value": first["value"], "time": str(first["start"])[:16]}
-    context.warn(place, Text("readers.impossible_readings", count=wrong.sum(), **said))
+    said = {"variable": first["variable"], "value": first["value"], "time": str(first["start"])[:16]}
+    context.warn(place, Text(key, count=wrong.sum(), **said))
     return rows[~wrong]
 
 

@@ -20,11 +20,14 @@ _FEWEST = 5  # values from which a column can be judged
 
 
 def typed_zeros(written: Floats, stations: Integers, variable: Variable) -> Mask:
-    """The zeros that stand for a missing temperature or humidity: those far below all else at their station."""
-    zero = written == 0
-    if variable.unit not in _NEVER_NEAR_ZERO or not zero.any():
+    """The zeros that stand for a missing temperature, humidity or level: those far below all else at their station."""
+    zero, is_level = written == 0, variable.name == "water_level"
+    if not (is_level or variable.unit in _NEVER_NEAR_ZERO) or not zero.any():
         return np.zeros(len(written), dtype=bool)
     others = pd.Series(np.where(zero, np.nan, written)).groupby(stations)
+    if is_level:  # a gauge can truly stand at 0, but then the water has passed the levels on the way
+        is_far = others.transform("min") > others.transform("median").abs() / 2
+        return np.asarray(zero & is_far & (others.transform("count") >= _FEWEST))
     low, middle = (others.transform("quantile", share).to_numpy() for share in (0.05, 0.5))
     is_all_zero = np.isnan(low) & (pd.Series(zero).groupby(stations).transform("sum") >= _FEWEST)
     return np.asarray(zero & ((low >= 12) | (low > np.maximum(3 * (middle - low), 3)) | is_all_zero))

@@ -84,7 +84,8 @@ class Table:
         columns = [column for column in range(self.grid.width) if not self.headings.get(column, Heading("")).role]
         cells = self.grid.cells[self.grid.block(self.rows[:400], columns[:40])]
         numbers = np.array([[to_number(cell)[0] for cell in row] for row in cells], dtype=np.float64)
-        texts = [PurePosixPath(self.context.filename).stem, *(each.text for each in self.headings.values())]
+        unread = [each.text for each in self.headings.values() if not each.is_vague]
+        texts = [PurePosixPath(self.context.filename).stem, *unread]
         return likely_variable(texts, self.facts.unit or self.context.options.unit or "", numbers)
 
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from musim.readers.words import folded, words
+from musim.readers.words import folded, word_set, words
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ _UNITS: dict[str, dict[str, Conversion]] = {
     "m/s": {
         f"({_METRE})(per)?({_SECOND})1?|mps": Conversion(),
         "knots?|kn|kts?": Conversion(1852 / 3600),
-        "km(per)?(h|jam|hr)|kph": Conversion(1 / 3.6),
+        "km(per)?(h|jam|hr)|km?ph": Conversion(1 / 3.6),
         "01ms": Conversion(0.1),
         "mph": Conversion(0.44704),
     },
@@ -67,7 +67,7 @@ _UNITS: dict[str, dict[str, Conversion]] = {
     "kg": {
         f"(kg|kilograms?){_PER_PERIOD}|kg{_PER_DAY}": Conversion(),
         "lbs?|pounds": Conversion(0.45359237),
-        "gr|grams?": Conversion(0.001),
+        "gr?|grams?": Conversion(0.001),
         "kw|ku|kuintal|kwintal": Conversion(100),
         f"(t|tons?|tonnes?){_PER_PERIOD}|ton{_PER_DAY}": Conversion(1000),
         "(ribu|1?000|x1000)ton": Conversion(1e6),
@@ -81,7 +81,7 @@ _ANY = re.compile("|".join([*(pattern for table in _UNITS.values() for pattern i
 _SCALED = re.compile(r"(x?\d+|ribuan|ribu|juta|thousands?|millions?|tenths?)(\D.*)")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _PREPOSITIONS = {"dalam", "dlm", "in", "satuan", "unit"}
-_ALSO_WORDS = {"hari", "day", "days", "in", "jam", "hour", "hours", "hr", "s", "t", "k", "ok", "h", "trip", "ku", "md"}
+_ALSO_WORDS = word_set("hari day days in jam hour hours hr s t k ok h g trip ku md")
 
 
 def _squeezed(text: str) -> str:

@@ -26,6 +26,7 @@ from musim.variables import Variable
 
 TRACE_CODE, MISSING_CODE = 8888, 9999
 NEGATIVE_CODES = (-999, -9999, -999.9, -9999.9)
+_SHORT_CODES = (-99, -99.9, -99.99)
 _UNIT_VARIES = {"fish_landings": ("kg", "ton"), "water_level": ("m", "cm")}
 _WITH_UNIT = re.compile(r"([-\d.,]*\d) ?([^\d\s.,].*)")
 
@@ -173,13 +174,17 @@ def _numbers(
 def _without_codes(table: Table, numbers: Floats, kinds: AnyIntegers, variable: Variable, how: Conversion) -> Floats:
     """The numbers with codes replaced by what they mean.
 
-    8888 is a trace of rain and else missing, as 9999 is. Among landings of that size they are amounts.
+    8888 is a trace of rain and else missing, as 9999 is. Among landings of that size they are amounts, and so
+    is -99 among levels of that size.
     """
     low, high = variable.possible
     coded = np.isin(numbers, (TRACE_CODE, MISSING_CODE))
     if high > MISSING_CODE and (numbers[~coded] > TRACE_CODE / 3).any():
         coded[:] = False
-    coded |= np.isin(numbers, NEGATIVE_CODES) | (np.isin(numbers, (-99, -99.9, -99.99)) & (low > -99))
+    coded |= np.isin(numbers, NEGATIVE_CODES)
+    short = np.isin(numbers, _SHORT_CODES)
+    if low > -99 or (variable.name == "water_level" and not (numbers[~coded & ~short] < -99 / 3).any()):
+        coded |= short
     trace = ((coded & (numbers == TRACE_CODE)) | (kinds == Kind.TRACE)) & (variable.name == "rainfall")
     for code in np.unique(numbers[coded]):
         said, is_trace = {"code": as_text(code), "variable": variable.name}, variable.name == "rainfall"

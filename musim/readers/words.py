@@ -35,7 +35,7 @@ def folded(text: str) -> str:
 @lru_cache(maxsize=50_000)
 def words(text: str) -> tuple[str, ...]:
     """A text's words in one spelling: `CurahHujan_Rata-rata` is curah, hujan, mean."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[A-Z]+$)", " ", text)
     found = re.findall(r"[^\W_]+|%", re.sub(r"rata[\s_-]*rata", " mean ", folded(spaced)))
     return tuple(_SAME.get(word, word) for word in found)
 

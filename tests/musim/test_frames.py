@@ -29,6 +29,7 @@ FORMS = {
     "a time index": lambda v: pd.DataFrame({"rainfall": v}, MONTHS),
     "a Series": lambda v: pd.Series(v, MONTHS, name="Curah hujan"),
     "a Series of periods": lambda v: pd.Series(v, MONTHS.to_period(), name="rainfall"),
+    "by year and month": lambda v: pd.Series(v, MONTHS, name="rainfall").groupby([MONTHS.year, MONTHS.month]).sum(),
     "two levels": lambda v: tidy(v).set_index(["station", "date"])["value"].rename("rainfall"),
 }
 
@@ -97,3 +98,18 @@ def test_a_frame_and_its_saved_file_agree_and_the_result_passes_unchanged(form, 
     table = musim.read(path)
     pd.testing.assert_frame_equal(as_observations(frame), table)
     pd.testing.assert_frame_equal(as_observations(table), table)
+
+
+def test_columns_of_variables_by_stations_and_an_index_of_years():
+    long = pd.concat([tidy(rain(), station=96745), tidy(rain(1), station="Bogor")]).rename(columns={"value": "CH"})
+    wide = long.pivot(index="date", columns="station", values=["CH"])
+    for table in (wide, wide.swaplevel(axis="columns")):
+        first, second = split_series(table)
+        assert (first.place, second.place) == ("96745 rainfall", "Bogor rainfall")
+        assert second.values == pytest.approx(rain(1))
+    assert musim.read(pd.Series([1800, 2100], [2010, 2011], name="rainfall"))["period"].tolist() == ["2010", "2011"]
+
+
+def test_a_mistyped_heading_is_warned_of():
+    with pytest.warns(musim.MusimWarning, match="no column is headed 'X2'"):
+        musim.read(pd.DataFrame({"CH": rain(), "X1": 27}, MONTHS), columns={"X2": "temp_mean"})

@@ -144,7 +144,7 @@ def test_real_files_give_independently_computed_values(shared, folder, tmp_path)
     for path, own in pd.read_csv(shared / folder / "cases.csv", dtype=str, na_filter=False).groupby("path"):
         must, options = own[["must", "options"]].iloc[0]
         refused = app([str(shared / folder / path), *shlex.split(options), "--out", str(out)], standalone_mode=False)
-        assert must in ("either", "refuse" if refused else "read"), path
+        assert must != ("read" if refused else "refuse"), path
         for case in [] if refused else own.itertuples():
             table = pd.read_parquet(out).dropna(subset="value")
             rows = table[(table["variable"] == case.variable) & (table["period"] == case.period)]

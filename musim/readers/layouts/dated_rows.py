@@ -55,7 +55,10 @@ def _read_table(table: Table, header: Header) -> list[pd.DataFrame]:
     _refuse_ragged(table, header)
     _refuse_new_year_unseen(table, times)
     stations = row_stations(table, table.rows, station)
-    found = values_of(table, chosen, *with_clock(table, completed(table, times), stations), stations)
+    times, seconds = with_clock(table, completed(table, times), stations)
+    if seconds is None and by_day:
+        measures.refuse_log_by_columns(table, chosen, times)
+    found = values_of(table, chosen, times, seconds, stations)
     frames = observe(table, found, is_tidy=measures.is_tidy(table))
     _warn_of_lone_first(table, frames)
     return [added_up(table, frame) for frame in frames]

@@ -9,16 +9,18 @@ from musim.arrays import Floats
 from musim.readers.cells import Measure
 from musim.readers.context import NoObservations, ReadError, in_unit, quoted, some
 from musim.readers.dates import Stamp, stamp_of
-from musim.readers.grid import column_name
+from musim.readers.grid import AnyIntegers, column_name
 from musim.readers.headings import DERIVED, MODIFIERS, Heading, heading_of, modified, variable_named
 from musim.readers.layouts.hour_columns import hour_measures
 from musim.readers.numbers import Kind, decimal_marks, to_number
-from musim.readers.table import Table, another_quantity
+from musim.readers.table import MOST_UNREADABLE, Table, another_quantity
 from musim.readers.units import Conversion, conversion
-from musim.readers.words import is_total, phrase
+from musim.readers.words import is_total, phrase, word_set, words
 from musim.translations.text import Text
 
 _NAMES_TIME = re.compile(r"(19|20)\d\d( ?[-/–] ?\d+)?")
+_IN_WATER = word_set("salinity salinitas conductivity konduktivitas tds turbidity kekeruhan oxygen oksigen")
+_IN_AIR = word_set("air udara")
 
 
 def is_tidy(table: Table) -> bool:
@@ -31,7 +33,7 @@ def choose(table: Table, groups: dict[int, str], *, has_stations: bool, by_day: 
     """The columns that hold observations, each with its variable, unit and station."""
     hourly, taken = hour_measures(table, groups) if by_day else ([], set())
     free = {column: heading for column, heading in table.headings.items() if not heading.role and column not in taken}
-    free = _under_title(table, free)
+    free = _without_water_temperature(table, _under_title(table, free))
     numeric = {column: heading for column, heading in free.items() if _holds_values(table, column)}
     amounts = {column: heading for column, heading in free.items() if heading.is_amount}
     named = {column: heading for column, heading in free.items() if heading.variable and not heading.is_other}
@@ -73,6 +75,33 @@ def _under_title(table: Table, headings: dict[int, Heading]) -> dict[int, Headin
     if table.context.variables[title.variable].unit != "°C" or title.is_other or title.is_vague or len(named) != 1:
         return headings
     return {key: replace(each, variable=title.variable) if each.is_vague else each for key, each in headings.items()}
+
+
+def _without_water_temperature(table: Table, headings: dict[int, Heading]) -> dict[int, Heading]:
+    """The headings without a bare `Temperature` among what a probe under water measures, unless the user names it."""
+    if table.context.variables[_supplied(table)].unit == "°C":
+        return headings
+    if all(_IN_WATER.isdisjoint(words(heading.text)) for heading in headings.values()):
+        return headings
+    bare = [key for key, each in headings.items() if each.is_vague and _IN_AIR.isdisjoint(words(each.text))]
+    for column in bare:
+        how = table.context.how(columns={headings[column].text: "temp_mean"})
+        table.context.warn(table.grid.place(), Text("readers.water_temperature", column=table.label(column), how=how))
+    return {column: heading for column, heading in headings.items() if column not in bare}
+
+
+def _supplied(table: Table) -> str:
+    return variable_named(table.context.options.variable or "", table.context.variables)
+
+
+def refuse_log_by_columns(table: Table, chosen: list[Measure], times: AnyIntegers) -> None:
+    """Refuse to take columns for stations where most dates have several rows: those are a log's measurements."""
+    columns = [measure.column for measure in chosen if measure.station and measure.second is None]
+    if len(columns) < 2 or any(table.headings[column].names_site for column in columns):
+        return
+    rows = np.unique(np.column_stack([times, table.grid.block(table.rows, columns)]), axis=0)
+    if len(rows) * (1 - MOST_UNREADABLE) > len(np.unique(times, axis=0)) > 1:
+        raise _several(table, columns, chosen[0].variable)
 
 
 def _holds_values(table: Table, column: int) -> bool:
@@ -203,7 +232,7 @@ def _unnamed(table: Table, named: list[Measure], numeric: dict[int, Heading], ha
     unknown = {column: heading for column, heading in numeric.items() if not heading.variable and not heading.is_other}
     amounts = {column: heading for column, heading in unknown.items() if heading.is_amount}
     amounts = {column: heading for column, heading in amounts.items() if heading.is_mapped} or amounts
-    supplied = variable_named(table.context.options.variable or "", table.context.variables)
+    supplied = _supplied(table)
     if len({each.variable for each in named}) == 1 and all(each.station for each in named):
         sites = {column: heading for column, heading in unknown.items() if heading.names_site}
         return [Measure(column, named[0].variable, each.unit, each.text) for column, each in sites.items()]
@@ -230,4 +259,8 @@ def _unnamed(table: Table, named: list[Measure], numeric: dict[int, Heading], ha
     # A row for each vessel or species leaves no room for a column for each station.
     if has_stations or table.columns("part") or not all(heading.text for heading in sites.values()):
         raise _several(table, list(sites), variable)
+    # Nor do stations differ in whether they have a unit, as a logger's channels do.
+    stated = [column for column, heading in sites.items() if heading.unit]
+    if 0 < 2 * len(stated) <= len(sites) and not any(heading.names_site for heading in sites.values()):
+        raise _several(table, list(dict.fromkeys([*stated, *sites])), variable)
     return [Measure(column, variable, heading.unit, heading.text) for column, heading in sites.items()]

@@ -60,3 +60,18 @@ def test_a_second_file_completes_the_month_and_displaces_nothing(cut):
     ]
     for order in (parts, parts[::-1]):
         assert joined(*order, to=to_monthly) == {"fish_landings": {"2023-02": 480}}
+
+
+def daily_log(*dates):
+    return [["Tanggal", "Kapal", "Berat ikan (kg)"], *([date, "KM A", 100] for date in dates)]
+
+
+def test_a_mistyped_date_makes_no_day_idle():
+    log = daily_log(*days("2023-01-01", 41), "2023-05-11")
+    assert monthly(log) == {"S fish_landings 2023-01": 3100}
+    assert "2023-05-11 lies far" in reading(log).notes[0]
+
+
+def test_a_month_in_which_the_log_breaks_off_for_a_year_is_not_whole():
+    log = daily_log(*days("2022-01-01", 41), *days("2023-03-20", 42))
+    assert monthly(log) == {"S fish_landings 2022-01": 3100, "S fish_landings 2023-04": 3000}

@@ -211,3 +211,16 @@ def test_a_bmkg_aws_download():
     assert found["rainfall"] == by_day(table["CH"], "sum")
     assert found["temp_mean"] == by_day(heat.resample("h").mean(), "mean")
     assert found["temp_max"] == by_day(heat + 1, "max")
+
+
+def test_two_readings_around_midnight_are_not_two_days():
+    table = log(count=2)[["Suhu"]]
+    parts = table.iloc[:143], table.iloc[143:145], table.iloc[145:]
+    assert joined(*map(text, parts))["temp_mean"] == pytest.approx(by_day(table["Suhu"], "mean"))
+
+
+def test_a_levels_spike_is_left_out_but_a_flood_is_not():
+    level = pd.DataFrame({"TMA (m)": 2.0}, index=log(count=2).index)
+    level.iloc[30], level.iloc[150:186] = 655.35, 10
+    assert joined(text(level)) == {"water_level": {"2023-02-01": 2, "2023-02-02": 4}}
+    assert "655.35 at 2023-02-01 05:00" in reading(text(level)).notes[0]

@@ -116,3 +116,43 @@ def test_blank_rain_is_dry_only_by_bmkgs_custom():
 def test_an_implausible_series_is_warned_of_with_its_likely_cause(rows, cause):
     (note,) = reading(rows).notes
     assert cause in note
+
+
+@pytest.mark.parametrize(
+    ("heading", "written", "wanted"),
+    [
+        ("PrecipitationIn", 0.5, {"S rainfall 2023-02": 355.6}),
+        ("rain_in", 0.5, {"S rainfall 2023-02": 355.6}),
+        ("Max TemperatureF", 86, {"S temp_max 2023-02": 30}),
+        ("Mean Wind SpeedMPH", 10, {"S wind_speed 2023-02": 4.4704}),
+    ],
+)
+def test_a_unit_may_be_joined_to_its_heading(heading, written, wanted):
+    assert monthly(daily([heading], [written])) == wanted
+
+
+def test_a_probes_channels_are_no_stations_and_its_temperature_is_not_the_airs():
+    probe = daily(["Record", "Depth (cm)", "Temperature (C)", "Salinity", "Density"], [7], [150], [24], [30], [1.02])
+    with pytest.raises(InputError, match=r'--variable water_level --column "Depth \(cm\)=water_level"'):
+        reading(probe)
+    assert monthly(probe, columns={"Depth": "water_level"}) == {"S water_level 2023-02": 1.5}
+    assert monthly(probe, columns={"Temperature": "temp_mean"}) == {"S temp_mean 2023-02": 24}
+
+
+def test_the_measurements_of_each_fish_are_no_stations():
+    log = [["Tanggal", "pjg", "brt"], *([day, 20 + n, 300 + n] for day in FEBRUARY for n in range(2))]
+    with pytest.raises(InputError, match="could each be fish_landings"):
+        reading(log, variable="fish_landings", unit="g")
+    assert monthly(log, columns={"brt": "fish_landings (g)"}) == {"S fish_landings 2023-02": 16.828}
+
+
+@pytest.mark.parametrize(
+    ("levels", "mean"),
+    [([200, 220, 0, 210], 2.1), ([200, 220, -99, 210], 2.1), ([0, 10, 30, 40], 0.2), ([-99, -81, -90, -70], -0.85)],
+)
+def test_a_gauges_zeros_and_codes_are_missing_unless_the_water_gets_there(levels, mean):
+    assert monthly(daily(["TMA (cm)"], levels)) == {"S water_level 2023-02": mean}
+
+
+def test_a_file_named_as_a_forecast_is_warned_of():
+    assert "speaks of a forecast" in reading(daily(["CH"], [5]), "Prakiraan Februari.csv").notes[0]
