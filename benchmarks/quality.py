@@ -40,7 +40,13 @@ SLIPS = [
     ("times 10", "discharge", lambda value: 10 * value),
 ]
 LENGTHS = {"36 or more": (36, 1000), "12 to 35": (12, 35), "4 to 11": (4, 11)}
-FILE_SLIPS = {"true": 1.0, "in inches": 1 / 25.4, "in tenths": 10.0}
+FILE_SLIPS = {
+    "true": lambda value: value,
+    "in inches": lambda value: value / 25.4,
+    "in inches to one decimal": lambda value: (value / 25.4).round(1),
+    "in whole inches": lambda value: (value / 25.4).round(),
+    "in tenths": lambda value: 10 * value,
+}
 SEASONS = {"Dec-Mar": (12, 1, 2, 3), "Apr-May": (4, 5), "Jun-Sep": (6, 7, 8, 9), "Oct-Nov": (10, 11)}
 
 
@@ -126,8 +132,8 @@ def report_files(monthly, stations, count):
         cases.append(case.assign(station=f"{number} " + case["station"], arrival=2 * number + new, new=new))
     table = pd.concat(cases, ignore_index=True)
     seasons = {month: name for name, own in SEASONS.items() for month in own}
-    for name, factor in FILE_SLIPS.items():
-        rows = check(table.assign(value=table["value"].mask(table["new"], table["value"] * factor))).query("new")
+    for name, slip in FILE_SLIPS.items():
+        rows = check(table.assign(value=table["value"].mask(table["new"], slip(table["value"])))).query("new")
         files = rows.assign(found=has_flag(rows["flag"], "suspect_file")).groupby(["arrival", "period"])["found"].any()
         by_season = files.groupby([seasons[int(period[5:])] for _, period in files.index]).mean()
         print(

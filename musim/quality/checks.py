@@ -173,7 +173,8 @@ def _verdicts(norm: Norm, region: Region, files: Mask, shift: Mask, sides: Seque
 
     The two differ in what releases them: a few like values confirm a far one, but a wrong unit tends to persist.
     """
-    slips, far, tenfold = unit_slips(norm), beyond_belief(norm), tenfold_records(norm, region)
+    local = region.allowed_for(norm)
+    slips, far, tenfold = unit_slips(norm), beyond_belief(norm, local), tenfold_records(norm, local)
     doubted, swapped = far | tenfold, np.zeros(len(far), dtype=bool)
     for side in sides:
         doubted[side.rows[side.alone]] = True

@@ -47,11 +47,11 @@ def outliers(norm: Norm) -> Mask:
     return (norm.distance > FAR) & (norm.readings.frequency != "day")
 
 
-def beyond_belief(norm: Norm) -> Mask:
+def beyond_belief(norm: Norm, local: Norm) -> Mask:
     """The values that lie so far from the series' others that they are very probably wrong.
 
     A zero never is: a port may close and a river may run dry. A series too short for a spread is judged by its
-    record alone.
+    record alone. `local` is the norm that allows for how wet the month was at the other stations.
     """
     readings, frequency = norm.readings, norm.readings.frequency
     found = _out_of_reach(norm, REACH[frequency])
@@ -60,7 +60,7 @@ def beyond_belief(norm: Norm) -> Mask:
     near = norm.distance <= (NEAR if readings.variable.name == "rainfall" else FAR)
     found &= ~near & (readings.count >= FEWEST_FOR_A_RECORD)
     if readings.variable.name == "rainfall":  # Its record says little: one season's is another's everyday.
-        found |= outliers(norm) & (np.maximum(readings.value, norm.usual) >= HEAVY_RAIN)
+        found |= outliers(norm) & outliers(local) & (np.maximum(readings.value, norm.usual) >= HEAVY_RAIN)
     return np.asarray(found & ~readings.is_nil)
 
 

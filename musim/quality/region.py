@@ -3,17 +3,22 @@
 from functools import cached_property
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
-from musim.arrays import Floats, Integers
+from musim.arrays import Floats
 from musim.quality.norms import Norm
+from musim.quality.outliers import NEAR
+
+MANY_STATIONS = 4  # From this many, the stations of a file or a month say something together; a judgement.
 
 
 class Region:
     """The anomalies of one variable at all stations. Every batch is added before anything is asked."""
 
     def __init__(self) -> None:
-        self._times, self._anomalies = [np.empty(0, np.int32)], [np.empty(0)]
+        self._times: list[npt.NDArray[np.int32]] = []
+        self._anomalies: list[Floats] = []
 
     def add(self, norm: Norm) -> None:
         """Take in a batch of stations."""
@@ -21,13 +26,18 @@ class Region:
         self._times.append(norm.readings.time[known].astype(np.int32))
         self._anomalies.append(norm.anomaly[known])
 
-    def at(self, times: Integers) -> tuple[Floats, Floats]:
-        """The median anomaly of each of those periods, and how many stations it is of. NaN where there are none."""
-        if not len(times):
-            return np.empty(0), np.empty(0)
-        found = self._by_time.reindex(times)
-        return found["median"].to_numpy(np.float64), found["size"].to_numpy(np.float64)
+    def allowed_for(self, norm: Norm) -> Norm:
+        """The norm, moved by each month's median anomaly where enough stations give one.
+
+        It moves no further than an ordinary value can lie, so that the values of one wrong file excuse each other
+        only so far.
+        """
+        if not self._times:
+            return norm
+        regional = self._medians.reindex(norm.readings.time).fillna(0).clip(-NEAR, NEAR).to_numpy()
+        return Norm(norm.readings, norm.centre + np.nan_to_num(regional * norm.spread), norm.spread)
 
     @cached_property
-    def _by_time(self) -> pd.DataFrame:
-        return pd.Series(np.concatenate(self._anomalies)).groupby(np.concatenate(self._times)).agg(["median", "size"])
+    def _medians(self) -> "pd.Series[float]":
+        months = pd.Series(np.concatenate(self._anomalies)).groupby(np.concatenate(self._times))
+        return months.median()[months.size() >= MANY_STATIONS]

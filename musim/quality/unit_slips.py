@@ -7,16 +7,15 @@ import numpy as np
 from musim.arrays import Floats, Integers, Mask
 from musim.quality.norms import Norm
 from musim.quality.outliers import FAR, HEAVY_RAIN, NEAR
-from musim.quality.region import Region
-from musim.quality.series_arrays import group_sum, number_runs
+from musim.quality.series_arrays import Readings, group_sum, number_runs
 from musim.variables import Range, Variable
 
-MANY_STATIONS = 4  # From this many, the stations of a file or a month say something together; a judgement.
-WET_REGION = 1.0  # Spreads above its median at which a month is wet, at half of the stations; a judgement.
 TENFOLD = 5.0  # Times its median from which an amount looks ten times too large: half of ten.
 WET_MONTH = 50.0  # mm. Ten times a drier month's median is still an ordinary month's rain.
+DRY_MONTH = 100.0  # mm, as in Oldeman's climate classes. El Niño can leave such a month with no rain at all.
+DROUGHT_LEAVES = 0.2  # The share of the usual rain above that which a drought leaves a region; a judgement.
 DELUGE = 1500.0  # mm in a month. An Indonesian gauge does not see four such months in a year.
-# The `evidence` from which a record rain is taken for ten times the truth. Chosen on BMKG's network, where all but a
+# The evidence from which a record rain is taken for ten times the truth. Chosen on BMKG's network, where all but a
 # few true records stay under it (see docs/quality.md).
 BETTER_AS_A_TENTH = 5.0
 BETTER_WITHOUT_A_ZERO = 8.0  # The same for a value with all its usual digits, which such a slip seldom has.
@@ -37,7 +36,8 @@ class Conversion(NamedTuple):
         return (values - self.zero) * self.factor
 
 
-_DECIMAL_POINT = (Conversion(0.1), Conversion(10))
+_A_TENTH = Conversion(0.1)
+_DECIMAL_POINT = (_A_TENTH, Conversion(10))
 _THOUSANDS = (Conversion(0.001), Conversion(1000))
 _BY_UNIT = {
     "°C": (*_DECIMAL_POINT, Conversion(1 / 1.8, 32), Conversion(1, 273.15)),
@@ -55,18 +55,28 @@ def conversions(variable: Variable) -> tuple[Conversion, ...]:
     return _BY_UNIT.get(variable.unit, _DECIMAL_POINT)
 
 
-def evidence(norm: Norm, convert: Conversion, rows: Integers | slice) -> Floats:
+def better_fit(norm: Norm, convert: Conversion, rows: Integers | slice) -> Floats:
     """How much better those readings fit their season when converted: the fall in their squared distances.
 
-    That is twice the log of a likelihood ratio. Rain's decimals count too, since another unit changes how many it has.
+    That is twice the log of a likelihood ratio. With `telltale_digits` it is the evidence for a slip.
     """
-    readings = norm.readings
-    fall = norm.distance[rows] ** 2 - norm.distance_of(convert(readings.value[rows]), rows) ** 2
-    fall = np.nan_to_num(fall)
+    fall = norm.distance[rows] ** 2 - norm.distance_of(convert(norm.readings.value[rows]), rows) ** 2
+    return np.where(np.isnan(fall), 0.0, fall)
+
+
+def telltale_digits(readings: Readings, convert: Conversion) -> Floats:
+    """The evidence in each reading's decimals. Only rain's count: another unit changes how many it has."""
     if readings.variable.name != "rainfall":
-        return fall
-    telltale = (readings.extra_decimals[rows] * (convert.factor - 1) > 0) & ~readings.is_nil[rows]
-    return np.asarray(fall + TELLTALE_DIGIT * telltale)
+        return np.zeros(len(readings.value))
+    return np.asarray(TELLTALE_DIGIT * ((readings.extra_decimals * (convert.factor - 1) > 0) & ~readings.is_nil))
+
+
+def worst_drought(norm: Norm) -> Floats:
+    """The least rain that a regional drought leaves. At an arid station a month is dry under half of its wettest."""
+    station = norm.readings.station
+    wettest = np.zeros(station.max(initial=0) + 1)
+    np.maximum.at(wettest, station, norm.usual)
+    return np.asarray(DROUGHT_LEAVES * np.maximum(norm.usual - np.minimum(DRY_MONTH, wettest[station] / 2), 0))
 
 
 def has_storms(norm: Norm) -> bool:
@@ -85,6 +95,8 @@ def unit_slips(norm: Norm) -> Mask:
         stray = (value > np.maximum(high + 2 * (high - low), TENFOLD * norm.usual)) | (value < low / (2 * TENFOLD))
     else:
         stray = np.maximum(value - high, low - value) > 2 * (high - low)
+    if is_monthly_rain(norm):
+        stray &= (value > norm.usual) | (value < worst_drought(norm))
     rows = np.flatnonzero(stray & (norm.distance > FAR) & ~readings.is_nil)
     for convert in conversions(variable):
         converted = convert(value[rows])
@@ -93,11 +105,11 @@ def unit_slips(norm: Norm) -> Mask:
     return found | _years_in_tenths(norm) if is_monthly_rain(norm) else found
 
 
-def tenfold_records(norm: Norm, region: Region) -> Mask:
+def tenfold_records(norm: Norm, local: Norm) -> Mask:
     """Flag rain above the station's record of which a tenth would fit its season much better.
 
     A true record falls in the wet season, where a tenth of it would be a drought. Or it comes in a month that was
-    wet everywhere, and has its usual digits.
+    wet everywhere, so the tenth must also fit better by the `local` norm, which allows for that.
     """
     readings, value = norm.readings, norm.readings.value
     found = np.zeros(len(value), dtype=bool)
@@ -105,19 +117,11 @@ def tenfold_records(norm: Norm, region: Region) -> Mask:
         return found
     rows = np.flatnonzero((value >= HEAVY_RAIN) & (value > norm.usual))
     needed = np.where(readings.extra_decimals[rows] < 0, BETTER_AS_A_TENTH, BETTER_WITHOUT_A_ZERO)
-    found[rows] = evidence(norm, Conversion(0.1), rows) > needed
+    better = np.minimum(better_fit(norm, _A_TENTH, rows), better_fit(local, _A_TENTH, rows))
+    found[rows] = better + telltale_digits(readings, _A_TENTH)[rows] > needed
     record = np.zeros(readings.station.max(initial=0) + 1)
     np.maximum.at(record, readings.station, np.where(found, 0, value))
-    found &= value > record[readings.station]
-    return found & ~(_like_the_region(norm, found, region) & (readings.extra_decimals >= 0))
-
-
-def _like_the_region(norm: Norm, chosen: Mask, region: Region) -> Mask:
-    """Those of the chosen readings whose month was wet at most stations, and not much less so than at theirs."""
-    wetness, stations = region.at(norm.readings.time[chosen])
-    alike = chosen.copy()
-    alike[chosen] = (stations >= MANY_STATIONS) & (wetness > WET_REGION) & (norm.anomaly[chosen] - wetness < NEAR)
-    return alike
+    return found & (value > record[readings.station])
 
 
 def impossible_slips(values: Floats, variable: Variable) -> Mask:

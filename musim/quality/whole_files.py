@@ -9,14 +9,23 @@ import pandas as pd
 from musim.arrays import Floats, Integers, Mask
 from musim.quality.norms import Norm
 from musim.quality.outliers import FAR
+from musim.quality.region import MANY_STATIONS
 from musim.quality.series_arrays import TIME_SPAN, number_runs
-from musim.quality.unit_slips import MANY_STATIONS, TENFOLD, Conversion, conversions, evidence, has_storms
+from musim.quality.unit_slips import (
+    TENFOLD,
+    Conversion,
+    better_fit,
+    conversions,
+    has_storms,
+    telltale_digits,
+    worst_drought,
+)
 
 # These were chosen on BMKG's and the Citarum's gauges, so that their droughts and La Niñas pass (see docs/quality.md).
 TELLING = 1.5  # Spreads by which a slip must move a usual value for that reading to have a vote. Dry months have none.
 BEYOND_A_WET_MONTH = 1.5  # Times the station's upper quartile that a value must pass to look too large.
 AGREEING = 0.8  # The share of the votes that must be for the slip.
-EVIDENCE_EACH = 2.5  # The least `evidence` for each vote.
+EVIDENCE_EACH = 2.5  # The least evidence for each vote.
 # And the least in all. A drought can mimic a slip at one station for months, but rarely at many without a zero.
 EVIDENCE_OF_MANY, EVIDENCE_OF_FEW = 12.0, 36.0
 _WHOLE = TIME_SPAN - 1  # In place of a period, in the number of the part that is a whole file.
@@ -78,16 +87,27 @@ def _sums(groups: Integers, terms: Iterable[Floats | Mask]) -> Floats:
 
 
 def _terms(norm: Norm, convert: Conversion) -> list[Floats | Mask]:
-    """What each reading adds to its part's sums for one conversion."""
-    return [*_votes(norm, convert), evidence(norm, convert, slice(None))]
+    """What each reading adds to its part's sums for one conversion.
+
+    Those are its two `_votes`, its evidence, whether its decimals tell, and how far it lies under the worst drought.
+    """
+    (counts, slipped), digits = _votes(norm, convert), telltale_digits(norm.readings, convert)
+    may_be_drought = norm.readings.variable.name == "rainfall" and convert.factor > 1
+    shortfall = counts * (worst_drought(norm) - norm.readings.value) if may_be_drought else counts
+    return [counts, slipped, better_fit(norm, convert, slice(None)) + digits, counts & (digits > 0), shortfall]
 
 
 def _are_suspect(sums: Floats) -> Mask:
-    """Judge parts by their sums: the number of stations, and then the `_terms` of each conversion."""
-    stations, (votes, for_slip, found) = sums[0], sums[1:].reshape(-1, 3, sums.shape[1]).swapaxes(0, 1)
+    """Judge parts by their sums: the number of stations, and then the `_terms` of each conversion.
+
+    Stations share their droughts, so any number of dry ones is no proof. Their decimals must tell too, or together
+    they must have less rain than a drought leaves.
+    """
+    stations, terms = sums[0], sums[1:].reshape(-1, 5, sums.shape[1])
+    votes, for_slip, evidence, telltale, shortfall = terms.swapaxes(0, 1)
     enough = np.maximum(np.where(stations >= MANY_STATIONS, EVIDENCE_OF_MANY, EVIDENCE_OF_FEW), EVIDENCE_EACH * votes)
-    # One reading alone says nothing of its file.
-    return np.asarray(((for_slip > 1) & (for_slip >= AGREEING * votes) & (found >= enough)).any(axis=0))
+    agree = (for_slip > 1) & (for_slip >= AGREEING * votes)  # One reading alone says nothing of its file.
+    return np.asarray((agree & (evidence >= enough) & ((shortfall > 0) | (2 * telltale > votes))).any(axis=0))
 
 
 def _votes(norm: Norm, convert: Conversion) -> tuple[Mask, Mask]:

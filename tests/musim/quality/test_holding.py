@@ -13,7 +13,7 @@ from musim.quality.flags import has_flag
 from musim.quality.notes import held_notes, suspect_files
 from musim.translations.text import say
 from musim.variables import Variables
-from tests.musim.quality.tables import catches, changed, rain, table, temperatures
+from tests.musim.quality.tables import MONSOON, catches, changed, rain, table, temperatures
 
 VARIABLES = Variables()
 LEVELS = np.tile([5.0, 6, 5, 4], 9)
@@ -174,6 +174,34 @@ def test_a_drought_a_wet_dry_season_and_a_leaking_gauge_are_no_suspect_files():
     wet.loc[wet["arrival"] == 2, "value"] = [323, 290, 302, 370, 251]
     for rows in (drought, wet, network(0.3)):
         assert not has_flag(flag_values(rows, VARIABLES)["flag"], "suspect_file").any()
+
+
+def province(month, factor, decimals=0):
+    """Twenty steady stations whose rain in one `month` of 25 years, counted from 0, is all times `factor`."""
+    random = np.random.default_rng(0)
+    values = np.round(np.tile(MONSOON * 0.7 + 60, 25) * random.gamma(16, 1 / 16, (20, 300)))
+    values[:, month] = np.round(values[:, month] * factor, decimals)
+    return pd.concat((table(own, "rainfall", f"S{n}") for n, own in enumerate(values)), ignore_index=True)
+
+
+@pytest.mark.parametrize(("month", "factor"), [(31, 0.1), (295, 0.1), (295, 0.04), (297, 0.1), (297, 3), (296, 4)])
+def test_a_drought_or_a_wet_month_that_a_whole_province_shares_passes(month, factor):
+    rows = province(month, factor)
+    assert held(rows) == []
+    assert held(rows[rows.index % 300 <= month].assign(arrival=lambda own: own.index % 300 // month)) == []
+
+
+@pytest.mark.parametrize(
+    ("month", "factor", "decimals"),
+    [(289, 1 / 25.4, 0), (289, 0.1, 0), (295, 1 / 25.4, 2), (295, 0.1, 1), (289, 10, 0)],
+)
+def test_a_province_in_another_unit_is_held_by_its_wet_season_or_its_decimals(month, factor, decimals):
+    assert held(province(month, factor, decimals)) == list(range(month, 6000, 300))
+
+
+def test_a_tenfold_value_is_held_in_a_wet_month_too():
+    rows = province(297, 2)
+    assert held(rows.assign(value=changed(rows["value"], 297, 10 * rows["value"][297]))) == [297]
 
 
 def test_a_record_rain_passes_if_the_whole_region_was_wet():
