@@ -1,7 +1,7 @@
 """Time whole runs of the `musim` command, temporary Prefect server included. Needs Linux.
 
 python benchmarks/runs.py network FOLDER   a first run, a monthly run and a run with nothing new
-python benchmarks/runs.py backfill FOLDER  five years of hindcasts
+python benchmarks/runs.py backfill FOLDER [MONTHS]  hindcasts from 12 origins, and what they add to the store
 python benchmarks/runs.py scale [N ...]    a first and a monthly run of N simulated series of 30 years
 python benchmarks/runs.py ageing [N]       the 12th and the 120th monthly run of N simulated series
 
@@ -89,14 +89,15 @@ def network(work, folder):
     first_and_monthly("network", work / "network", *real(folder))
 
 
-def backfill(work, folder):
+def backfill(work, folder, months=12):
     (rows, stations), project = real(folder), work / "backfill"
     deliver(project, "history", rows)
     stations.to_csv(project / "inbox/stations.csv", index=False)
     last = pd.Period(rows["month"].max()) - 1
-    timed("backfill of 60 origins", project, "backfill", "--from", str(last - 59), "--to", str(last))
-    timed("the monthly run after it", project, "run")
-    print(f"  the feed has {megabytes(project / 'feeds/latest'):.1f} MB")
+    first = last - (int(months) - 1)
+    timed(f"backfill of {months} origins", project, "backfill", "--from", str(first), "--to", str(last))
+    print(f"  the store has {megabytes(project / 'store'):.1f} MB", end="")
+    print(f"; the feed has {megabytes(project / 'feeds/latest'):.1f} MB")
 
 
 def scale(work, *sizes):

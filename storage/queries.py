@@ -29,8 +29,9 @@ _REVISION = [*SERIES_KEY, "origin", "kind", "run"]
 
 def monthly(store: Store) -> pd.DataFrame:
     """The present monthly values before quality control, in order of series and month."""
-    rows = store.read(tables.MONTHLY).drop(columns="run")
-    return rows[rows["flag"] != WITHDRAWN].sort_values([*SERIES_KEY, "period"], ignore_index=True)
+    rows = store.read_in_order(tables.MONTHLY).drop(columns="run")
+    stands = rows["flag"] != WITHDRAWN
+    return rows if stands.all() else rows[stands].reset_index(drop=True)
 
 
 def register(store: Store) -> Register:
@@ -139,11 +140,11 @@ def standing_revisions(store: Store, origin: str, checked: pd.DataFrame) -> pd.D
     return revisions(store, origin).merge(without_series(series, ended_series(store, checked, origin)))
 
 
-def forecasts_for(store: Store, periods: Collection[str]) -> pd.DataFrame:
-    """Every forecast of those months that counts: each series' last issued and last hindcast revision."""
+def revisions_for(store: Store, periods: Collection[str], stations: Collection[str]) -> pd.DataFrame:
+    """The revisions that count among those that may forecast these months: a series' last issued and last hindcast."""
     parts = [part for part in store.parts(tables.FORECASTS) if part.may_hold({"period": periods})]
     origins = {origin for part in parts for origin in part.counts["origin"]}
-    return of_revisions(store, tables.FORECASTS, store.read(tables.REVISIONS, origin=origins), period=periods)
+    return store.read(tables.REVISIONS, origin=origins, station=stations)
 
 
 def track_record(store: Store) -> pd.DataFrame:

@@ -12,8 +12,8 @@ from musim.translations.text import Text
 from storage import tables
 from storage.catalog import COMPACTED, MANIFEST, Manifest, Part, last_run, manifest_bytes, read_manifest, run_folder
 from storage.errors import NewerFormatError, StoreError
+from storage.parquet import WHOLE, counts_of
 from storage.versions import FORMAT, FORMAT_FILE, format_of, stamp
-from storage.writer import WHOLE, counts_of
 
 DAMAGED = "damaged"
 # The table of a part that stands for whatever a run wrote besides the files that its folder still has.
@@ -66,5 +66,5 @@ def _parts_in(folder: Path, run: int) -> Iterator[Part]:
                 yield Part(run, path.name, path.stat().st_size, "", stored.name, counts={c: {} for c in stored.index})
                 continue
             whole = bool(match[1]) or stored in _ALWAYS_WHOLE or WHOLE in (data.schema.metadata or {})
-            counts = counts_of(stored, data.select(stored.index).to_pandas())
+            counts = counts_of(stored, data)
             yield Part(run, path.name, path.stat().st_size, checksum_of(path), stored.name, whole, counts)

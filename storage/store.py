@@ -1,23 +1,23 @@
 """Reading the store. Committed files never change, so a reader needs no lock."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from musim.disk import checksum
 from musim.translations.text import Text
+from storage import batches
 from storage.catalog import Part, last_run, read_manifest, run_folder, standing_parts
 from storage.errors import StoreError, damage
+from storage.latest import latest_in_order
+from storage.parquet import Where, read_rows
 from storage.tables import Stored
-from storage.versions import FORMAT, format_of
+from storage.versions import OLDEST_READ_AS_IT_IS, format_of
 
-# The most rows of a large table that are read at once, which bounds a run's memory. A judgement.
-ROWS_AT_ONCE = 500_000
 # A table of up to this many rows is read only once while it stays the same. A judgement: about 10 MB.
 ROWS_REMEMBERED = 100_000
 
@@ -26,7 +26,7 @@ class Store:
     """The store as it stood when this object was made."""
 
     def __init__(self, root: Path) -> None:
-        if format_of(root) < FORMAT:
+        if format_of(root) < OLDEST_READ_AS_IT_IS:
             raise StoreError.of(str(root), "store.older_format")
         self.root = root
         self.last_run = last_run(root)
@@ -62,12 +62,24 @@ class Store:
         parts = [part for part in parts if part.may_hold(where)]
         if not parts or not all(map(len, where.values())):
             return stored.table.empty()
-        pieces = (self._read_part(part, only, where) for part in parts)
+        pieces = (self._read_part(part, where | {only: [True]} if only else where) for part in parts)
         rows = stored.table.conform(pa.concat_tables(pieces, promote_options="default").to_pandas())
         if stored.key and len(parts) > 1:
             rows = rows.drop_duplicates(list(stored.key), keep="last", ignore_index=True)
         pa.default_memory_pool().release_unused()  # Arrow would keep it, and NumPy cannot use it.
         return rows
+
+    def read_in_order(self, stored: Stored) -> pd.DataFrame:
+        """A long table's present rows in the order of its key, in little more memory than the result takes."""
+        texts = [column.name for column in stored.table.columns if column.type == "string"]
+        pieces = [self._read_part(part, {}, coded=texts) for part in self.parts(stored)]
+        return stored.table.conform(latest_in_order(pieces, stored.key)) if pieces else stored.table.empty()
+
+    def stations(self, stored: Stored, /, **where: Collection[str]) -> set[str]:
+        """The stations in those of a table's files that may hold such rows."""
+        parts = (part for part in self.parts(stored) if part.may_hold(where))
+        columns = (self._read_part(part, {}, ["station"], ["station"])["station"] for part in parts)
+        return {name for column in columns for chunk in column.chunks for name in chunk.dictionary.to_pylist()}
 
     def counts(self, stored: Stored, column: str) -> Counter[str]:
         """How many rows have been written for each value of an index column, without opening a file."""
@@ -76,10 +88,10 @@ class Store:
             total.update(part.counts[column])
         return total
 
-    def in_portions(self, stored: Stored, column: str, values: Iterable[str]) -> Iterator[list[str]]:
-        """Those values of an index column, in groups whose rows fit in memory."""
+    def in_portions(self, stored: Stored, column: str, values: Iterable[str], share: float = 1) -> Iterator[list[str]]:
+        """Those values of an index column, in groups whose rows fit in memory if only that share of them is read."""
         counts = self.counts(stored, column)
-        return portions({value: counts[value] for value in values})
+        return batches.portions({value: round(counts[value] * share) for value in values})
 
     def kept(self, sha256: str) -> bytes | None:
         """An input file as it came, by its checksum; None if `musim repair` has had to give it up."""
@@ -97,38 +109,15 @@ class Store:
         """Where a part's file is."""
         return run_folder(self.root, part.run) / part.file
 
-    def _read_part(self, part: Part, only: str | None, where: Mapping[str, Collection[Any]]) -> pa.Table:
+    def _read_part(
+        self, part: Part, where: Where, columns: Sequence[str] | None = None, coded: Sequence[str] = ()
+    ) -> pa.Table:
         path = self.path_of(part)
-        # The range lets Parquet skip row groups; the list then picks the rows.
-        filters: list[tuple[str, str, object]] = [
-            test
-            for column, values in where.items()
-            for test in ((column, ">=", min(values)), (column, "<=", max(values)), (column, "in", list(values)))
-        ]
-        if only:
-            filters.append((only, "==", True))
         try:
             if (size := path.stat().st_size) != part.size:
                 raise damage(path, Text("store.wrong_size", size=size, written=part.size))
-            if filters:
-                return pq.read_table(path, filters=filters, partitioning=None, page_checksum_verification=True)
-            with pq.ParquetFile(path, page_checksum_verification=True) as file:
-                return file.read()
+            return read_rows(path, where, columns, coded)
         except FileNotFoundError as error:
             raise damage(path, Text("store.missing")) from error
         except (OSError, pa.ArrowInvalid) as error:
             raise damage(path, Text("store.unreadable", reason=str(error))) from error
-
-
-def portions(sizes: Mapping[str, int]) -> Iterator[list[str]]:
-    """The keys in order, grouped so that one group's rows take a bounded amount of memory."""
-    portion: list[str] = []
-    rows = 0
-    for value, size in sorted(sizes.items()):
-        if portion and rows + size > ROWS_AT_ONCE:
-            yield portion
-            portion, rows = [], 0
-        portion.append(value)
-        rows += size
-    if portion:
-        yield portion

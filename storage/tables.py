@@ -1,6 +1,7 @@
 """The store's tables. Every row also has `run`, the number of the run that wrote it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import pyarrow as pa
 
@@ -39,6 +40,11 @@ class Stored:
         return self.table.name
 
     @property
+    def is_computed(self) -> bool:
+        """Whether it holds forecasts or their scores, whose numbers are stored with seven digits."""
+        return "mean" in self.table.names
+
+    @cached_property
     def schema(self) -> pa.Schema:
         """The columns as Arrow types."""
         return pa.schema([(column.name, _ARROW[column.type]) for column in self.table.columns])
@@ -165,8 +171,7 @@ SETTLED = _stored(
 )
 OUTLOOK_SCORES = _from(outlook_scores.OUTLOOK_SCORES, key="station variable period model kind lead", index="period")
 OUTLOOKS_SCORED = _stored("outlooks_scored", "The same for the three months up to each", PERIOD, CHECKSUM, key="period")
-CLASS_TABLE = _from(class_scores.CLASS_TABLE)
-ACCURACY_CLASSES = _from(class_scores.ACCURACY_CLASSES)
+CLASS_COUNTS = _from(class_scores.CLASS_COUNTS)
 OUTLOOK_TOTALS = _from(outlook_scores.OUTLOOK_TOTALS)
 SEASON_TOTALS = _from(outlook_scores.SEASON_TOTALS)
 RELIABILITY_TOTALS = _from(outlook_scores.RELIABILITY_TOTALS)
@@ -175,7 +180,6 @@ ARCHIVED = _stored(
     "Up to which month each table of sums over old scores, such as `settled`, is complete",
     Column("sums", "string", "The name of the table"),
     PERIOD,
-    Column("rows", "integer", "How many rows it was written with"),
     key="sums",
 )
 ALERTS = _from(alerts.ALERTS)

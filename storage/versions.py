@@ -9,10 +9,13 @@ from musim.translations.text import Text
 from storage.catalog import last_run
 from storage.errors import NewerFormatError, damage
 
-FORMAT = 1
+FORMAT = 2
 FORMAT_FILE = "format.json"
+# Format 2 only adds tables and columns. It has a number because Musim 0.1 would count a withdrawn file's values.
+OLDEST_READ_AS_IT_IS = 1
 
-# MIGRATIONS[n] turns format n into n + 1. It may be killed and started again, so it must be safe to repeat.
+# MIGRATIONS[n] turns format n into n + 1, if that takes more than a new stamp. It may be killed and started again, so
+# it must be safe to repeat.
 MIGRATIONS: dict[int, Callable[[Path], None]] = {}
 
 
@@ -27,7 +30,7 @@ def format_of(root: Path) -> int:
         raise damage(path, Text("store.no_format")) from error
     if version > FORMAT:
         raise NewerFormatError.of(str(root), "store.newer_format", version=version, known=FORMAT)
-    if version < min(MIGRATIONS, default=FORMAT):
+    if version < 1:
         raise damage(path, Text("store.unknown_format", version=version))
     return version
 
@@ -35,7 +38,8 @@ def format_of(root: Path) -> int:
 def bring_up_to_date(root: Path) -> None:
     """Stamp a new store, or migrate an older one. The caller holds the lock."""
     for version in range(format_of(root), FORMAT):
-        MIGRATIONS[version](root)
+        if version in MIGRATIONS:
+            MIGRATIONS[version](root)
         stamp(root, version + 1)
     if not (root / FORMAT_FILE).exists():
         stamp(root, FORMAT)

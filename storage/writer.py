@@ -2,30 +2,26 @@
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
-from musim.disk import checksum, checksum_of, rename, replacing, write_whole
-from storage import tables
+from musim.disk import checksum, checksum_of, rename, write_whole
+from storage import batches, tables
 from storage.catalog import COMPACTED, MANIFEST, Manifest, Part, manifest_bytes, run_folder
 from storage.errors import StoreBusyError
+from storage.parquet import PartFile
 from storage.store import Store
 from storage.tables import Stored
 from storage.versions import bring_up_to_date
 
 STAGING = ".staging"
-# The key in a Parquet file's metadata that marks a whole table, for when its manifest is lost.
-WHOLE = b"musim.whole"
 # Files of one table after which they are copied into one. A judgement: two years of monthly runs.
 COMPACT_AFTER = 24
-# Rows that Parquet can skip together when a query wants other months. A judgement.
-ROW_GROUP = 65_536
+Add = Callable[[pd.DataFrame], None]
 
 
 class Writer(Store):
@@ -49,8 +45,17 @@ class Writer(Store):
 
     def add(self, stored: Stored, rows: pd.DataFrame) -> None:
         """Stage new rows, or new revisions of rows."""
-        if len(rows):
-            self._stage_rows(stored, rows.assign(run=self.run), stored.name, whole=False)
+        with self.adding(stored) as add:
+            add(rows)
+
+    @contextmanager
+    def adding(self, stored: Stored, *, whole: bool = False) -> Iterator[Add]:
+        """Stage rows as one file, a batch at a time. Reads see them once the block has ended.
+
+        With `whole` they are the table's new state, even if there are none.
+        """
+        with self._writing(stored, stored.name, whole=whole) as add:
+            yield lambda rows: add(rows.assign(run=self.run))
 
     def update(self, stored: Stored, rows: pd.DataFrame) -> None:
         """Stage only those rows that the table does not already hold as they are."""
@@ -60,7 +65,8 @@ class Writer(Store):
         """Stage the table's whole new state, if that differs. Earlier states stay in their runs."""
         before = self.read(stored)
         if len(before) != len(rows) or len(new_rows(stored, rows, before)):
-            self._stage_rows(stored, rows.assign(run=self.run), stored.name, whole=True)
+            with self.adding(stored, whole=True) as add:
+                add(rows)
 
     def keep(self, data: bytes) -> str:
         """Stage an input file as it came, unless the store has it. Returns its checksum, which is its name."""
@@ -106,31 +112,30 @@ class Writer(Store):
         """Copy tables that are read whole into one file, so that reading does not slow down as runs pile up."""
         for stored in tables.ALL:
             if not stored.index and len(self.parts(stored)) > COMPACT_AFTER:
-                self._stage_rows(stored, self.read(stored), COMPACTED + stored.name, whole=True)
+                with self._writing(stored, COMPACTED + stored.name, whole=True) as add:
+                    for rows in self._in_batches(stored):
+                        add(rows)
 
-    def _stage_rows(self, stored: Stored, rows: pd.DataFrame, stem: str, *, whole: bool) -> None:
-        rows = stored.table.conform(rows)
-        counts = counts_of(stored, rows)
-        data = pa.Table.from_pandas(rows, stored.schema, preserve_index=False)
-        data = data.replace_schema_metadata({WHOLE: b"true"} if whole else None)
-        if stored.index:
-            data = data.sort_by(stored.index[0])
+    def _in_batches(self, stored: Stored) -> Iterator[pd.DataFrame]:
+        """A table's present rows: by station where it grows with the network's series, and else all at once."""
+        if stored.key[:1] != ("station",):
+            return iter([self.read(stored)])
+        return (self.read(stored, station=batch) for batch in batches.station_batches(self.stations(stored)))
+
+    @contextmanager
+    def _writing(self, stored: Stored, stem: str, *, whole: bool) -> Iterator[Add]:
+        """Write batches of rows to one staged file, which is made only if there are any or the table is whole."""
         earlier = sum(part.table == stored.name for part in self._staged)
         path = self._staging / (f"{stem}.{earlier + 1}.parquet" if earlier else f"{stem}.parquet")
-        with replacing(path) as partial:
-            pq.write_table(data, partial, compression="zstd", row_group_size=ROW_GROUP, write_page_checksum=True)
-        self._note(Part(self.run, path.name, path.stat().st_size, checksum_of(path), stored.name, whole, counts))
-        del data
-        pa.default_memory_pool().release_unused()
+        with PartFile(path, stored, whole=whole) as file:
+            yield file.add
+        if file.is_written:
+            size, counts = path.stat().st_size, file.counts
+            self._note(Part(self.run, path.name, size, checksum_of(path), stored.name, whole, counts))
 
     def _note(self, part: Part) -> None:
         self._staged.append(part)
         self._parts[part.table].append(part)
-
-
-def counts_of(stored: Stored, rows: pd.DataFrame) -> dict[str, dict[str, int]]:
-    """How many of the rows have each value of each of the table's index columns."""
-    return {c: {str(v): int(n) for v, n in rows[c].value_counts().sort_index().items()} for c in stored.index}
 
 
 def new_rows(stored: Stored, rows: pd.DataFrame, before: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Commit: everything that the stages have staged appears in the store at once."""
 
 from storage import queries
-from storage.accuracy import archive_totals
+from storage.archives import archive_totals
 from tasks.context.prefect_task import stage
 from tasks.context.run import Run
 

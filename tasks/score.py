@@ -3,7 +3,7 @@
 An actual changes when it is corrected, held, released or withdrawn. A score that no longer stands gets an empty actual.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +20,8 @@ from musim.variables import Variables
 from musim.verification.outlooks import score_outlooks, three_month_actuals
 from musim.verification.scores import score as score_forecasts
 from storage import queries, tables
+from storage.batches import station_batches
+from storage.precision import trimmed
 from storage.store import Store
 from storage.tables import Stored
 from storage.writer import Writer, new_rows
@@ -33,14 +35,23 @@ _GUIDANCE = [*SERIES_KEY, "period", "model", "kind", "lead", "mean", "normal"]
 
 @dataclass(frozen=True)
 class Scoring:
-    """How monthly forecasts, or outlooks, are found and scored, and where their scores and checksums are stored."""
+    """How monthly forecasts, or outlooks, are scored, and where their scores and checksums are stored.
+
+    `dated_by` is the column of the month that completes a forecast's actual.
+    """
 
     forecasts: Stored
-    of_months: Callable[[Store, Collection[str]], pd.DataFrame]
+    dated_by: str
     score: Callable[[pd.DataFrame, pd.DataFrame], pd.DataFrame]
     scores: Stored
     scored: Stored
     months: int = 1
+
+
+MONTHS = Scoring(tables.FORECASTS, "period", score_forecasts, tables.SCORES, tables.SCORED)
+OUTLOOKS = Scoring(
+    tables.OUTLOOKS, "last_period", score_outlooks, tables.OUTLOOK_SCORES, tables.OUTLOOKS_SCORED, OUTLOOK_MONTHS
+)
 
 
 @stage
@@ -57,31 +68,78 @@ def update_scores(store: Writer, checked: pd.DataFrame, variables: Variables, re
     periods |= {*guided_months["period"].unique(), *guided_outlooks["period"].unique()}
     needed = {add_months(period, -back) for period in periods for back in range(OUTLOOK_MONTHS)}
     usable = checked.loc[checked["usable"] & checked["period"].isin(needed), _ACTUAL]
-    months = Scoring(tables.FORECASTS, queries.forecasts_for, score_forecasts, tables.SCORES, tables.SCORED)
-    outlooks = Scoring(
-        tables.OUTLOOKS, _outlooks_for, score_outlooks, tables.OUTLOOK_SCORES, tables.OUTLOOKS_SCORED, OUTLOOK_MONTHS
-    )
     totals = three_month_actuals(usable, variables)
-    _update(store, outlooks, totals[totals["period"].isin(periods)], guided_outlooks, refitted)
-    return _update(store, months, usable[usable["period"].isin(periods)], guided_months, refitted)
+    _Scorer(store, OUTLOOKS, variables, totals[totals["period"].isin(periods)], guided_outlooks).update(refitted)
+    return _Scorer(store, MONTHS, variables, usable[usable["period"].isin(periods)], guided_months).update(refitted)
 
 
-def _update(store: Writer, scoring: Scoring, actuals: pd.DataFrame, guidance: pd.DataFrame, refitted: Refitted) -> int:
-    """Score again the months whose actuals or guidance have changed, and score the refitted origin in the others."""
-    observed = set(actuals["period"].unique())
-    guidance = guidance[guidance["period"].isin(observed)]
-    due, count = _changed_months(store, scoring.scored, actuals, guidance), 0
-    if refitted.revises:  # A revision may void scores of the forecasts that it replaces.
-        parts = [part for part in store.parts(tables.FORECASTS) if part.may_hold({"origin": [refitted.origin]})]
-        due |= observed & {period for part in parts for period in part.counts["period"]}
-    elif fresh := (observed & refitted.periods) - due:
-        forecasts = _own(store, store.read(scoring.forecasts, origin=[refitted.origin]))
-        count += _add(store, scoring, scoring.score(forecasts, actuals[actuals["period"].isin(fresh)]))
-    for portion in store.in_portions(tables.FORECASTS, "period", due):
-        wanted = actuals[actuals["period"].isin(portion)]
-        scores = [scoring.score(rows, wanted) for rows in (_own(store, scoring.of_months(store, portion)), guidance)]
-        count += _replace(store, scoring, portion, pd.concat(scores, ignore_index=True), wanted)
-    return count
+class _Scorer:
+    """Brings one table of scores up to date, a batch of stations and a portion of months at a time."""
+
+    def __init__(
+        self, store: Writer, scoring: Scoring, variables: Variables, actuals: pd.DataFrame, guidance: pd.DataFrame
+    ) -> None:
+        self._store, self._scoring, self._variables, self._actuals = store, scoring, variables, actuals
+        self._observed = set(actuals["period"].unique())
+        self._guidance = guidance[guidance["period"].isin(self._observed)]
+
+    def update(self, refitted: Refitted) -> int:
+        """Stage the scores that are new or differ, and count them."""
+        store, count = self._store, 0
+        with store.adding(self._scoring.scores) as add, store.adding(tables.TRACK_RECORD) as add_to_record:
+            for scores in self._changes(refitted):
+                add(scores)
+                if self._scoring is MONTHS:
+                    first = scores[scores["published"] & (scores["lead"] == 1)]
+                    add_to_record(first.drop_duplicates(list(tables.TRACK_RECORD.key), keep="last"))
+                count += int(scores["actual"].notna().sum())
+        return count
+
+    def _changes(self, refitted: Refitted) -> Iterator[pd.DataFrame]:
+        """Score again the months whose actuals or guidance have changed, and the refitted origin in the others."""
+        store, scoring = self._store, self._scoring
+        due = _changed_months(store, scoring.scored, self._actuals, self._guidance)
+        if refitted.revises:  # A revision may void scores of the forecasts that it replaces.
+            parts = [part for part in store.parts(tables.FORECASTS) if part.may_hold({"origin": [refitted.origin]})]
+            due |= self._observed & {period for part in parts for period in part.counts["period"]}
+        fresh = (self._observed & refitted.periods) - due
+        batches = self._batches(due, refitted.origin if fresh else "")
+        for stations in batches:
+            if fresh:
+                where = {"origin": [refitted.origin], "station": stations, scoring.dated_by: fresh}
+                yield self._scores(_own(store, store.read(scoring.forecasts, **where)), fresh)
+            for periods in store.in_portions(tables.FORECASTS, "period", due, 1 / len(batches)):
+                yield self._rescored(stations, periods)
+
+    def _batches(self, due: set[str], origin: str) -> list[list[str]]:
+        """The stations with something to score. All the names that one station has had are in one batch."""
+        store = self._store
+        names = store.stations(tables.FORECASTS, period=due) | store.stations(tables.REVISIONS, origin=[origin])
+        names |= store.stations(self._scoring.scores, period=due) | set(self._guidance["station"].unique())
+        spelt = pd.Series(sorted(names), dtype="str")
+        ids = queries.register(store).resolve(spelt)
+        return [spelt[ids.isin(batch)].tolist() for batch in station_batches(ids)]
+
+    def _scores(self, forecasts: pd.DataFrame, periods: Collection[str]) -> pd.DataFrame:
+        scores = self._scoring.score(forecasts, self._actuals[self._actuals["period"].isin(periods)])
+        return trimmed(self._scoring.scores, scores, self._variables)
+
+    def _rescored(self, stations: list[str], periods: list[str]) -> pd.DataFrame:
+        """The stored scores of those months that no longer stand, made void, and then those that are new or differ."""
+        store, scoring = self._store, self._scoring
+        revisions, where = queries.revisions_for(store, periods, stations), {scoring.dated_by: periods}
+        forecasts = _own(store, queries.of_revisions(store, scoring.forecasts, revisions, station=stations, **where))
+        guidance = self._guidance[self._guidance["station"].isin(stations)]
+        scores = pd.concat([self._scores(rows, periods) for rows in (forecasts, guidance)], ignore_index=True)
+        stored = store.read(scoring.scores, period=periods, station=stations)
+        if stored.empty:
+            return scores
+        standing = stored.dropna(subset="actual").merge(scores[list(scoring.scores.key)], how="left", indicator=True)
+        void = standing[standing["_merge"] == "left_only"].drop(columns="_merge")
+        if len(void):
+            void = void[~_outlives_its_forecast(store, scoring, void, self._actuals)].assign(actual=np.nan)
+        changed = new_rows(scoring.scores, scores, trimmed(scoring.scores, stored, self._variables))
+        return pd.concat([void, changed], ignore_index=True)
 
 
 def _own(store: Store, forecasts: pd.DataFrame) -> pd.DataFrame:
@@ -97,16 +155,6 @@ def _own(store: Store, forecasts: pd.DataFrame) -> pd.DataFrame:
     rows = rows.assign(station=ids, alias=rows["station"].mask(ids == rows["station"], ""))
     key = [*SERIES_KEY, "origin", "kind"]
     return rows.merge(rows[[*key, "alias"]].sort_values("alias").drop_duplicates(key))
-
-
-def _outlooks_for(store: Store, periods: Collection[str]) -> pd.DataFrame:
-    """Every outlook that counts and ends in one of those months."""
-    parts = [part for part in store.parts(tables.FORECASTS) if part.may_hold({"period": periods})]
-    found = [tables.OUTLOOKS.table.empty()]
-    for origins in store.in_portions(tables.OUTLOOKS, "origin", {o for part in parts for o in part.counts["origin"]}):
-        rows = queries.of_revisions(store, tables.OUTLOOKS, store.read(tables.REVISIONS, origin=origins))
-        found.append(rows[rows["last_period"].isin(periods)])
-    return pd.concat(found, ignore_index=True)
 
 
 def _changed_months(store: Writer, scored: Stored, actuals: pd.DataFrame, guidance: pd.DataFrame) -> set[str]:
@@ -125,16 +173,6 @@ def _changed_months(store: Writer, scored: Stored, actuals: pd.DataFrame, guidan
     return set(changed["period"])
 
 
-def _replace(store: Writer, scoring: Scoring, periods: list[str], scores: pd.DataFrame, actuals: pd.DataFrame) -> int:
-    """Make these the scores of those months, by voiding the stored ones that they lack and adding those that differ."""
-    stored = store.read(scoring.scores, period=periods)
-    standing = stored.dropna(subset="actual").merge(scores[list(scoring.scores.key)], how="left", indicator=True)
-    lacking = standing[standing["_merge"] == "left_only"].drop(columns="_merge")
-    if len(lacking):
-        _add(store, scoring, lacking[~_outlives_its_forecast(store, scoring, lacking, actuals)].assign(actual=np.nan))
-    return _add(store, scoring, new_rows(scoring.scores, scores, stored))
-
-
 def _outlives_its_forecast(store: Store, scoring: Scoring, scores: pd.DataFrame, actuals: pd.DataFrame) -> Mask:
     """Which scores still hold although `musim repair` has given up their forecasts: those with the same actual."""
     issued = month_numbers(scores["period"]) - scores["lead"].to_numpy() - (scoring.months - 1)
@@ -146,10 +184,3 @@ def _outlives_its_forecast(store: Store, scoring: Scoring, scores: pd.DataFrame,
 
     is_lost = ~among(revisions, [*SERIES_KEY, "origin", "kind"]) & ~is_guidance(rows["model"]).to_numpy()
     return np.asarray(is_lost & among(actuals, _ACTUAL))
-
-
-def _add(store: Writer, scoring: Scoring, scores: pd.DataFrame) -> int:
-    store.add(scoring.scores, scores)
-    if scoring.scores is tables.SCORES:
-        store.add(tables.TRACK_RECORD, scores[scores["published"] & (scores["lead"] == 1)])
-    return len(scores)

@@ -34,3 +34,4 @@ CLASS_TABLE = Table(
         Column("n_climatology", "integer", "How many of climatology's forecasts for the same months are in this cell"),
     ),
 )
+CLASS_COUNTS = Table("class_counts", "The same for each month", (PERIOD, *CLASS_TABLE.columns))

@@ -1,6 +1,6 @@
 """Everything that one origin's feeds and bulletin are made from."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
@@ -12,6 +12,7 @@ from musim.climate.analysis import analyse
 from musim.climate.dependable_flow import dependable_flow
 from musim.climate.spi import forecast_spi
 from musim.columns.arrivals import ARRIVALS
+from musim.columns.base import SERIES_KEY
 from musim.columns.class_scores import ACCURACY_CLASSES, CLASS_TABLE
 from musim.columns.climate import DRY_SPELLS
 from musim.columns.observations import INDICES
@@ -19,6 +20,8 @@ from musim.columns.outlook_scores import ACCURACY_OUTLOOKS, RELIABILITY, SEASONA
 from musim.settings.bulletin import BulletinSettings
 from musim.translations import Language
 from musim.variables import Variables
+
+Batches = Callable[[], Iterable[pd.DataFrame]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,10 @@ class Publication:
     published forecasts at lead 1. `inputs` has `arrival`, `file` and `checksum` for each input file. `stations`
     lists every station, with its id as the name where it has no other. `arrivals` is what `musim inputs` shows.
     `boundaries` and `template` are the files that `bulletin` names. `today` is the project's date at the run.
+
+    A table that would not fit in memory is in `long_tables`, under its field's name, as batches of stations in order.
+    Its field then has only some rows: `forecasts` the published ones, and `accuracy` those of the published model and
+    of each model's first lead.
     """
 
     origin: str
@@ -65,6 +72,17 @@ class Publication:
     boundaries: bytes | None = None
     template: bytes | None = None
     today: date | None = None
+    long_tables: Mapping[str, Batches] = field(default_factory=dict)
+
+    def in_batches(self, name: str) -> Iterable[pd.DataFrame]:
+        """All the rows of the table in that field."""
+        return self.long_tables[name]() if name in self.long_tables else [getattr(self, name)]
+
+    def members(self) -> pd.DataFrame:
+        """Every model's `mean` and `weight`, by series and lead."""
+        names = [*SERIES_KEY, "model", "lead", "mean", "weight"]
+        pieces = (rows[names].copy() for rows in self.in_batches("forecasts"))
+        return pd.concat([self.forecasts[names][:0], *pieces], ignore_index=True)
 
     @property
     def current_month(self) -> str:
@@ -74,7 +92,8 @@ class Publication:
     @cached_property
     def published(self) -> pd.DataFrame:
         """Each series' published forecasts, without the other models'."""
-        return self.forecasts[self.forecasts["published"]]
+        is_published = self.forecasts["published"]
+        return self.forecasts if is_published.all() else self.forecasts[is_published]
 
     @cached_property
     def analysis(self) -> pd.DataFrame:

@@ -44,21 +44,22 @@ def accuracy(totals: pd.DataFrame) -> pd.DataFrame:
 
 
 def network_accuracy(totals: pd.DataFrame, window: str) -> pd.DataFrame:
-    """The `ACCURACY_NETWORK` of those totals. Skill and MASE are medians, as a ratio of a few errors has no bound."""
-    summary = (
-        accuracy(totals)
-        .groupby(KEY[1:], as_index=False)
-        .agg(
-            series=("n", "size"),
-            n=("n", "sum"),
-            skill=("skill", "median"),
-            mase=("mase", "median"),
-            cover80=("cover80", "mean"),
-            cover95=("cover95", "mean"),
-            rpss=("rpss", "mean"),
-        )
+    """The `ACCURACY_NETWORK` of those totals."""
+    return across_series(accuracy(totals).assign(window=window))
+
+
+def across_series(rows: pd.DataFrame) -> pd.DataFrame:
+    """`ACCURACY_NETWORK` from the series' own. Skill and MASE are medians, as a ratio of a few errors has no bound."""
+    summary = rows.groupby([*KEY[1:], "window"], as_index=False).agg(
+        series=("n", "size"),
+        n=("n", "sum"),
+        skill=("skill", "median"),
+        mase=("mase", "median"),
+        cover80=("cover80", "mean"),
+        cover95=("cover95", "mean"),
+        rpss=("rpss", "mean"),
     )
-    return ACCURACY_NETWORK.conform(summary.assign(window=window))
+    return ACCURACY_NETWORK.conform(summary)
 
 
 def error_terms(actual: Floats, forecast: Floats) -> dict[str, Floats]:

@@ -7,22 +7,35 @@ import pandas as pd
 
 from musim.arrays import Floats
 from musim.climate.classes import RAIN
-from musim.columns.class_scores import ACCURACY_CLASSES, CLASS_TABLE
+from musim.columns.class_scores import ACCURACY_CLASSES, CLASS_COUNTS, CLASS_TABLE
+from musim.verification.sums import summed
 
 KEY = ["model", "kind", "lead"]
 CELL = ["forecast_class", "observed_class"]
 CLASS_COUNT = len(RAIN.labels)
 
 
-def class_table(scores: pd.DataFrame) -> pd.DataFrame:
-    """The `CLASS_TABLE` of the rainfall among `SCORES`."""
-    return CLASS_TABLE.conform(_counts(scores, KEY))
-
-
-def monthly_class_accuracy(scores: pd.DataFrame) -> pd.DataFrame:
-    """The `ACCURACY_CLASSES` of the rainfall among `SCORES`."""
+def class_counts(scores: pd.DataFrame) -> pd.DataFrame:
+    """The `CLASS_COUNTS` of the rainfall among `SCORES`: the forecasts in each cell, and climatology's beside them."""
     by = [*KEY, "period"]
-    return ACCURACY_CLASSES.conform(class_accuracy(_counts(scores, by), by))
+    rows = scores.loc[scores["variable"] == "rainfall", [*by, "actual", "mean", "climatology"]]
+    rows = rows.dropna(subset=["actual", "mean"])
+    rows = rows.assign(observed_class=RAIN.of(rows["actual"]) + 1)
+    cells = [
+        rows.assign(forecast_class=RAIN.of(rows[column]) + 1, n=own, n_climatology=1 - own)[rows[column].notna()]
+        for own, column in ((1, "mean"), (0, "climatology"))
+    ]
+    return summed(pd.concat(cells), CLASS_COUNTS, [*by, *CELL])
+
+
+def in_all(counts: pd.DataFrame) -> pd.DataFrame:
+    """The `CLASS_TABLE` of `CLASS_COUNTS`."""
+    return summed(counts, CLASS_TABLE, [*KEY, *CELL])
+
+
+def by_month(counts: pd.DataFrame) -> pd.DataFrame:
+    """The `ACCURACY_CLASSES` of `CLASS_COUNTS`."""
+    return ACCURACY_CLASSES.conform(class_accuracy(counts, [*KEY, "period"]))
 
 
 def class_accuracy(table: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
@@ -35,18 +48,6 @@ def class_accuracy(table: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
         np.add.at(counts, cells, table[column].to_numpy())
         result = result.assign(**{prefix + name: values for name, values in _measures(counts).items()})
     return result
-
-
-def _counts(scores: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """How many forecasts of each group, and how many of climatology's beside them, are in each cell."""
-    rows = scores.loc[scores["variable"] == "rainfall", [*by, "actual", "mean", "climatology"]]
-    rows = rows.dropna(subset=["actual", "mean"])
-    rows = rows.assign(observed_class=RAIN.of(rows["actual"]) + 1)
-    sizes = {
-        name: rows.assign(forecast_class=RAIN.of(rows[column]) + 1)[rows[column].notna()].groupby([*by, *CELL]).size()
-        for name, column in (("n", "mean"), ("n_climatology", "climatology"))
-    }
-    return pd.DataFrame(sizes).fillna(0).astype("int64").reset_index()
 
 
 def _measures(counts: Floats) -> dict[str, Floats]:

@@ -10,8 +10,8 @@ from musim.quality.monthly import to_monthly
 from musim.readers.register import Register
 from storage import observations, tables
 from storage.arrivals import Arrivals
+from storage.batches import portions
 from storage.observations import OBSERVATION, ROW, WITHDRAWN
-from storage.store import portions
 from storage.writer import new_rows
 from tasks.context.run import Run
 from tasks.ingest.precedence import among, as_spelt, compared, is_unchanged, undisputed, with_ids

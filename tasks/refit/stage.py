@@ -1,11 +1,14 @@
 """Refit: forecast each series whose inputs have changed, in batches, on all workers."""
 
 import math
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from itertools import islice
 from typing import Any
 
 import pandas as pd
-from prefect.futures import PrefectFuture, as_completed
+from prefect.futures import PrefectFuture
 from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
@@ -13,6 +16,7 @@ from musim.columns.base import SERIES_KEY
 from musim.forecasting import Job, Refit
 from musim.translations.text import Text
 from storage import queries, tables
+from storage.precision import trimmed
 from tasks.context.prefect_task import retried_stage, stage
 from tasks.context.progress_bar import progress_bar
 from tasks.context.run import Run
@@ -25,6 +29,8 @@ from tasks.refit.workers import Workers
 # Few tasks, each a batch: hundreds of short ones lock Prefect's SQLite database. The numbers are judgements.
 BATCHES_PER_WORKER = 4  # So that no worker idles long while another finishes.
 BATCH_SIZES = (12, 100)  # The fewest and the most series in a batch.
+ROWS_WRITTEN_TOGETHER = 60_000  # Fewer would compress worse, and make a month of them slower to read.
+_RESULTS = (tables.FORECASTS, tables.OUTLOOKS, tables.FITS)
 
 
 @stage
@@ -36,11 +42,10 @@ def refit(run: Run, workers: Workers, checked: pd.DataFrame, origin: str, *, bac
     if not plans:
         return NOTHING_REFITTED
     revises = origin in run.store.counts(tables.FORECASTS, "origin")
-    result = _fit_all(workers, origin, [plan.job for plan in plans], known.indices, run.settings.horizon)
-    _stage(run, origin, plans, result)
+    periods = _stage(run, origin, plans, _fitted(workers, origin, plans, known.indices, run.settings.horizon))
     run.summary.refitted += len(plans)
     run.summary.replayed += backfill
-    return Refitted(len(plans), origin, frozenset(result.forecasts["period"]), revises)
+    return Refitted(len(plans), origin, periods, revises)
 
 
 @retried_stage
@@ -56,44 +61,57 @@ def in_batches(jobs: Sequence[Job], workers: int) -> list[Sequence[Job]]:
     return [jobs[start : start + size] for start in range(0, len(jobs), size)]
 
 
-def _fit_all(workers: Workers, origin: str, jobs: list[Job], indices: pd.DataFrame, horizon: int) -> Refit:
-    batches = in_batches(jobs, workers.count)
+def _fitted(
+    workers: Workers, origin: str, plans: list[Planned], indices: pd.DataFrame, horizon: int
+) -> Generator[Refit, None, None]:
+    """Each batch's results in order. Only a few are under way or waiting at a time, which bounds the memory."""
+    batches = in_batches([plan.job for plan in plans], workers.count)
     runner: ThreadPoolTaskRunner[Any] = ThreadPoolTaskRunner(max_workers=workers.count)
-    with runner, progress_bar(Text("refit.progress", origin=origin), len(jobs)) as advance:
-        calls = [
-            {"workers": workers, "jobs": quote(batch), "indices": indices, "horizon": horizon} for batch in batches
-        ]
-        futures: list[PrefectFuture[list[Refit]]] = [runner.submit(refit_batch, call) for call in calls]
-        sizes = {future: len(batch) for future, batch in zip(futures, batches, strict=True)}
+    calls = ({"workers": workers, "jobs": quote(batch), "indices": indices, "horizon": horizon} for batch in batches)
+    submitted: Iterator[PrefectFuture[list[Refit]]] = (runner.submit(refit_batch, call) for call in calls)
+    with runner, progress_bar(Text("refit.progress", origin=origin), len(plans)) as advance:
         try:
-            for future in as_completed(futures):
-                future.result()
-                advance(sizes[future])
+            futures = deque(islice(submitted, workers.count * BATCHES_PER_WORKER))
+            for batch in batches:
+                result = futures.popleft().result().pop()
+                futures.extend(islice(submitted, 1))
+                advance(len(batch))
+                yield result
         except BaseException:
             workers.stop()  # Or leaving the runner would wait for every other batch.
             raise
-        return joined([future.result().pop() for future in futures])
 
 
-def _stage(run: Run, origin: str, plans: list[Planned], result: Refit) -> None:
-    for fit in result.failed:
-        run.summary.problems.append(
-            Text("refit.tried_again", station=fit.station, variable=fit.variable, note=fit.note)
-        )
+def _gathered(results: Iterable[Refit]) -> Iterator[Refit]:
+    """The results joined into pieces that are worth writing."""
+    piece: list[Refit] = []
+    for result in results:
+        piece.append(result)
+        if sum(len(each.forecasts) for each in piece) >= ROWS_WRITTEN_TOGETHER:
+            yield joined(piece)
+            piece = []
+    if piece:
+        yield joined(piece)
+
+
+def _stage(run: Run, origin: str, plans: list[Planned], results: Generator[Refit, None, None]) -> frozenset[str]:
+    """Stage the results as they come, and then their revisions. Returns the months that they forecast."""
+    store, periods, failed = run.store, set(), []
     revisions = pd.DataFrame(
         [(p.job.series.station, p.job.series.variable.name, p.kind, p.job.model, p.checksum) for p in plans],
         columns=[*SERIES_KEY, "kind", "model", "checksum"],
     )
-    has_failed = pd.MultiIndex.from_frame(revisions[SERIES_KEY]).isin(
-        [(fit.station, fit.variable) for fit in result.failed]
-    )
-    run.store.add(
-        tables.REVISIONS, revisions.assign(origin=origin, checksum=revisions["checksum"].mask(has_failed, ""))
-    )
-    kinds = revisions[[*SERIES_KEY, "kind"]]
-    for stored, rows in (
-        (tables.FORECASTS, result.forecasts),
-        (tables.OUTLOOKS, result.outlooks),
-        (tables.FITS, result.fits),
-    ):
-        run.store.add(stored, rows.assign(kind=rows[SERIES_KEY].merge(kinds, how="left")["kind"]))
+    with closing(results), ExitStack() as files:
+        adders = {stored: files.enter_context(store.adding(stored)) for stored in _RESULTS}
+        for result in _gathered(results):
+            for stored, rows in zip(_RESULTS, (result.forecasts, result.outlooks, result.fits), strict=True):
+                kinds = rows[SERIES_KEY].merge(revisions[[*SERIES_KEY, "kind"]], how="left")["kind"]
+                adders[stored](trimmed(stored, rows.assign(kind=kinds), run.variables))
+            periods |= set(result.forecasts["period"].unique())
+            failed += result.failed
+    run.summary.problems += [
+        Text("refit.tried_again", station=fit.station, variable=fit.variable, note=fit.note) for fit in failed
+    ]
+    has_failed = pd.MultiIndex.from_frame(revisions[SERIES_KEY]).isin([(fit.station, fit.variable) for fit in failed])
+    store.add(tables.REVISIONS, revisions.assign(origin=origin, checksum=revisions["checksum"].mask(has_failed, "")))
+    return frozenset(periods)

@@ -71,7 +71,9 @@ def test_windows_and_settled_sums_equal_a_plain_calculation_also_after_an_old_co
         scores = stored(project, tables.SCORES).query("model == 'climatology'").drop(columns="actual")
         scores = scores.merge(rows.rename(columns={"month": "period"}))
         accuracy = read_accuracy(Store(project / "store"), "2021-12")
-        found = pd.concat([accuracy.whole.assign(window="all"), accuracy.recent]).query("model == 'climatology'")
+        found = pd.concat([accuracy.by_series.whole().assign(window="all"), accuracy.recent.whole()]).query(
+            "model == 'climatology'"
+        )
         for window, since in (("all", ""), ("last_36", "2019-01"), ("last_12", "2021-01")):
             errors = scores[scores["period"] >= since].eval("value - mean")
             own = found[found["window"] == window]

@@ -10,9 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from storage import tables, versions, writer
+from storage.batches import portions
 from storage.errors import StoreBusyError, StoreError
 from storage.integrity import inspect
-from storage.store import Store, portions
+from storage.store import Store
 from storage.writer import writing
 
 
@@ -50,6 +51,8 @@ def test_the_store_behaves_like_a_dictionary_of_what_was_committed(runs):
                     store.commit()
                     expected |= rows
         assert held(Path(folder)) == expected
+        in_order = Store(Path(folder)).read_in_order(tables.MONTHLY)
+        assert [((row.station, row.period), row.value) for row in in_order.itertuples()] == sorted(expected.items())
         assert inspect(Path(folder)).damage == []
 
 
@@ -96,7 +99,7 @@ def test_reading_opens_a_bounded_number_of_files_however_many_runs_there_were(tm
 
 
 def test_portions_keep_the_order_and_the_bound(monkeypatch):
-    monkeypatch.setattr("storage.store.ROWS_AT_ONCE", 10)
+    monkeypatch.setattr("storage.batches.ROWS_AT_ONCE", 10)
     assert list(portions({"c": 30, "a": 4, "b": 6, "d": 1})) == [["a", "b"], ["c"], ["d"]]
 
 
@@ -118,8 +121,8 @@ def test_an_older_format_is_migrated_step_by_step_and_resumes(tmp_path, monkeypa
         if steps.count("second") == 1:
             raise KeyboardInterrupt
 
-    for module in ("storage.versions", "storage.store"):
-        monkeypatch.setattr(f"{module}.FORMAT", present + 2)
+    monkeypatch.setattr(versions, "FORMAT", present + 2)
+    monkeypatch.setattr("storage.store.OLDEST_READ_AS_IT_IS", present + 2)
     monkeypatch.setattr(versions, "MIGRATIONS", {present: lambda root: steps.append("first"), present + 1: second})
     with pytest.raises(StoreError, match="older format"):
         Store(tmp_path)

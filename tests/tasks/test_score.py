@@ -8,7 +8,8 @@ from musim.columns.forecasts import FORECASTS, OUTLOOKS, QUANTILES
 from musim.periods import add_months
 from musim.variables import Variables
 from storage import queries, tables
-from storage.accuracy import archive_totals, read_accuracy, read_outlook_accuracy
+from storage.accuracy import read_accuracy, read_outlook_accuracy
+from storage.archives import archive_totals
 from storage.store import Store
 from storage.writer import writing
 from tasks.context.stage_results import NOTHING_REFITTED, Refitted
@@ -54,7 +55,7 @@ def commit(store, observed, refitted=NOTHING_REFITTED):
 def counts(store):
     """How many scores stand in each of the accuracy tables."""
     months, outlooks = read_accuracy(store, NOW), read_outlook_accuracy(store)
-    tables = (months.whole, months.classes, months.class_table, outlooks.whole, outlooks.season_totals)
+    tables = (months.by_series.whole(), months.classes, months.class_table, outlooks.whole, outlooks.season_totals)
     return [int(table["n"].sum()) for table in tables]
 
 
@@ -89,7 +90,7 @@ def test_scores_follow_a_hold_a_release_and_a_withdrawal_also_once_they_are_arch
 def test_a_revision_replaces_all_the_scores_of_the_one_before(store):
     forecast(store, "2021-06", 110.0, rain())
     forecast(store, "2021-06", 105.0, rain(), leads=(1,))
-    assert read_accuracy(store, NOW).whole[["lead", "mae"]].to_numpy().tolist() == [[1, 5]]
+    assert read_accuracy(store, NOW).by_series.whole()[["lead", "mae"]].to_numpy().tolist() == [[1, 5]]
 
 
 @pytest.mark.slow
@@ -138,11 +139,11 @@ def test_a_track_record_follows_its_station_to_the_id_that_an_alias_gives_it(sto
         forecast(store, origin, mean, both, leads=(1,), station=station)
     store.replace(tables.STATION_LIST, pd.DataFrame({"station": ["A"], "aliases": "Curug"}))
     commit(store, rain())
-    assert read_accuracy(store, NOW).whole[["station", "n", "mae"]].to_numpy().tolist() == [["A", 2, 20]]
+    assert read_accuracy(store, NOW).by_series.whole()[["station", "n", "mae"]].to_numpy().tolist() == [["A", 2, 20]]
     assert queries.track_record(store)[["station", "mean"]].to_numpy().tolist() == [["A", 130], ["A", 110]]
 
 
 def test_an_archive_that_has_lost_rows_is_not_believed(store):
     forecast(store, "2016-06", 110.0, rain())
-    store.replace(tables.CLASS_TABLE, tables.CLASS_TABLE.table.empty())
+    store.replace(tables.CLASS_COUNTS, tables.CLASS_COUNTS.table.empty())
     assert counts(store) == [3, 3, 3, 1, 1]

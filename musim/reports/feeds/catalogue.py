@@ -1,6 +1,6 @@
 """The tables of a feed: their columns, their keys, and where their rows come from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import pandas as pd
@@ -23,13 +23,14 @@ from musim.reports.publication import Publication
 class Feed:
     """One table of a feed, whose rows are unique by `key` and sorted by it.
 
+    `rows` gives them in one piece, or in batches of stations in order.
     A table of detail is long and wanted by few. By default it is Parquet, and CSV too in a project of up to
     `csv_up_to` series. Series are counted, not rows, so that a file does not vanish merely as years go by.
     """
 
     table: Table
     key: tuple[str, ...]
-    rows: Callable[[Publication], pd.DataFrame]
+    rows: Callable[[Publication], pd.DataFrame | Iterable[pd.DataFrame]]
     csv_up_to: int | None = None
 
     @property
@@ -128,7 +129,7 @@ FEEDS = (
     OUTLOOK_FEED,
     SPI_FEED,
     ANALYSIS_FEED,
-    Feed(ACCURACY, (*SERIES_KEY, "model", "kind", "lead"), lambda publication: publication.accuracy),
+    Feed(ACCURACY, (*SERIES_KEY, "model", "kind", "lead"), lambda publication: publication.in_batches("accuracy")),
     Feed(
         ACCURACY_NETWORK,
         ("variable", "model", "kind", "lead", "window"),
@@ -156,7 +157,7 @@ FEEDS = (
             ),
         ),
         (*SERIES_KEY, "model", "lead"),
-        lambda publication: publication.forecasts,
+        lambda publication: publication.in_batches("forecasts"),
         csv_up_to=1000,
     ),
     Feed(
@@ -172,7 +173,7 @@ FEEDS = (
     Feed(
         Table("accuracy_recent", "Accuracy over the last 12 and the last 36 months", ACCURACY_RECENT.columns),
         (*SERIES_KEY, "model", "kind", "lead", "window"),
-        lambda publication: publication.accuracy_recent,
+        lambda publication: publication.in_batches("accuracy_recent"),
         csv_up_to=100,
     ),
     Feed(

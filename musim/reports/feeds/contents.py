@@ -25,14 +25,20 @@ class Contents:
         self.series_count = len(publication.fits.drop_duplicates(SERIES_KEY))
 
     def chunks(self, feed: Feed) -> Iterator[pd.DataFrame]:
-        """The table's rows in the order of its key, a chunk at a time, with no sorted copy of the whole table.
+        """The table's rows in the order of its key, a chunk at a time. There is at least one."""
+        rows, is_empty = feed.rows(self.publication), True
+        for batch in [rows] if isinstance(rows, pd.DataFrame) else rows:
+            if len(batch):
+                is_empty = False
+                yield from self._in_order(batch, feed)
+        if is_empty:
+            yield feed.table.empty()
+
+    def _in_order(self, rows: pd.DataFrame, feed: Feed) -> Iterator[pd.DataFrame]:
+        """Finished chunks of some rows, with no sorted copy of them all.
 
         Text is coded first: picking rows from a text column that is stored in pieces would copy all of it each time.
         """
-        rows = feed.rows(self.publication)
-        if rows.empty:
-            yield feed.table.empty()
-            return
         rows = rows[[name for name in feed.table.names if name in rows]]
         texts = [name for name, column in rows.items() if column.dtype == "str"]
         coded = rows.astype(dict.fromkeys(texts, "category"))

@@ -1,12 +1,13 @@
 """The part of a publication that one reader is to get."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from musim.reports.publication import Publication
+from musim.reports.publication import Batches, Publication
 
 _ABOUT_INPUTS = ("refused_file", "source_failed", "history_changed", "suspect_file", "new_station")
 _SHARED_SETTINGS = ("timezone", "model", "horizon", "months")
@@ -34,7 +35,12 @@ def select(publication: Publication, stations: Sequence[str], variables: Sequenc
         tables |= {name: tables[name][:0] for name in ("accuracy_classes", "class_table")}
     tables["stations"] = tables["stations"][tables["stations"]["station"].isin(observations["station"].unique())]
     settings = {key: value for key, value in publication.settings.items() if key in _SHARED_SETTINGS}
-    return replace(publication, settings=settings, **tables)
+    long = {name: partial(_kept, own, stations, variables) for name, own in publication.long_tables.items()}
+    return replace(publication, settings=settings, long_tables=long, **tables)
+
+
+def _kept(batches: Batches, stations: Sequence[str], variables: Sequence[str]) -> Iterator[pd.DataFrame]:
+    return (_keep(_keep(rows, "station", stations), "variable", variables) for rows in batches())
 
 
 def _keep(table: pd.DataFrame, column: str, wanted: Sequence[str]) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from tasks.admin.repair.report import Report
 _FITTED = (tables.FORECASTS, tables.OUTLOOKS, tables.FITS)
 _SCORES = (
     *(tables.SCORES, tables.SCORED, tables.TRACK_RECORD, tables.OUTLOOK_SCORES, tables.OUTLOOKS_SCORED),
-    *(tables.SETTLED, tables.ARCHIVED, tables.CLASS_TABLE, tables.ACCURACY_CLASSES),
+    *(tables.SETTLED, tables.ARCHIVED, tables.CLASS_COUNTS),
     *(tables.OUTLOOK_TOTALS, tables.SEASON_TOTALS, tables.RELIABILITY_TOTALS),
 )
 RESULTS = (tables.REVISIONS, *_FITTED, *_SCORES)

@@ -3,7 +3,7 @@ from dataclasses import fields, replace
 import pandas as pd
 
 from musim.reports.feeds.selecting import select
-from musim.verification.classes import class_table
+from musim.verification.classes import class_counts, in_all
 from tests.musim.reports.feeds.samples import alert, alerts, with_long_records
 
 
@@ -15,7 +15,7 @@ def whole():
         accuracy_outlooks=series[:2],
         seasonal_skill=series,
         reliability=series[["variable"]],
-        class_table=class_table(sample.track_record),
+        class_table=in_all(class_counts(sample.track_record)),
         arrivals=pd.DataFrame({"number": [1], "file": ["sungai.csv"]}),
         alerts=alerts(alert("f1", kind="suspect_file", station="", variable="")),
     )

@@ -1,0 +1,43 @@
+"""Storing computed numbers without the digits that are only noise, which do not compress."""
+
+import numpy as np
+import pandas as pd
+
+from musim.arrays import Floats
+from musim.columns.base import OWN_UNIT
+from musim.variables import Variables
+from storage.tables import Stored
+
+SIGNIFICANT_BITS = 24  # Those of single precision: seven digits.
+# Whatever its size, a value keeps two decimals more than its variable is published with.
+SPARE_DECIMALS = 2
+# Probabilities, weights and their scores are published to three decimals, of which this is a sixty-fifth.
+PLAIN_STEP = 2.0**-16
+TYPED_DECIMALS = 4
+EXACT = ("actual",)
+
+
+def trimmed(stored: Stored, rows: pd.DataFrame, variables: Variables) -> pd.DataFrame:
+    """Rows of forecasts or scores with their numbers' lowest bits zero.
+
+    They stay doubles, so that a catch of millions of kilograms keeps its last one, and all files read as one table.
+    """
+    codes, names = pd.factorize(rows["variable"])
+    decimals = np.array([variables[name].decimals + SPARE_DECIMALS for name in names])
+    coarsest = np.exp2(np.floor(np.log2(10.0**-decimals)))[codes]
+    columns = {}
+    for column in stored.table.columns:
+        if column.type == "number" and column.name not in EXACT:
+            values = rows[column.name].to_numpy(np.float64)
+            single = np.ldexp(1.0, np.frexp(values)[1] - SIGNIFICANT_BITS)
+            columns[column.name] = _to_step(
+                values, np.minimum(single, coarsest) if column.unit == OWN_UNIT else PLAIN_STEP
+            )
+    return rows.assign(**columns)
+
+
+def _to_step(values: Floats, step: Floats | float) -> Floats:
+    """The nearest multiples. A value with few decimals, which may have been typed on a class's limit, stays."""
+    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        rounded = np.rint(values / step) * step
+        return np.where((values.round(TYPED_DECIMALS) == values) | ~np.isfinite(rounded), values, rounded)
