@@ -10,13 +10,16 @@ import pyarrow.compute as pc
 from musim.arrays import Integers
 
 
-def latest_in_order(pieces: list[pa.Table], key: Sequence[str]) -> pd.DataFrame:
+def latest_in_order(pieces: list[pa.Table], key: Sequence[str], leaving_out: tuple[str, str]) -> pd.DataFrame:
     """The rows that count, of pieces that are oldest first and whose key is dictionaries. The list is emptied."""
     data = pa.concat_tables(pieces, promote_options="default").unify_dictionaries()
     pieces.clear()
     columns = dict(zip(data.column_names, data.columns, strict=True))
     del data
     rows = _last_of_each([columns[name] for name in key])
+    coded = columns[leaving_out[0]].combine_chunks()
+    is_kept = pc.not_equal(coded.dictionary, leaving_out[1]).to_numpy(zero_copy_only=False)
+    rows = rows[is_kept[coded.indices.to_numpy()[rows]]]
     return pd.DataFrame({name: _taken(columns.pop(name), rows) for name in list(columns)}, copy=False)
 
 
@@ -28,7 +31,7 @@ def _last_of_each(key: Sequence[pa.ChunkedArray]) -> Integers:
         ranks += (pc.rank(coded.dictionary).to_numpy().astype(np.int32) - 1)[coded.indices.to_numpy()]
     order = np.argsort(ranks, kind="stable")
     ranks.sort()
-    return order[np.append(ranks[1:] != ranks[:-1], True)[: len(order)]]
+    return order[np.append(ranks[1:] != ranks[:-1], True)]
 
 
 def _taken(column: pa.ChunkedArray, rows: Integers) -> "pd.Series[float] | pd.Series[str]":

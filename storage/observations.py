@@ -6,11 +6,8 @@ Every row that was ever read is in `observations` or in `repeats`. The rows that
 
 from collections.abc import Collection
 
-import numpy as np
 import pandas as pd
-import pyarrow as pa
 
-from musim.arrays import Integers
 from musim.columns.base import SERIES_KEY
 from storage import tables
 from storage.arrivals import Arrival, Arrivals
@@ -52,30 +49,5 @@ def rows_by_month(store: Store) -> dict[str, int]:
 
 
 def monthly(store: Store) -> pd.DataFrame:
-    """The present monthly values before quality control, in order of series and month.
-
-    They are put in order one column at a time, so that a large table is never in memory twice.
-    """
-    names = [name for name in tables.MONTHLY.table.names if name != "run"]
-    pieces = [dict(store.read_from(tables.MONTHLY, [part])[names].items()) for part in store.parts(tables.MONTHLY)]
-    if not pieces:
-        return tables.MONTHLY.table.empty()[names]
-    columns = {name: pd.concat([piece.pop(name) for piece in pieces], ignore_index=True) for name in names}
-    rows = _last_of_each([columns[name] for name in tables.MONTHLY.key])
-    rows = rows[(columns["flag"] != WITHDRAWN).to_numpy()[rows]]
-    for name in names:
-        columns[name] = pd.Series(columns[name].array.take(rows), copy=False)
-        pa.default_memory_pool().release_unused()
-    return pd.DataFrame(columns, copy=False)
-
-
-def _last_of_each(key: list["pd.Series[str]"]) -> Integers:
-    """The position of the last row with each key, in the order of the keys."""
-    number = np.zeros(len(key[0]), np.int64)
-    for column in key:
-        codes, distinct = pd.factorize(column)
-        number *= len(distinct)
-        number += np.argsort(distinct.argsort())[codes]
-    order = np.argsort(number, kind="stable")
-    number = number[order]
-    return order[np.diff(number, append=-1) != 0]
+    """The present monthly values before quality control, in order of series and month."""
+    return store.read_in_order(tables.MONTHLY, leaving_out=("flag", WITHDRAWN)).drop(columns="run")

@@ -29,9 +29,7 @@ _REVISION = [*SERIES_KEY, "origin", "kind", "run"]
 
 def monthly(store: Store) -> pd.DataFrame:
     """The present monthly values before quality control, in order of series and month."""
-    rows = store.read_in_order(tables.MONTHLY).drop(columns="run")
-    stands = rows["flag"] != WITHDRAWN
-    return rows if stands.all() else rows[stands].reset_index(drop=True)
+    return observations.monthly(store)
 
 
 def register(store: Store) -> Register:

@@ -69,11 +69,16 @@ class Store:
         pa.default_memory_pool().release_unused()  # Arrow would keep it, and NumPy cannot use it.
         return rows
 
-    def read_in_order(self, stored: Stored) -> pd.DataFrame:
-        """A long table's present rows in the order of its key, in little more memory than the result takes."""
+    def read_in_order(self, stored: Stored, leaving_out: tuple[str, str]) -> pd.DataFrame:
+        """A long table's present rows in the order of its key, in little more memory than the result takes.
+
+        `leaving_out` is a column, and its value in the rows that are not wanted.
+        """
         texts = [column.name for column in stored.table.columns if column.type == "string"]
         pieces = [self._read_part(part, {}, coded=texts) for part in self.parts(stored)]
-        return stored.table.conform(latest_in_order(pieces, stored.key)) if pieces else stored.table.empty()
+        if not any(piece.num_rows for piece in pieces):
+            return stored.table.empty()
+        return stored.table.conform(latest_in_order(pieces, stored.key, leaving_out))
 
     def stations(self, stored: Stored, /, **where: Collection[str]) -> set[str]:
         """The stations in those of a table's files that may hold such rows."""

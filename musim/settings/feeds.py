@@ -19,10 +19,12 @@ class FeedSettings(Section):
     """The files of a feed.
 
     `detail_formats` picks from `formats` for the long tables of detail; without it the project's size does.
+    `keep_bulky` is how many past feed folders keep their bulky tables; without it all do.
     """
 
     formats: tuple[Format, ...] = ("csv", "json", "parquet", "xlsx", "geojson", "report", "docx", "maps")
     detail_formats: tuple[TableFormat, ...] | None = None
+    keep_bulky: int | None = Field(default=None, ge=0)
 
     @field_validator("formats")
     @classmethod

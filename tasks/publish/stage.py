@@ -15,6 +15,7 @@ import pandas as pd
 
 from musim.errors import MusimError, MusimWarning
 from musim.reports.feeds import damaged, install_feed, write_feed
+from musim.reports.feeds.thinning import thin_feed
 from musim.reports.publication import Publication
 from musim.settings.feeds import Destination
 from musim.translations.text import Text
@@ -48,8 +49,24 @@ def publish(run: Run, checked: pd.DataFrame, origin: str) -> None:
         for owed in (*ledger.owed(destination.name, origin), origin):
             _upload(run, ledger, publication_of, destination, owed, latest=is_latest and owed == origin)
     ledger.commit()
+    _thin_past_feeds(run, origin)
     bulletin = run.project.feeds / (LATEST if is_latest else origin) / "report" / "index.html"
     run.summary.report = str(bulletin) if bulletin.exists() else ""
+
+
+def _thin_past_feeds(run: Run, origin: str) -> None:
+    """Delete the bulky tables of all but the newest past feeds, though never of the one just asked for."""
+    if (keep := run.settings.feeds.keep_bulky) is None:
+        return
+    latest = queries.published_origin(run.store)
+    months = run.project.feeds.glob("[0-9][0-9][0-9][0-9]-[0-9][0-9]")
+    past = sorted((folder for folder in months if folder.name < latest), reverse=True)
+    for folder in past[keep:]:
+        try:
+            if folder.name != origin:
+                thin_feed(folder)
+        except MusimError as error:
+            run.summary.warnings.append(error.text)
 
 
 def _publish_here(run: Run, ledger: Ledger, publication_of: Gather, origin: str, names: list[str]) -> list[MusimError]:

@@ -51,8 +51,10 @@ def test_the_store_behaves_like_a_dictionary_of_what_was_committed(runs):
                     store.commit()
                     expected |= rows
         assert held(Path(folder)) == expected
-        in_order = Store(Path(folder)).read_in_order(tables.MONTHLY)
-        assert [((row.station, row.period), row.value) for row in in_order.itertuples()] == sorted(expected.items())
+        in_order = Store(Path(folder)).read_in_order(tables.MONTHLY, ("station", "NA"))
+        assert [((row.station, row.period), row.value) for row in in_order.itertuples()] == sorted(
+            item for item in expected.items() if item[0][0] != "NA"
+        )
         assert inspect(Path(folder)).damage == []
 
 

@@ -56,7 +56,12 @@ def write_manifest(publication: Publication, folder: Path, files: Sequence[str],
         },
         "resources": [_resource(folder, name, dialect) for name in files],
     }
-    (folder / MANIFEST).write_bytes(json.dumps(package, ensure_ascii=False, indent=1, default=str).encode() + b"\n")
+    (folder / MANIFEST).write_bytes(manifest_bytes(package))
+
+
+def manifest_bytes(package: Mapping[str, Any]) -> bytes:
+    """A manifest as it is written."""
+    return json.dumps(package, ensure_ascii=False, indent=1, default=str).encode() + b"\n"
 
 
 def checksum(path: Path) -> str:

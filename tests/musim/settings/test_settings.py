@@ -63,7 +63,7 @@ def test_the_most_specific_model_rule_wins(tmp_path):
 
 def test_every_example_in_the_template_is_a_valid_setting(tmp_path):
     template = files("musim_cli").joinpath("musim.toml.template").read_text(encoding="utf-8").format(language="id")
-    settings = load(tmp_path, re.sub(r"(?m)^# (\[|\w+ = )", r"\1", template))
+    settings = load(tmp_path, re.sub(r"(?m)^# (\[|[\w.]+ = )", r"\1", template))
     assert settings.known_variables["salinity"].is_amount
     assert [len(part) for part in (settings.series, settings.files, settings.channels, settings.destinations)] == [
         1

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from musim.reports.feeds import damaged
 from tasks.admin.inputs import withdraw
 from tasks.context.project import Project
 from tests.projects import configure, drop, feed, make_project, simulated
@@ -101,3 +102,21 @@ def test_banten_s_own_kesesuaian_comes_out_for_31_of_32_months_and_methods(tmp_p
     differs = (np.abs(ours - printed) > 0.0006).any(axis=1)
     assert len(both) == 32
     assert both.loc[differs, ["model", "period"]].to_numpy().tolist() == [["guidance:buletin", "2019-05"]]
+
+
+def test_only_the_newest_past_feeds_keep_their_bulky_tables(tmp_path, flows):
+    feeds = '[feeds]\nformats = ["csv"]\nkeep_bulky = 1'
+    project = make_project(tmp_path, simulated("A", last="2021-09"), "horizon = 3", feeds=feeds)
+    for month in ("2021-09", "2021-10", "2021-11"):
+        drop(project, f"{month}.csv", simulated("A", month, month))
+        if month == "2021-11":
+            (project / "feeds/2021-09/fits.csv").write_text("with an officer's notes")
+        flows.run(project)
+
+    has = {
+        name: {path.parent.name for path in project.glob(f"feeds/*/{name}.csv")} for name in ("members", "forecasts")
+    }
+    assert has["members"] == {"2021-10", "2021-11", "latest"}
+    assert has["forecasts"] == {"2021-09", *has["members"]}
+    assert damaged(project / "feeds/2021-09") == []
+    assert (project / "feeds/2021-09/fits.csv").read_text() == "with an officer's notes"
