@@ -19,23 +19,34 @@ from musim.translations.text import Text, as_data, loads
 
 def fallbacks(evidence: Evidence, alerts: Sequence[Alert]) -> Iterator[Finding]:
     """Find the series whose chosen model failed. One that was not fitted at this origin keeps the alert it has."""
-    fits, wanted = (_rows(table, *SERIES_KEY, "model") for table in (evidence.fits, evidence.wanted_models))
-    outcomes, chosen = evidence.fits.to_dict("records"), set(wanted)
-    used = {fit[:2]: fit[2] for fit, outcome in zip(fits, outcomes, strict=True) if outcome["published"]}
-    for (station, variable, model), outcome in zip(fits, outcomes, strict=True):
-        if outcome["status"] in ("failed", "defect") and (station, variable, model) in chosen:
-            reason = loads(outcome.get("note_text", "")) or outcome["note"]
-            details = {"wanted": model, "used": used.get((station, variable), ""), "reason": outcome["note"]}
-            yield Finding(Topic("model_fallback", station, variable), "warning", {**details, "text": as_data(reason)})
-    tried = {fit[:2] for fit in fits}
-    for alert in alerts:
-        if alert.kind == "model_fallback" and alert.is_open and (alert.station, alert.variable) not in tried:
-            yield alert.as_finding()
+    fits = evidence.fits
+    if len(failed := fits[fits["status"].isin(("failed", "defect"))]):
+        chosen = set(_rows(evidence.wanted_models, *SERIES_KEY, "model"))
+        used = {fit[:2]: fit[2] for fit in _rows(fits[fits["published"]], *SERIES_KEY, "model")}
+        for fit in failed.to_dict("records"):
+            station, variable, model = fit["station"], fit["variable"], fit["model"]
+            if (station, variable, model) in chosen:
+                reason = as_data(loads(fit.get("note_text", "")) or fit["note"])
+                details = {"wanted": model, "used": used.get((station, variable), ""), "reason": fit["note"]}
+                yield Finding(Topic("model_fallback", station, variable), "warning", {**details, "text": reason})
+    if waiting := [alert for alert in alerts if alert.kind == "model_fallback" and alert.is_open]:
+        tried = set(_rows(fits, *SERIES_KEY))
+        yield from (alert.as_finding() for alert in waiting if (alert.station, alert.variable) not in tried)
 
 
-def outlooks(evidence: Evidence, rule: OutlookRule) -> Iterator[Finding]:
+def outlooks(evidence: Evidence, rules: Sequence[OutlookRule]) -> tuple[list[Finding], list[str]]:
+    """The findings of the user's rules, and notes on the rules that have nothing to check."""
+    findings: list[Finding] = []
+    notes: list[str] = []
+    for rule in rules:
+        rows = _covered(evidence, rule)
+        findings += _met(rows, rule)
+        notes += [] if evidence.forecasts.empty else _idle(set(rows["station"].unique()), rule)
+    return findings, notes
+
+
+def _met(rows: pd.DataFrame, rule: OutlookRule) -> Iterator[Finding]:
     """For each series that meets the rule, the month or season in which it is most likely."""
-    rows = _covered(evidence, rule)
     forecast = Distribution.stored(rows)
     rows = rows.assign(chance=(forecast.chance_under if rule.side == "below" else forecast.chance_over)(rule.limit))
     met = rows[rows["chance"] >= rule.chance].sort_values(["chance", "lead"], ascending=[False, True])
@@ -52,11 +63,8 @@ def outlooks(evidence: Evidence, rule: OutlookRule) -> Iterator[Finding]:
         yield Finding(Topic("outlook", row["station"], row["variable"], rule.label), rule.severity, details)
 
 
-def idle_rule(evidence: Evidence, rule: OutlookRule) -> Iterator[str]:
+def _idle(covered: set[str], rule: OutlookRule) -> Iterator[str]:
     """A note where a rule names something that has no forecast, so that a misspelt name does not pass for calm."""
-    if evidence.forecasts.empty:
-        return
-    covered = set(_covered(evidence, rule)["station"])
     if lacking := [station for station in rule.stations if station not in covered]:
         yield Text("alerts.idle_at_stations", rule=rule.label, variable=rule.variable, stations=", ".join(lacking))
     elif not covered:

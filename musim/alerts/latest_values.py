@@ -37,12 +37,19 @@ def latest_values(observations: pd.DataFrame, order: TimeOrder) -> pd.DataFrame:
 
 def in_time_order(observations: pd.DataFrame, until: int) -> TimeOrder:
     """The order of the rows that have a value up to month number `until`."""
-    month = month_numbers(observations["period"])
+    month = month_numbers(observations["period"]).astype(np.int32)
     rows = np.flatnonzero(observations["value"].notna().to_numpy() & (month <= until))
-    stations, (variables, names) = pd.factorize(observations["station"])[0], pd.factorize(observations["variable"])
-    series = (stations * len(names) + variables)[rows]
-    order = np.lexsort((month[rows], series))
-    return TimeOrder(rows[order], month[rows[order]], np.flatnonzero(np.diff(series[order], append=-1)))
+    # Series and month as one number, built in place, because the record may have millions of rows.
+    key = pd.factorize(observations["station"])[0][rows].astype(np.int64, copy=False)
+    key *= observations["variable"].nunique()
+    key += pd.factorize(observations["variable"])[0][rows]
+    key *= until + 1
+    key += month[rows]
+    if (key[1:] < key[:-1]).any():
+        rows = rows[np.argsort(key, kind="stable")]
+        key.sort()
+    key //= until + 1
+    return TimeOrder(rows, month[rows].astype(np.int64), np.flatnonzero(np.diff(key, append=-1)))
 
 
 def _unusual_gap(month: Integers, last: Integers) -> Integers:

@@ -1,6 +1,7 @@
 """Run every monitor on one origin's evidence. The alerts table is their only memory."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -11,7 +12,7 @@ from musim.alerts.drift import monitors as drift
 from musim.alerts.drift.guidance import guidance_findings
 from musim.alerts.drift.panel import panels
 from musim.alerts.drift.regional import regional_findings
-from musim.alerts.drift.watch import Watch, path, station_findings
+from musim.alerts.drift.watch import Path, Watch, path, station_findings
 from musim.alerts.evidence import Evidence
 from musim.alerts.inputs import input_finding
 from musim.alerts.latest_values import in_time_order, latest_values
@@ -20,7 +21,6 @@ from musim.alerts.related import link
 from musim.alerts.serious import with_doubts
 from musim.alerts.suspect_values import Stretch, lasting_held_rows, suspect_stretches, suspect_values
 from musim.alerts.wording import describe
-from musim.arrays import Mask
 from musim.columns.alerts import DRIFT
 from musim.periods import month_number
 from musim.settings.alerts import AlertSettings
@@ -49,7 +49,7 @@ class Monitored:
 @dataclass
 class _Drift:
     findings: dict[Topic, Finding] = field(default_factory=dict)
-    paths: dict[Topic, pd.DataFrame] = field(default_factory=dict)
+    paths: dict[Topic, Path] = field(default_factory=dict)
     unwatched: dict[str, list[str]] = field(default_factory=lambda: {kind: [] for kind in NEEDS})
 
 
@@ -65,10 +65,11 @@ def monitor(evidence: Evidence, alerts: pd.DataFrame, settings: AlertSettings, *
         return Monitored(alerts, DRIFT.empty(), [])
     before = resumed(stored, origin) if hindcast else stored
     now = month_number(origin) if hindcast else max(month_number(origin), lateness.last_ended_month(evidence.today))
-    order = in_time_order(evidence.observations, now)
-    latest, stretches = latest_values(evidence.observations, order), suspect_stretches(evidence.observations, order)
+    latest, stretches = _latest_and_suspect(evidence.observations, now)
     drifting = _drift(evidence, stretches, rewound(before, origin, hindcast=hindcast), settings)
+    outlooks, idle_rules = forecast_checks.outlooks(evidence, settings.outlook)
     findings = [
+        *outlooks,
         *drifting.findings.values(),
         *_other_findings(evidence, latest, stretches, before, settings, now, hindcast),
     ]
@@ -81,18 +82,43 @@ def monitor(evidence: Evidence, alerts: pd.DataFrame, settings: AlertSettings, *
     if hindcast and live_origin:
         supersede(after, origin)
     _write_messages(evidence, stored, after)
-    paths = [drifting.paths[a.topic].assign(id=a.id) for a in after if a.is_open and a.topic in drifting.paths]
+    paths = {a.id: drifting.paths[a.topic] for a in after if a.is_open and a.topic in drifting.paths}
     notes = [_too_little_history(kind, series) for kind, series in drifting.unwatched.items() if series]
-    notes += [note for rule in settings.outlook for note in forecast_checks.idle_rule(evidence, rule)]
-    return Monitored(to_table(after), DRIFT.conform(pd.concat(paths)) if paths else DRIFT.empty(), notes)
+    return Monitored(to_table(after), _drift_table(paths), notes + idle_rules)
+
+
+def _latest_and_suspect(observations: pd.DataFrame, now: int) -> tuple[pd.DataFrame, list[Stretch]]:
+    """What needs the record in time order. That order is as long as the record, so it is not kept."""
+    order = in_time_order(observations, now)
+    return latest_values(observations, order), suspect_stretches(observations, order)
 
 
 def _drift(
     evidence: Evidence, stretches: Sequence[Stretch], remembered: Sequence[Alert], settings: AlertSettings
 ) -> _Drift:
-    result, watched = _Drift(), evidence.observations["usable"].to_numpy(copy=True)
+    """Each variable's watches are dropped before the next one's are made, which bounds the memory."""
+    observed, scored, origin = evidence.observations, evidence.track_record, evidence.origin
+    result, watched = _Drift(), observed["usable"].to_numpy(copy=True)
     watched[lasting_held_rows(stretches)] = True
-    for watch, alerts in _watches(evidence, watched, [alert for alert in remembered if alert.kind in NEEDS], settings):
+    drifts: dict[str, list[Alert]] = defaultdict(list)
+    for alert in remembered:
+        if alert.kind in NEEDS:
+            drifts[alert.variable].append(alert)
+    for panel in panels(observed, ["value"], watched, origin, OBSERVED_YEARS, evidence.variables):
+        alerts = drifts[panel.variable.name]
+        _examine([drift.level_watch(panel, evidence.stations, alerts, settings)], alerts, result)
+    known = scored["actual"].notna().to_numpy()
+    for panel in panels(scored, ["actual", "mean", "pit"], known, origin, SCORED_YEARS, evidence.variables):
+        alerts = drifts[panel.variable.name]
+        _examine(drift.accuracy_watches(panel, evidence.stations, alerts, settings), alerts, result)
+    for finding, months in guidance_findings(evidence, remembered, settings):
+        result.findings[finding.topic], result.paths[finding.topic] = finding, months
+    return result
+
+
+def _examine(watches: Iterable[Watch], alerts: Sequence[Alert], result: _Drift) -> None:
+    """Add to `result` what the watches of one variable find, given that variable's alerts."""
+    for watch in watches:
         own = [alert for alert in alerts if alert.kind == watch.kind]
         for finding in station_findings(watch, [alert for alert in own if alert.is_open]):
             if result.findings.setdefault(finding.topic, finding) is finding:
@@ -104,23 +130,6 @@ def _drift(
         if watch.test != "errors":
             young = [station for station, row in watch.panel.rows.items() if not watch.eligible[row]]
             result.unwatched[watch.kind] += [f"{station} {watch.panel.variable.name}" for station in young]
-    for finding, months in guidance_findings(evidence, remembered, settings):
-        result.findings[finding.topic], result.paths[finding.topic] = finding, months
-    return result
-
-
-def _watches(
-    evidence: Evidence, watched: Mask, remembered: Sequence[Alert], settings: AlertSettings
-) -> Iterator[tuple[Watch, list[Alert]]]:
-    """Each watch with the alerts of its variable; one variable at a time, to bound the memory."""
-    observed, scored, origin = evidence.observations, evidence.track_record, evidence.origin
-    for panel in panels(observed, ["value"], watched, origin, OBSERVED_YEARS, evidence.variables):
-        alerts = [alert for alert in remembered if alert.variable == panel.variable.name]
-        yield drift.level_watch(panel, evidence.stations, alerts, settings), alerts
-    known = scored["actual"].notna().to_numpy()
-    for panel in panels(scored, ["actual", "mean", "pit"], known, origin, SCORED_YEARS, evidence.variables):
-        alerts = [alert for alert in remembered if alert.variable == panel.variable.name]
-        yield from ((watch, alerts) for watch in drift.accuracy_watches(panel, evidence.stations, alerts, settings))
 
 
 def _other_findings(
@@ -136,12 +145,8 @@ def _other_findings(
     latest = latest[~latest["station"].isin(lateness.closed_stations(evidence.stations, now))]
     own = [alert for alert in alerts if alert.hindcast or not hindcast]
     yield from lateness.stale_series(latest, evidence.origin, settings.stale_months, alerts)
-    yield from suspect_values(
-        evidence.observations, stretches, own, month_number(evidence.origin), settings.stale_months
-    )
+    yield from suspect_values(stretches, own, month_number(evidence.origin), settings.stale_months)
     yield from forecast_checks.fallbacks(evidence, [alert for alert in alerts if alert.hindcast == hindcast])
-    for rule in settings.outlook:
-        yield from forecast_checks.outlooks(evidence, rule)
     if not hindcast:
         yield from lateness.stale_project(latest, now, settings.stale_months)
 
@@ -159,7 +164,7 @@ def _without_departed(
 
     A closed station's suspect values still need a decision, because they stay in its record.
     """
-    present = set(zip(latest["station"], latest["variable"], strict=True))
+    present = set(zip(latest["station"].tolist(), latest["variable"].tolist(), strict=True))
 
     def ending(topic: Topic) -> Ending | None:
         if not (topic.station and topic.variable):
@@ -173,10 +178,16 @@ def _without_departed(
 
 
 def _write_messages(evidence: Evidence, before: Sequence[Alert], after: Sequence[Alert]) -> None:
-    names = dict(zip(evidence.stations["station"], evidence.stations["name"], strict=True))
+    names = dict(zip(evidence.stations["station"].tolist(), evidence.stations["name"].tolist(), strict=True))
     for index, alert in enumerate(after):
         if index >= len(before) or alert != before[index]:
             alert.message = describe(alert, "en", evidence.variables, names.get(alert.station, ""))
+
+
+def _drift_table(paths: Mapping[str, Path]) -> pd.DataFrame:
+    """`DRIFT`, from each alert's path."""
+    rows = [(id, *month) for id, own in paths.items() for month in zip(*own, strict=True)]
+    return DRIFT.conform(pd.DataFrame(rows, columns=["id", *Path._fields]))
 
 
 def _too_little_history(kind: str, series: list[str]) -> str:

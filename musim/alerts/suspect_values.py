@@ -1,7 +1,10 @@
 """Findings about values that failed quality control. Suspect months in a row are one alert."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress, pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,18 +22,32 @@ OLD_MONTHS = 12
 OLD_VALUES = Topic("suspect_value", subject="older values")
 # How many of those the alert lists, which bounds its size.
 VALUES_LISTED = 50
+Row = Mapping[Any, Any]
 
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
-    """Suspect values of one series with no sound one between them: their rows in the table, and which are held."""
+    """Suspect values of one series with no sound one between them: their places in the table, and which are held."""
 
-    station: str
-    variable: str
     rows: Integers
-    periods: list[str]
+    values: list[Row]
     held: Mask
     is_latest: bool
+
+    @property
+    def series(self) -> tuple[str, str]:
+        """The station and the variable."""
+        return self.values[0]["station"], self.values[0]["variable"]
+
+    @property
+    def periods(self) -> list[str]:
+        """The months, in order."""
+        return [row["period"] for row in self.values]
+
+    @property
+    def held_values(self) -> list[Row]:
+        """The values that are held."""
+        return list(compress(self.values, self.held))
 
 
 def suspect_stretches(observations: pd.DataFrame, order: TimeOrder) -> list[Stretch]:
@@ -39,18 +56,18 @@ def suspect_stretches(observations: pd.DataFrame, order: TimeOrder) -> list[Stre
     A suspect file has an alert of its own, so its values are left out.
     """
     rows, _, last = order
-    flags = observations["flag"]
-    in_suspect_file = has_flag(flags, SUSPECT_FILE)
-    held = has_flag(flags, HELD)
-    suspect = np.flatnonzero((has_flag(flags, *SUSPECT_FLAGS, HELD, CONFIRMED) & ~in_suspect_file)[rows])
+    suspect = np.flatnonzero(has_flag(observations["flag"], *SUSPECT_FLAGS, HELD, CONFIRMED)[rows])
+    # Picking rows from the whole record is dear however few they are, so it is done once.
+    found = observations.iloc[rows[suspect]]
+    alone = ~has_flag(found["flag"], SUSPECT_FILE)
+    suspect, found = suspect[alone], found[alone]
+    held, values = has_flag(found["flag"], HELD), found.to_dict("records")
     breaks = np.flatnonzero((np.diff(suspect) > 1) | np.isin(suspect[:-1], last)) + 1
     latest, stretches = set(last.tolist()), []
-    for places in np.split(suspect, breaks) if len(suspect) else ():
-        own = rows[places]
-        if places[-1] in latest or held[own].any():
-            station, variable = (observations[name].iloc[own[0]] for name in ("station", "variable"))
-            periods = observations["period"].iloc[own].tolist()
-            stretches.append(Stretch(station, variable, own, periods, held[own], places[-1] in latest))
+    for start, stop in pairwise([0, *breaks.tolist(), len(suspect)]) if len(suspect) else ():
+        is_latest = suspect[stop - 1] in latest
+        if is_latest or held[start:stop].any():
+            stretches.append(Stretch(rows[suspect[start:stop]], values[start:stop], held[start:stop], is_latest))
     return stretches
 
 
@@ -61,23 +78,26 @@ def lasting_held_rows(stretches: Sequence[Stretch]) -> list[int]:
 
 
 def suspect_values(
-    observations: pd.DataFrame, stretches: Sequence[Stretch], alerts: Sequence[Alert], origin: int, stale_months: int
+    stretches: Sequence[Stretch], alerts: Sequence[Alert], origin: int, stale_months: int
 ) -> Iterator[Finding]:
     """Find held values, and latest values that are flagged though still used, unless the series has gone silent."""
-    old: list[int] = []
+    old: list[Row] = []
+    by_series: dict[tuple[str, str], list[Alert]] = defaultdict(list)
+    for alert in alerts:
+        by_series[alert.station, alert.variable].append(alert)
     for stretch in stretches:
-        known = [a for a in alerts if (a.station, a.variable) == (stretch.station, stretch.variable)]
+        known = by_series[stretch.series]
         topic = next((a.topic for a in known if _is_about(a, stretch)), None)
         age = origin - month_number(stretch.periods[-1])
         if not stretch.held.any():
             if age < stale_months and not any(_explains(alert, stretch) for alert in known):
-                yield _finding(observations, stretch, topic)
+                yield _finding(stretch, topic)
         elif topic or age < OLD_MONTHS:
-            yield _finding(observations, stretch, topic)
+            yield _finding(stretch, topic)
         else:
-            old += stretch.rows[stretch.held].tolist()
+            old += stretch.held_values
     if old:
-        yield _old_values(observations.iloc[old])
+        yield _old_values(old)
 
 
 def _is_about(alert: Alert, stretch: Stretch) -> bool:
@@ -95,22 +115,20 @@ def _explains(alert: Alert, stretch: Stretch) -> bool:
     )
 
 
-def _finding(observations: pd.DataFrame, stretch: Stretch, topic: Topic | None) -> Finding:
+def _finding(stretch: Stretch, topic: Topic | None) -> Finding:
     """Its numbers are those of the latest held value, or else of the latest."""
-    row = observations.iloc[(stretch.rows[stretch.held] if stretch.held.any() else stretch.rows)[-1]]
+    row = (stretch.held_values or stretch.values)[-1]
     flags = sorted({*SUSPECT_FLAGS, CONFIRMED}.intersection(row["flag"].split(";")))
     details = {"period": row["period"], "value": _number(row["value"]), "flags": flags, "used": bool(row["usable"])}
-    held = tuple(period for period, is_held in zip(stretch.periods, stretch.held, strict=True) if is_held)
+    held = tuple(each["period"] for each in stretch.held_values)
     since = held[0] if held else stretch.periods[0]
-    topic = topic or Topic("suspect_value", stretch.station, stretch.variable, since)
+    topic = topic or Topic("suspect_value", *stretch.series, since)
     return Finding(topic, "warning", details, Fault(since=since, held=held))
 
 
-def _old_values(rows: pd.DataFrame) -> Finding:
-    newest = rows.sort_values(["period", "station", "variable"], ascending=[False, True, True])[:VALUES_LISTED]
-    listed = [
-        [row["station"], row["variable"], row["period"], _number(row["value"])] for row in newest.to_dict("records")
-    ]
+def _old_values(rows: Sequence[Row]) -> Finding:
+    newest = sorted(rows, key=lambda row: (-month_number(row["period"]), row["station"], row["variable"]))
+    listed = [[row["station"], row["variable"], row["period"], _number(row["value"])] for row in newest[:VALUES_LISTED]]
     return Finding(OLD_VALUES, "info", {"count": len(rows), "values": listed})
 
 

@@ -6,10 +6,12 @@ every season, and a dry month, which says little about the gauge, gets little we
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from musim.alerts.drift.panel import divide, mean, median, running_median
+from musim.alerts.drift.panel import by_blocks, divide, mean, median, running_median
+from musim.alerts.drift.sums import Sums
 from musim.arrays import Floats, Mask
 
 # The constants below are judgements, checked for false alerts by benchmarks/drift.py.
@@ -36,13 +38,24 @@ class Departures:
     weight: Floats
     persistence: Floats
 
-    def take(self, rows: list[int]) -> "Departures":
+    @cached_property
+    def sums(self) -> Sums:
+        """Their running sums."""
+        return Sums(self.value, self.weight, self.persistence)
+
+    def take(self, rows: list[int] | slice) -> "Departures":
         """Those rows only."""
         return Departures(self.value[rows], self.weight[rows], self.persistence[rows])
 
 
 def seasonal_departures(values: Floats, history: Mask, amount: bool) -> tuple[Departures, Floats]:
     """The departures from a baseline that is fitted to the `history` months only, and that baseline."""
+    value, weight, expected = by_blocks(lambda rows: _seasonal(values[rows], history[rows], amount), len(values))
+    return calibrated(value, weight, history), expected
+
+
+def _seasonal(values: Floats, history: Mask, amount: bool) -> tuple[Floats, Floats, Floats]:
+    """Each month's departure, its weight before calibration, and its expected value."""
     scaled = np.cbrt(values) if amount else values
     season, spread, level = _season(scaled, history, amount)
     unit = season if amount else np.ones_like(season)
@@ -53,7 +66,7 @@ def seasonal_departures(values: Floats, history: Mask, amount: bool) -> tuple[De
     if amount:
         departure[season < spread] = np.nan  # too often rainless to be near normal
     expected = season**3 + 3 * season * spread**2 if amount else season
-    return calibrated(departure, divide(unit, spread) ** 2, history), expected
+    return departure, divide(unit, spread) ** 2, expected
 
 
 def calibrated(value: Floats, weight: Floats, history: Mask) -> Departures:
@@ -63,8 +76,8 @@ def calibrated(value: Floats, weight: Floats, history: Mask) -> Departures:
     half the mean squared difference is the variance at far lags, and variance × (1 - persistence) at lag one.
     """
     known = np.where(history, value, np.nan)
-    near, pairs = _variogram(known, weight, (1,))
-    far, _ = _variogram(known, weight, FAR_LAGS)
+    near, pairs = by_blocks(lambda rows: _variogram(known[rows], weight[rows], (1,)), len(value))
+    far, _ = by_blocks(lambda rows: _variogram(known[rows], weight[rows], FAR_LAGS), len(value))
     evidence = pairs * np.nan_to_num(1 - divide(near, far))
     usual = (evidence.sum() + POOLED_MONTHS * PRIOR_PERSISTENCE) / (pairs.sum() + POOLED_MONTHS)
     persistence = (evidence + POOLED_MONTHS * usual) / (pairs + POOLED_MONTHS)
@@ -72,7 +85,8 @@ def calibrated(value: Floats, weight: Floats, history: Mask) -> Departures:
     margin = 1 + divide(VARIANCE_MARGIN_MONTHS, np.isfinite(known).sum(axis=1))
     variance = np.fmax(np.fmax(far, near), 0.05) * margin
     weight = np.where(np.isfinite(value), weight / variance[:, None], np.nan)
-    return Departures(_winsorised(value, CLIP / np.sqrt(weight)), weight, np.clip(persistence, 0, MAX_PERSISTENCE))
+    (value,) = by_blocks(lambda rows: [_winsorised(value[rows], CLIP / np.sqrt(weight[rows]))], len(value))
+    return Departures(value, weight, np.clip(persistence, 0, MAX_PERSISTENCE))
 
 
 def _winsorised(value: Floats, limit: Floats) -> Floats:

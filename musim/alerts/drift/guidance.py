@@ -14,7 +14,7 @@ from musim.alerts.drift.monitors import HELD_OUT_MONTHS, MIN_HISTORY, rebased
 from musim.alerts.drift.neighbours import NOBODY
 from musim.alerts.drift.panel import Panel, divide, mean, panels
 from musim.alerts.drift.sizes import min_shift
-from musim.alerts.drift.watch import Watch, path, station_findings
+from musim.alerts.drift.watch import Path, Watch, path, station_findings
 from musim.alerts.evidence import Evidence
 from musim.arrays import Floats, Mask
 from musim.columns.base import SERIES_KEY
@@ -32,7 +32,7 @@ _GIVEN = ["model", *SERIES_KEY, "period", "kind", "mean"]
 
 def guidance_findings(
     evidence: Evidence, remembered: Sequence[Alert], settings: AlertSettings
-) -> Iterator[tuple[Finding, pd.DataFrame]]:
+) -> Iterator[tuple[Finding, Path]]:
     """One finding at most for each source and variable, with the months behind it."""
     for model, rows in _pairs(evidence).groupby("model"):
         every, source = np.ones(len(rows), dtype=bool), str(model)
@@ -58,7 +58,9 @@ def _pairs(evidence: Evidence) -> pd.DataFrame:
     for name in ("months", "lead"):
         rows = rows[rows[name] == rows.groupby(["source", "variable"])[name].transform("min")]
     months, seasons = as_forecasts(rows.drop(columns="lead"), observed, evidence.variables)
-    actuals = observed.loc[observed["usable"], [*SERIES_KEY, "period", "value"]]
+    actuals = observed.loc[
+        observed["usable"] & observed["variable"].isin(rows["variable"].unique()), [*SERIES_KEY, "period", "value"]
+    ]
     pairs = months[_GIVEN].merge(actuals)
     if len(seasons):
         seasons = seasons.assign(period=seasons["last_period"])[_GIVEN]

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from musim.alerts.drift.departures import Departures
-from musim.alerts.drift.panel import blocks, divide, mean, median
+from musim.alerts.drift.panel import by_blocks, divide, mean, median
 from musim.arrays import Floats, Integers, Mask
 from musim.geography import EARTH_RADIUS_KM
 
@@ -28,7 +28,9 @@ def candidates(stations: list[str], places: pd.DataFrame, reach_km: float) -> In
     rows = np.arange(count)[:, None]
     found = np.full((count, CANDIDATES + 1), NOBODY)
     found[:, :window] = np.clip(rows - window // 2, 0, count - window) + np.arange(window)
-    located = dict(zip(places["station"], zip(places["latitude"], places["longitude"], strict=True), strict=True))
+    located = dict(
+        zip(places["station"].tolist(), zip(places["latitude"], places["longitude"], strict=True), strict=True)
+    )
     latitude, longitude = np.radians([located.get(station, (np.nan, np.nan)) for station in stations]).T
     known = np.flatnonzero(np.isfinite(latitude + longitude))
     if len(known) > 1:
@@ -50,15 +52,17 @@ def choose(nearby: Integers, own: Departures, history: Mask) -> Integers:
 
 def shared_weather(own: Departures, sound: Departures, neighbours: Integers, history: Mask) -> Floats:
     """The part of each station's departures that a regression on its neighbours' `sound` ones explains."""
-    recent = np.where(history, sound.value, np.nan)[:, -CENTRED_MONTHS:]
+    recent = np.where(history[:, -CENTRED_MONTHS:], sound.value[:, -CENTRED_MONTHS:], np.nan)
     centred = sound.value - np.nan_to_num(median(recent))[:, None]
     likeness = np.clip(_likeness(neighbours, own, history), LEAST_LIKE, MOST_LIKE)
     signal_to_noise = np.where(neighbours == NOBODY, 0, likeness**2 / (1 - likeness**2))
     trust = np.nan_to_num(divide(signal_to_noise, signal_to_noise.max(axis=1, keepdims=True)))
-    shared = np.concatenate(
-        [_shared(centred, own.weight, neighbours[rows], trust[rows], rows) for rows in blocks(centred)]
-    )
-    return _slope(own, shared, history)[:, None] * shared
+
+    def explained(rows: slice) -> list[Floats]:
+        shared = _shared(centred, own.weight, neighbours[rows], trust[rows], rows)
+        return [_slope(own.take(rows), shared, history[rows])[:, None] * shared]
+
+    return by_blocks(explained, len(centred))[0]
 
 
 def _likeness(others: Integers, own: Departures, history: Mask) -> Floats:

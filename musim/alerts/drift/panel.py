@@ -1,6 +1,6 @@
 """One variable of a whole network as an array of stations by months, and robust statistics along its axes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from musim.arrays import Floats, Mask
 from musim.periods import month_number, month_numbers, month_text
 from musim.variables import Variable, Variables
 
-ROWS_AT_ONCE = 500  # Stations per block, which bounds the memory of a running median.
+ROWS_AT_ONCE = 500  # Stations per block, which bounds the memory that a large network takes.
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,20 +50,27 @@ def panels(
     """A panel per variable, of the kept rows in the last `years` up to the origin."""
     if table.empty:
         return
-    age = month_number(origin) - month_numbers(table["period"])
+    # A large network's record has millions of rows, so what is kept of each is narrow.
+    age = (month_number(origin) - month_numbers(table["period"])).astype(np.int32)
     keep = keep & (age >= 0) & (age < 12 * years)
-    station_codes, stations = pd.factorize(table["station"], sort=True)
-    variable_codes, names = pd.factorize(table["variable"], sort=True)
-    for code, name in enumerate(names):
-        own = np.flatnonzero(keep & (variable_codes == code))
-        if not len(own):
-            continue
+    (station_codes, stations), (variable_codes, names) = _codes(table["station"]), _codes(table["variable"])
+
+    def panel(name: str, own: Mask) -> Panel:
         rows, present = pd.factorize(station_codes[own], sort=True)
         width = 12 * (int(age[own].max()) // 12 + 1)
         grids = {layer: np.full((len(present), width), np.nan) for layer in layers}
         for layer, grid in grids.items():
             grid[rows, width - 1 - age[own]] = table[layer].to_numpy(dtype=np.float64)[own]
-        yield Panel(variables[name], list(stations[present]), month_number(origin) - width + 1, grids)
+        return Panel(variables[name], stations[present].tolist(), month_number(origin) - width + 1, grids)
+
+    for code, name in enumerate(names):
+        if (own := keep & (variable_codes == code)).any():
+            yield panel(name, own)
+
+
+def _codes(names: "pd.Series[str]") -> tuple[npt.NDArray[np.unsignedinteger], "pd.Index[str]"]:
+    codes, distinct = pd.factorize(names, sort=True)
+    return codes.astype(np.min_scalar_type(len(distinct))), distinct
 
 
 def divide(numerator: npt.ArrayLike, denominator: npt.ArrayLike) -> Floats:
@@ -88,9 +95,20 @@ def median(values: Floats, axis: int = -1) -> Floats:
 def running_median(values: Floats, reach: int = 6) -> Floats:
     """The median of the months within `reach` of each: it follows a step and ignores a stray value."""
     padded = np.pad(values, ((0, 0), (reach, reach)), constant_values=np.nan)
-    return np.concatenate([median(sliding_window_view(padded[rows], 2 * reach + 1, axis=1)) for rows in blocks(values)])
+    return median(sliding_window_view(padded, 2 * reach + 1, axis=1))
 
 
-def blocks(values: Floats) -> list[slice]:
-    """Slices of the rows, for work that needs many times the array's memory."""
-    return [slice(row, row + ROWS_AT_ONCE) for row in range(0, len(values), ROWS_AT_ONCE)]
+def blocks(count: int) -> list[slice]:
+    """Slices of that many rows, for work that needs many times an array's memory."""
+    return [slice(row, row + ROWS_AT_ONCE) for row in range(0, count, ROWS_AT_ONCE)]
+
+
+def by_blocks(work: Callable[[slice], Sequence[Floats]], count: int) -> Sequence[Floats]:
+    """The arrays that `work` gives for each block of rows, joined. Only one block's working is held at a time."""
+    joined: list[Floats] = []
+    for rows in blocks(count):
+        parts = work(rows)
+        joined = joined or [np.empty((count, *part.shape[1:])) for part in parts]
+        for whole, part in zip(joined, parts, strict=True):
+            whole[rows] = part
+    return joined

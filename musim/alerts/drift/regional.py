@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from musim.alerts.alert import Alert, Finding, Topic, figure
-from musim.alerts.drift.departures import Departures
 from musim.alerts.drift.panel import mean, median
-from musim.alerts.drift.steps import Sums, recovery
+from musim.alerts.drift.steps import recovery
+from musim.alerts.drift.sums import Sums
 from musim.alerts.drift.watch import (
     VANISHED_SCORE,
     Step,
@@ -32,7 +32,7 @@ def regional_findings(watch: Watch, remembered: Sequence[Alert], at_fault: set[s
     """Find the regional rise and the regional fall, if any. Stations with an open alert of their own are left out."""
     steps = [
         step
-        for step in clear_steps(watch, watch.own, watch.own_sums)
+        for step in clear_steps(watch, watch.own)
         if watch.panel.stations[step.row] not in at_fault and _is_shared(watch, step)
     ]
     needed = max(min(MIN_STATIONS, watch.eligible.sum()), MIN_SHARE * watch.eligible.sum(), 2)
@@ -62,7 +62,7 @@ def _finding(watch: Watch, topic: Topic, members: list[Step]) -> Finding:
     numbers = ("observed", "expected", "size", "mae", "mae_before")
     details = {
         **{name: figure(float(np.mean([own[name] for own in measured]))) for name in numbers},
-        "months": watch.own_sums.width - start,
+        "months": watch.own.sums.width - start,
         "count": len(members),
     }
     fault = fault_of(watch, Step(strongest[0].row, first, start, strongest[0].direction))
@@ -78,7 +78,7 @@ def _follow_up(watch: Watch, alert: Alert, members: list[Step]) -> Finding:
     own, step = watch.own.take([step.row for step in steps]), steps[0]
     centred = own.value - mean(own.value[:, step.first : step.start])[:, None]
     # Stations that share their weather are worth little more than two independent ones.
-    sums = Sums(Departures(mean(centred, 0)[None], 2 * mean(own.weight, 0)[None], mean(own.persistence)[None]))
+    sums = Sums(mean(centred, 0)[None], 2 * mean(own.weight, 0)[None], mean(own.persistence)[None])
     if (end := recovery(sums, 0, step.first, step.start, watch.min_size[step.row])) is not None:
         return replace(alert.as_finding(), fault=alert.fault.ended("recovered", watch.panel.period(end)))
     if not step.direction * sums.contrast(0, step.first, step.start, sums.width).score >= VANISHED_SCORE:

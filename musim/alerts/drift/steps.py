@@ -5,12 +5,10 @@ the generalised likelihood ratio, a CUSUM that need not be told the step's size.
 change-point libraries take neither gaps nor weights, and work on one series at a time.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from musim.alerts.drift.departures import Departures
-from musim.alerts.drift.panel import divide
+from musim.alerts.drift.panel import blocks, divide
+from musim.alerts.drift.sums import Sums
 from musim.arrays import Floats, Integers
 
 # The constants below are judgements, checked for false alerts by benchmarks/drift.py.
@@ -24,54 +22,6 @@ OLD_STEP_SCORE, OLD_STEPS = 3.0, 3
 REFINED_MONTHS = 8
 # The log likelihood ratio at which a fault has ended: odds of 55 to 1.
 RECOVERY_EVIDENCE = 4.0
-
-
-@dataclass(frozen=True, eq=False)
-class Contrast:
-    """The months from a start on, against those before it."""
-
-    size: Floats
-    error: Floats
-    months_before: Floats
-    months_after: Floats
-
-    @property
-    def score(self) -> Floats:
-        """The size in standard errors."""
-        return self.size / self.error
-
-
-class Sums:
-    """Running sums, which give the mean of any span of months in one subtraction."""
-
-    def __init__(self, departures: Departures) -> None:
-        known = np.isfinite(departures.value)
-        terms = (known, np.where(known, departures.weight, 0), np.where(known, departures.weight * departures.value, 0))
-        self._sums = [np.pad(np.cumsum(term, axis=1, dtype=np.float64), ((0, 0), (1, 0))) for term in terms]
-        self._persistence = departures.persistence
-        self.width: int = departures.value.shape[1]
-
-    def totals(self, rows: Integers | int, first: Integers | int, stop: Integers | int) -> list[Floats]:
-        """The months, weights and weighted values from `first` up to `stop`, each summed. The arguments broadcast."""
-        return [sums[rows, stop] - sums[rows, first] for sums in self._sums]
-
-    def span(self, rows: Integers | int, first: Integers | int, stop: Integers | int) -> tuple[Floats, Floats, Floats]:
-        """The count of months, their weighted mean and its variance.
-
-        Persistence ρ multiplies the variance of a mean of n months by 1 + 2ρ/(1-ρ) × (1 - (1-ρⁿ)/(n(1-ρ))).
-        """
-        count, weight, total = self.totals(rows, first, stop)
-        weight, rho = np.where(count > 0, weight, 0), self._persistence[rows]
-        inflation = 1 + 2 * rho / (1 - rho) * (1 - divide(1 - rho ** np.maximum(count, 0), count * (1 - rho)))
-        return count, divide(total, weight), divide(inflation, weight)
-
-    def contrast(
-        self, rows: Integers | int, first: Integers | int, start: Integers | int, stop: Integers | int
-    ) -> Contrast:
-        """Compare the months from `start` up to `stop` with those from `first` up to `start`."""
-        months_before, before, variance_before = self.span(rows, first, start)
-        months_after, after, variance_after = self.span(rows, start, stop)
-        return Contrast(after - before, np.sqrt(variance_before + variance_after), months_before, months_after)
 
 
 def recent_steps(sums: Sums, first: Integers, min_size: Floats) -> tuple[Integers, Integers]:
@@ -134,9 +84,11 @@ def _best_start(sums: Sums, first: Integers, stop: Integers, earliest: int, min_
     A step that is a month too young to report may win, or else its start would be put a month early.
     """
     rows, starts = np.arange(len(first))[:, None], np.arange(sums.width - 1, earliest - 1, -1)
-    months_before, weight_before, total_before = sums.totals(rows, first[:, None], starts)
-    months_after, weight_after, total_after = sums.totals(rows, starts, stop[:, None])
-    explained = divide(total_before**2, weight_before) + divide(total_after**2, weight_after)
-    enough = (months_before >= min_before) & (months_after >= MIN_AFTER - 1) & np.isfinite(explained)
-    best: Integers = starts[np.where(enough, explained, -1).argmax(axis=1)]
+    best = np.empty(len(first), np.int64)
+    for part in blocks(len(first)):
+        months_before, weight_before, total_before = sums.totals(rows[part], first[part, None], starts)
+        months_after, weight_after, total_after = sums.totals(rows[part], starts, stop[part, None])
+        explained = divide(total_before**2, weight_before) + divide(total_after**2, weight_after)
+        enough = (months_before >= min_before) & (months_after >= MIN_AFTER - 1) & np.isfinite(explained)
+        best[part] = starts[np.where(enough, explained, -1).argmax(axis=1)]
     return best

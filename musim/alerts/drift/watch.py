@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from musim.alerts.alert import Alert, Details, Fault, Finding, Topic, figure
 from musim.alerts.drift.departures import Departures
 from musim.alerts.drift.neighbours import NOBODY
 from musim.alerts.drift.panel import Panel, mean, median
-from musim.alerts.drift.steps import MIN_AFTER, MIN_BEFORE, Sums, caution, recent_steps, recovery, refined_start
+from musim.alerts.drift.steps import MIN_AFTER, MIN_BEFORE, caution, recent_steps, recovery, refined_start
 from musim.arrays import Floats, Integers, Mask
 from musim.periods import month_number
 from musim.severity import Severity
@@ -57,21 +56,6 @@ class Watch:
     close: frozenset[int] = frozenset()
     region: "Watch | None" = None
 
-    @cached_property
-    def own_sums(self) -> Sums:
-        """Running sums of `own`."""
-        return Sums(self.own)
-
-    @cached_property
-    def sound_sums(self) -> Sums:
-        """Running sums of `sound`."""
-        return Sums(self.sound)
-
-    @cached_property
-    def tested_sums(self) -> Sums:
-        """Running sums of `tested`."""
-        return Sums(self.tested)
-
     def threshold(self, direction: float) -> float:
         """The score at which a step in that direction opens an alert."""
         return self.thresholds[bool(direction > 0)]
@@ -87,8 +71,19 @@ class Step:
     direction: int
 
 
-def clear_steps(watch: Watch, departures: Departures, sums: Sums) -> Iterator[Step]:
+class Path(NamedTuple):
+    """The months behind a finding, as the columns of `DRIFT`."""
+
+    period: list[str]
+    value: Floats
+    expected: Floats
+    statistic: Floats
+    threshold: Floats
+
+
+def clear_steps(watch: Watch, departures: Departures) -> Iterator[Step]:
     """The recent steps that pass the threshold, are large enough to matter, and still hold in the latest months."""
+    sums = departures.sums
     first, start = recent_steps(sums, watch.first, watch.min_size)
     contrast = sums.contrast(np.arange(len(first)), first, start, sums.width)
     threshold = np.where(contrast.size > 0, watch.thresholds[1], watch.thresholds[0]) * caution(contrast.months_after)
@@ -106,17 +101,16 @@ def clear_steps(watch: Watch, departures: Departures, sums: Sums) -> Iterator[St
 
 def neighbour_changes(watch: Watch, step: Step) -> Floats:
     """How far each neighbour that reported in enough of the same months has moved."""
-    others = watch.neighbours[step.row]
-    width = watch.sound_sums.width
-    theirs = watch.sound_sums.contrast(others[others != NOBODY], step.first, step.start, width)
-    months = watch.own_sums.span(step.row, step.start, width)[0]
+    others, width = [row for row in watch.neighbours[step.row].tolist() if row != NOBODY], watch.own.sums.width
+    theirs = watch.sound.take(others).sums.contrast(np.arange(len(others)), step.first, step.start, width)
+    months = watch.own.sums.span(step.row, step.start, width)[0]
     changes: Floats = theirs.size[(theirs.months_after >= months / 2) & np.isfinite(theirs.size)]
     return changes
 
 
 def own_change(watch: Watch, step: Step) -> float:
     """How far the station itself has moved, neighbours aside."""
-    return float(watch.own_sums.contrast(step.row, step.first, step.start, watch.own_sums.width).size)
+    return float(watch.own.sums.contrast(step.row, step.first, step.start, watch.own.sums.width).size)
 
 
 def station_findings(watch: Watch, open_alerts: Sequence[Alert]) -> Iterator[Finding]:
@@ -125,7 +119,7 @@ def station_findings(watch: Watch, open_alerts: Sequence[Alert]) -> Iterator[Fin
         if alert.station in watch.panel.rows and alert.fault.test == watch.test:
             yield _follow_up(watch, alert)
     taken = {alert.station for alert in open_alerts}
-    for step in clear_steps(watch, watch.tested, watch.tested_sums):
+    for step in clear_steps(watch, watch.tested):
         if watch.panel.stations[step.row] not in taken and _is_the_stations_own(watch, step):
             yield _finding(watch, step)
 
@@ -168,19 +162,17 @@ def has_settled(watch: Watch, alert: Alert) -> bool:
     return watch.panel.first + watch.panel.shape[1] - month_number(alert.since) > SETTLED_MONTHS
 
 
-def path(watch: Watch, station: str, fault: Fault) -> pd.DataFrame:
+def path(watch: Watch, station: str, fault: Fault) -> Path:
     """The months behind a finding. The statistic is the cautious score as each month came in, and 0 before."""
     step = step_of(watch, station, fault)
-    columns = np.arange(max(step.start - CHART_MONTHS_BEFORE, 0), watch.tested_sums.width)
-    contrast = watch.tested_sums.contrast(step.row, step.first, step.start, columns + 1)
-    return pd.DataFrame(
-        {
-            "period": [watch.panel.period(column) for column in columns.tolist()],
-            "value": watch.values[step.row, columns],
-            "expected": watch.expected(step.row, step.first, step.start)[columns],
-            "statistic": np.nan_to_num(step.direction * contrast.score / caution(contrast.months_after)),
-            "threshold": watch.threshold(step.direction),
-        }
+    columns = np.arange(max(step.start - CHART_MONTHS_BEFORE, 0), watch.tested.sums.width)
+    contrast = watch.tested.sums.contrast(step.row, step.first, step.start, columns + 1)
+    return Path(
+        period=[watch.panel.period(column) for column in columns.tolist()],
+        value=watch.values[step.row, columns],
+        expected=watch.expected(step.row, step.first, step.start)[columns],
+        statistic=np.nan_to_num(step.direction * contrast.score / caution(contrast.months_after)),
+        threshold=np.full(len(columns), watch.threshold(step.direction)),
     )
 
 
@@ -189,10 +181,10 @@ def _is_the_stations_own(watch: Watch, step: Step) -> bool:
 
     Close neighbours can also show a fault that the weather hides, such as a leak in a wet year.
     """
-    contrast = watch.tested_sums.contrast(step.row, step.first, step.start, watch.tested_sums.width)
+    contrast = watch.tested.sums.contrast(step.row, step.first, step.start, watch.tested.sums.width)
     own, theirs = step.direction * own_change(watch, step), step.direction * neighbour_changes(watch, step)
     if not len(theirs):
-        alone = watch.own_sums.contrast(step.row, step.first, step.start, watch.own_sums.width)
+        alone = watch.own.sums.contrast(step.row, step.first, step.start, watch.own.sums.width)
         return bool(step.direction * alone.score >= CAUTION_ALONE * watch.threshold(step.direction))
     has_moved = own >= abs(contrast.size) / 2 or (step.row in watch.close and len(theirs) >= 3)
     excess, moved_too = (
@@ -207,7 +199,7 @@ def _is_the_stations_own(watch: Watch, step: Step) -> bool:
 
 def _finding(watch: Watch, step: Step) -> Finding:
     theirs = neighbour_changes(watch, step)
-    score = watch.tested_sums.contrast(step.row, step.first, step.start, watch.tested_sums.width).score
+    score = watch.tested.sums.contrast(step.row, step.first, step.start, watch.tested.sums.width).score
     details = {**measure(watch, step), "neighbours": len(theirs)}
     if len(theirs) and watch.test == "level":
         change = float(median(theirs))
@@ -220,7 +212,7 @@ def _finding(watch: Watch, step: Step) -> Finding:
 
 def _follow_up(watch: Watch, alert: Alert) -> Finding:
     """An open alert's finding now. Nobody can accept a change during a backfill, so there an old one settles."""
-    sums, first_since = watch.tested_sums, alert.fault.first_since or alert.since
+    sums, first_since = watch.tested.sums, alert.fault.first_since or alert.since
     step = step_of(watch, alert.station, replace(alert.fault, since=first_since))
     step = replace(step, start=refined_start(sums, step.row, step.first, step.start, step.direction))
     fault = fault_of(watch, step)

@@ -10,7 +10,6 @@ from scipy.linalg import toeplitz
 from musim.alerts.actions import accept
 from musim.alerts.drift.departures import Departures
 from musim.alerts.drift.panel import median
-from musim.alerts.drift.steps import Sums
 from musim.columns.observations import STATIONS
 from musim.settings.alerts import AlertSettings
 from tests.musim.alerts.network import changed, monthly, network, only, run, series, track_record
@@ -243,7 +242,7 @@ def test_any_record_can_be_monitored_twice_with_one_result(records):
 
 
 def test_the_variance_of_a_persistent_mean_matches_its_covariance_matrix():
-    sums = Sums(Departures(np.zeros((1, 9)), np.full((1, 9), 4.0), np.array([0.6])))
+    sums = Departures(np.zeros((1, 9)), np.full((1, 9), 4.0), np.array([0.6])).sums
     assert sums.span(0, 0, 9)[2] == pytest.approx(toeplitz(0.6 ** np.arange(9)).mean() / 4)
 
 
@@ -251,3 +250,13 @@ def test_the_fast_median_matches_numpy():
     values = np.random.default_rng(0).normal(size=(50, 9))
     values[values > 0.5] = np.nan
     np.testing.assert_allclose(median(values), np.nanmedian(values, axis=1))
+
+
+def test_neither_the_order_of_the_rows_nor_the_size_of_a_block_changes_a_result(monkeypatch):
+    rows = changed(network("ABCDEFG", ["rainfall", "temp_mean"]), "2024-01", stations="D", add=2, times=0.3)
+    whole = run(rows, "2024-12")
+    monkeypatch.setattr("musim.alerts.drift.panel.ROWS_AT_ONCE", 3)
+    parted = run(rows.sample(frac=1, random_state=0), "2024-12")
+    assert list(whole.alerts["station"]) == ["D", "D"]
+    pd.testing.assert_frame_equal(parted.alerts, whole.alerts)
+    pd.testing.assert_frame_equal(parted.drift, whole.drift)
