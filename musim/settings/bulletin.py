@@ -14,7 +14,7 @@ class BulletinSettings(Section):
     """`boundaries` (GeoJSON) and `template` (Word) are paths from the project's folder.
 
     The default leads and thresholds are those of provincial climate offices' bulletins. `reach_km` is a judgement;
-    docs/bulletin.md gives what a station tells of places at each distance.
+    docs/comparisons.md gives what a station tells of places at each distance.
     """
 
     office: str = ""

@@ -1,5 +1,6 @@
 """A publication's stations and series, numbered once, so that any table can be cut by series in linear time."""
 
+import re
 from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
@@ -137,10 +138,15 @@ def _digits(values: Floats) -> int:
     return max(0, *(figures - 1 - int(np.floor(np.log10(size))) for figures, size in sizes.items() if size > 0))
 
 
+def name_order(name: str) -> str:
+    """What names are sorted by: in any case, and with Pos 2 before Pos 10."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), name.casefold())
+
+
 def _stations(listed: pd.DataFrame, in_use: "pd.Series[str]") -> pd.DataFrame:
     stations = pd.concat([REGISTER.conform(listed), REGISTER.conform(in_use.to_frame())]).drop_duplicates("station")
     stations["name"] = stations["name"].where(stations["name"] != "", stations["station"])
-    ordered = stations.assign(order=stations["name"].str.casefold()).sort_values(["order", "station"])
+    ordered = stations.assign(order=stations["name"].map(name_order)).sort_values(["order", "station"])
     return ordered[REGISTER.names].reset_index(drop=True)
 
 

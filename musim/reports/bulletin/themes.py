@@ -87,13 +87,14 @@ class Themes:
 
     def _add_analysis(self, rows: pd.DataFrame, period: str) -> None:
         self._add("rain", period, 0, rows[[*_ABOUT, "value", "normal"]])
-        columns: dict[Quantity, str] = {"sifat": "percent_of_normal", "spi": "spi3", "dry_days": "dry_days"}
+        self._add("sifat", period, 0, rows[_ABOUT].assign(value=rows["percent_of_normal"], whole=rows["normal"]))
+        columns: dict[Quantity, str] = {"spi": "spi3", "dry_days": "dry_days"}
         for quantity, column in columns.items():
             self._add(quantity, period, 0, rows[_ABOUT].assign(value=rows[column].astype(float)))
 
     def _add_forecast(self, rows: pd.DataFrame, period: str, lead: int, thresholds: tuple[float, ...]) -> None:
         self._add("rain", period, lead, rows[[*_ABOUT, "normal"]].assign(value=rows["mean"]))
-        self._add("sifat", period, lead, rows[_ABOUT].assign(value=percent_of_normal(rows)))
+        self._add("sifat", period, lead, rows[_ABOUT].assign(value=percent_of_normal(rows), whole=rows["normal"]))
         for threshold in thresholds:
             chances = 100 * Distribution.stored(rows).chance_over(threshold)
             self._add("chance", period, lead, rows[_ABOUT].assign(value=chances), threshold)

@@ -130,7 +130,7 @@ class Wording:
 
 def in_sentence(words: str) -> str:
     """The words without their first capital, unless they begin with an abbreviation such as CPUE."""
-    return words if words[:2].isupper() else words[:1].lower() + words[1:]
+    return words if words[:2].isupper() and words[1:2] != " " else words[:1].lower() + words[1:]
 
 
 @cache

@@ -51,7 +51,7 @@ class Atlas:
         self._interpolator = Interpolator(region)
 
     def map(self, stations: pd.DataFrame, classes: Classes, left_out: pd.DataFrame, *, fill: bool) -> Map | None:
-        """The map of the stations' `value`, or None if too few have one. With `normal`, its share is tried too."""
+        """The map of the stations' `value`, or None if too few have one. `normal` or `whole` may guide the filling."""
         stations = placed(stations)
         positions, values = stations[POSITION].to_numpy(float), stations["value"].to_numpy(float)
         found = classes.of(values)
@@ -62,8 +62,8 @@ class Atlas:
         crosses = dots(self.frame.pixels(placed(left_out)[POSITION].to_numpy(float)))
         if not fill:
             return Map(count, marks, crosses)
-        normals = stations["normal"].to_numpy(float) if "normal" in stations else None
-        surface = self._interpolator.surface(positions, values, normals)
+        normals, wholes = (stations[name].to_numpy(float) if name in stations else None for name in ("normal", "whole"))
+        surface = self._interpolator.surface(positions, values, normals, wholes)
         fills, blank = self._fills(surface, classes)
         return Map(count, marks, crosses, surface, fills, blank, self._district_shares(surface, classes))
 

@@ -1,6 +1,7 @@
 """Station values spread over a region's grid, with the error of doing so."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from musim.reports.maps.region import Region
 
 # Fewer stations than this make no pattern, so they get no map: a judgement.
 FEWEST_STATIONS = 3
+Method = Literal["direct", "share", "weighted"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,14 +19,14 @@ class Surface:
     """`values` and `nearest_km`, the distance to a station with a value, for each grid point, row after row.
 
     `error` is the mean absolute error when each station is estimated from the others, and `spacing_km` the median
-    distance to the nearest of those. `by_share` says that a share of the normal was interpolated.
+    distance to the nearest of those.
     """
 
     values: Floats
     nearest_km: Floats
     error: float
     spacing_km: float
-    by_share: bool
+    method: Method
 
 
 class Interpolator:
@@ -34,21 +36,32 @@ class Interpolator:
         self._grid = region.grid_positions
         self._kept: dict[bytes, tuple[Weights, Weights]] = {}
 
-    def surface(self, positions: Floats, values: Floats, normals: Floats | None = None) -> Surface:
+    def surface(
+        self, positions: Floats, values: Floats, normals: Floats | None = None, wholes: Floats | None = None
+    ) -> Surface:
         """The surface through the stations that have a value, of which there must be two or more.
 
-        With `normals`, the share of the normal is tried too, and kept if its leave-one-out error is smaller. It lets a
-        station that has not reported still say that its place is a wet one.
+        Other ways are tried too, and the one with the least leave-one-out error is kept. With `normals`, that is the
+        share of the normal, which lets a station that has not reported still say that its place is a wet one. With
+        `wholes`, of which the values are shares, each value weighs as its whole does: one shower where the normal is
+        1 mm is 3,000%, and would otherwise colour the districts around it.
         """
         known = np.isfinite(values)
         to_grid, to_stations = self._weights(positions[known])
-        tried = [(to_grid.apply(values[known]), to_stations.apply(values[known]))]
+        tried: dict[Method, tuple[Floats, Floats]] = {
+            "direct": (to_grid.apply(values[known]), to_stations.apply(values[known]))
+        }
         if normals is not None and (normals[known] > 0).all():
-            tried.append(self._by_share(positions, values, normals, known))
-        errors = [float(np.abs(estimates - values[known]).mean()) for _, estimates in tried]
-        best = int(np.argmin(errors))
-        spacing = float(np.median(to_stations.nearest_km))
-        return Surface(tried[best][0], to_grid.nearest_km, errors[best], spacing, by_share=best == 1)
+            tried["share"] = self._by_share(positions, values, normals, known)
+        if wholes is not None:
+            parts, own = (values * wholes)[known], wholes[known]
+            tried["weighted"] = (
+                to_grid.apply(parts) / to_grid.apply(own),
+                to_stations.apply(parts) / to_stations.apply(own),
+            )
+        errors = {way: float(np.abs(estimates - values[known]).mean()) for way, (_, estimates) in tried.items()}
+        best, spacing = min(errors, key=errors.__getitem__), float(np.median(to_stations.nearest_km))
+        return Surface(tried[best][0], to_grid.nearest_km, errors[best], spacing, best)
 
     def _by_share(self, positions: Floats, values: Floats, normals: Floats, known: Mask) -> tuple[Floats, Floats]:
         """The grid's values and the stations' estimates. A station that is left out loses its normal too."""

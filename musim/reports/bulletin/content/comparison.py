@@ -88,6 +88,6 @@ def _table(
         )
         for model in models
     ]
-    ahead = [say("menu_outlook") if lead == OUTLOOK else say("lead_one", n=lead) for lead in leads]
+    ahead = [say("outlook_column") if lead == OUTLOOK else say("lead_one", n=lead) for lead in leads]
     headings = cells(say("model"), *ahead, *([say("within_one_class")] if agreement else []), say("weight"))
     return Table("", headings, rows, note=sentences(say("models_means"), say("guidance_means") * _has_guidance(models)))

@@ -40,7 +40,7 @@ def _ranked(edition: Edition, row: Row, say: Wording) -> str:
         return say("station_always", month=month, years=years)
     from_bottom = years + 2 - from_top - equal
     end, place = ("highest", from_top) if from_top <= from_bottom else ("lowest", from_bottom)
-    shared = say("station_shared", n=equal - 1) if equal > 1 else ""
+    shared = say("station_shared", n=equal - 1) if equal > 1 and place == 1 else ""
     return sentences(say(f"station_{end}", n=place, month=month, years=years), shared)
 
 
@@ -60,7 +60,7 @@ def months_ahead(edition: Edition, forecasts: pd.DataFrame, say: Wording) -> Tab
     """One series' forecasts, with its dependable flow or its SPI-3 where it has one."""
     variable = forecasts["variable"].iloc[0]
     rows = forecasts[forecasts["lead"] <= max(MONTHS_TABLED, *edition.leads)]
-    more = {"dependable_flow": say("q80"), "spi3": "SPI-3"}
+    more = {"dependable_flow": "Q80", "spi3": "SPI-3"}
     more = {column: heading for column, heading in more.items() if rows[column].notna().any()}
     body = [
         cells(

@@ -8,6 +8,7 @@ from musim.climate import classes
 from musim.reports.bulletin.blocks import Cell, Panel, Table, cells
 from musim.reports.bulletin.content.phrases import capitalised, counted, month_words, sentences, tally
 from musim.reports.bulletin.edition import RAIN, Edition
+from musim.reports.bulletin.network import name_order
 from musim.reports.bulletin.themes import Theme
 from musim.reports.bulletin.wording import Wording
 from musim.reports.maps.drawing import Sheet
@@ -104,7 +105,7 @@ def _method(theme: Theme, say: Wording) -> str:
     if theme.map is None or (surface := theme.map.surface) is None:
         return ""
     error = say(f"error_{theme.quantity}", error=say.number(surface.error, 2 if theme.quantity == "spi" else 0))
-    method = say("method_share" if surface.by_share else "method_direct", n=theme.map.stations)
+    method = say(f"method_{surface.method}", n=theme.map.stations)
     return sentences(method, say("method_error", error=error, km=say.number(surface.spacing_km)))
 
 
@@ -134,4 +135,4 @@ def _places(theme: Theme, say: Wording) -> Table:
 
 
 def _in_order(name: str) -> tuple[str, str]:
-    return name.casefold(), name
+    return name_order(name), name

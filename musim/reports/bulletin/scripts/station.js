@@ -162,6 +162,7 @@ function detailParts(series) {
       el("p", null, say("members_intro")),
       membersChart(series, members),
       membersTable(series, members),
+      members.some(({ model }) => model.startsWith("guidance:")) && el("p.note", null, say("members_guidance")),
       accuracyFold(series),
       fitNotes(series),
     ),

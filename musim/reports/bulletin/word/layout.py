@@ -32,6 +32,8 @@ from musim.reports.printable import printable
 PLACEHOLDERS = ("{{bulletin}}", "{{buletin}}")
 # The greatest height of a map, which leaves room on its page for its table, and of a chart.
 TALLEST_MAP, TALLEST_CHART = Cm(16), Cm(9)
+# Two pictures of this height share a page, so one that is at most a fifth taller is brought down to it.
+HALF_A_PAGE = Cm(10)
 # The width in pixels at which a chart is laid out, so that its 12-pixel letters print at about 9 points.
 CHART_WIDTH, SQUARE_WIDTH = 640, 380
 _STYLES = {"text": None, "note": "Musim Note", "notice": "Musim Notice"}
@@ -134,6 +136,8 @@ class Layout:
         paragraph = self._paragraph("")
         paragraph.alignment, paragraph.paragraph_format.line_spacing = WD_ALIGN_PARAGRAPH.CENTER, 1
         picture = paragraph.add_run().add_picture(io.BytesIO(png), width=self._width)
+        if picture.height <= 1.2 * HALF_A_PAGE:
+            tallest = min(tallest, HALF_A_PAGE)
         if picture.height > tallest:
             picture.width, picture.height = Emu(picture.width * tallest // picture.height), Emu(tallest)
         for side in ("distL", "distR"):  # Unless it is told, LibreOffice adds a gap, which pushes it into the margin.

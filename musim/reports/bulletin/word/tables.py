@@ -12,8 +12,8 @@ from musim.reports.bulletin.word.template import TABLE_STYLE
 from musim.reports.colours import MUTED
 from musim.reports.printable import printable
 
-# A table of at most this many rows is kept on one page, and no column is sized for more letters than this.
-SHORT_TABLE, WIDEST_COLUMN = 14, 34
+# A table of at most this many lines is kept on one page, and no column is sized for more letters than this.
+SHORT_TABLE, WIDEST_COLUMN = 14, 70
 
 
 def add_table(word: Word, table: Table, width: Length) -> None:
@@ -26,7 +26,7 @@ def add_table(word: Word, table: Table, width: Length) -> None:
     widths = _widths(table, width)
     for column, own in zip(added.columns, widths, strict=True):
         column.width = own
-    style, is_short = quoteattr(word.styles["Musim Cell"].style_id), len(table.rows) <= SHORT_TABLE
+    style, is_short = quoteattr(word.styles["Musim Cell"].style_id), _lines(table) <= SHORT_TABLE
     rows = []
     for number, row in enumerate([table.headings, *table.rows]):
         is_kept = number == 0 or (is_short and (number < len(table.rows) or bool(table.note)))
@@ -34,6 +34,11 @@ def add_table(word: Word, table: Table, width: Length) -> None:
         cells = (_cell(cell, widths[at], start, is_prose=at in table.prose) for at, cell in enumerate(row))
         rows.append(f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' * (number == 0)}</w:trPr>{''.join(cells)}</w:tr>")
     added._tbl.extend(list(parse_xml(f"<w:tbl {nsdecls('w')}>{''.join(rows)}</w:tbl>")))
+
+
+def _lines(table: Table) -> int:
+    """About how many lines the rows take, since a list of places wraps."""
+    return sum(1 + max(len(cell.text) for cell in row) // WIDEST_COLUMN for row in table.rows)
 
 
 def _widths(table: Table, width: Length) -> list[Length]:

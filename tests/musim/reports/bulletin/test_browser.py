@@ -55,6 +55,7 @@ def test_the_operators_page_leads_to_a_station_with_its_alerts(read, bulletin, w
     reader = read(bulletin, width=width, page="operator.html").speak(language)
     reader.check_layout()
     assert reader.page.locator(".arrivals tbody th").first.bounding_box()["width"] > 200
+    assert reader.page.locator("table.missing").first.bounding_box()["width"] <= width - 32
     assert "<i>hujan</i>.xlsx" in reader.page.text_content("#attention")
     reader.page.click("#attention a:has-text('Pos 0010')")
     reader.page.wait_for_selector(".name")
@@ -85,6 +86,7 @@ def test_guidance_that_begins_at_a_later_lead_stands_under_its_own_months(read, 
     write_bulletin(replace(one, forecasts=pd.concat([one.forecasts, given]), fits=pd.concat([older, fit])), tmp_path)
     reader = read(tmp_path).visit("S0000")
     assert "Pihak lain: ecmwf – 333 50% 381 50%" in reader.text()
+    assert "Biasnya dikoreksi sebelum masuk gabungan" in reader.text()
     notes = reader.page.text_content("main.station")
     assert "Nilai ini ditahan" in notes and "only in English" not in notes
     assert "only in English" in reader.speak("en").page.text_content("main.station")

@@ -112,6 +112,7 @@ def test_a_station_under_a_serious_alert_is_marked_and_speaks_for_no_region():
     told = {section.id: said(section) for section in compose(edition, themes, "en").sections}
     assert "drier" not in told["summary"] and "Pos 0002" not in told["summary"]
     assert re.search(r"Pos 0002 under review \| Under review \|.* \| –\n", told["outlook"])  # And it has no verdict.
+    assert "Trust: a little better than the normal." in told["outlook"]
     assert "cooler than usual at 1 station" in told["outlook"]  # Its thermometer is not in doubt.
     assert "leave them out: Pos 0002 (rainfall)" in told["notes"]
 
@@ -244,6 +245,11 @@ def test_guidance_stands_beside_the_models_in_each_form_that_it_has():
     told = part(comparison, changed)
     assert "Guidance: ecmwf | – | −40% 72 hindcasts | – | – | – | 100% | 70%" in told
     assert "Guidance: cfs | – | – | – | – | +20% 60 hindcasts | – | –" in told
+
+
+def test_numbered_posts_stand_in_the_order_of_their_numbers():
+    names = {"a": "Pos 10", "b": "pos 9", "c": "Pos 1"}
+    assert Edition(simulate(3, 1, names)).network.stations["name"].tolist() == ["Pos 1", "pos 9", "Pos 10"]
 
 
 def test_leads_beyond_the_horizon_give_way_to_the_last_month_that_there_is():

@@ -54,6 +54,16 @@ def test_a_districts_shares_are_of_its_area(atlas):
     assert shares["Timur"][[3, -1]] == pytest.approx([0.07, 0.93], abs=0.01)
 
 
+def test_one_shower_on_a_tiny_normal_does_not_make_a_dry_district_wet(atlas):
+    # 30 mm where the normal is 1 mm, and no rain at the two stations where it is 60 mm.
+    stations = STATIONS.assign(value=[3000.0, 0, 0])
+    plain, weighted = (
+        atlas.map(rows, classes.SIFAT, NOBODY, fill=True).districts["Barat <b>&"]
+        for rows in (stations, stations.assign(whole=[1.0, 60, 60]))
+    )
+    assert plain[6] > 0.5 and weighted[6] < 0.15 and weighted[:3].sum() > 0.6
+
+
 def test_fewer_than_three_placed_values_make_no_map(atlas):
     assert atlas.map(STATIONS.assign(value=[1, 2, np.nan]), classes.RAIN, NOBODY, fill=True) is None
     assert atlas.map(STATIONS.assign(value=1.0, latitude=[-7, -7, 107]), classes.RAIN, NOBODY, fill=True) is None
@@ -71,9 +81,9 @@ def test_a_share_of_the_normal_is_interpolated_only_where_it_does_better(atlas):
     normals, interpolator = np.array([100.0, 100, 400, 400, 100, 100]), Interpolator(atlas.region)
     reported = np.array([50, np.nan, 200, np.nan, 50, np.nan])
     by_share = interpolator.surface(wet_and_dry, reported, normals)
-    assert by_share.by_share and by_share.error < 1 < 100 < interpolator.surface(wet_and_dry, reported).error
-    assert not interpolator.surface(wet_and_dry, reported * 0 + 70, normals).by_share
-    assert not interpolator.surface(wet_and_dry, reported, normals * [0, 1, 1, 1, 1, 1]).by_share
+    assert by_share.method == "share" and by_share.error < 1 < 100 < interpolator.surface(wet_and_dry, reported).error
+    assert interpolator.surface(wet_and_dry, reported * 0 + 70, normals).method == "direct"
+    assert interpolator.surface(wet_and_dry, reported, normals * [0, 1, 1, 1, 1, 1]).method == "direct"
 
 
 def test_a_sheet_has_its_title_legend_scale_and_credit_and_users_text_stays_text(atlas):
