@@ -2,10 +2,11 @@
 
 from xml.sax.saxutils import escape, quoteattr
 
+import numpy as np
 from docx.document import Document as Word
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
-from docx.shared import Emu, Length
+from docx.shared import Emu, Length, Pt
 
 from musim.reports.bulletin.blocks import Cell, Table
 from musim.reports.bulletin.word.template import TABLE_STYLE
@@ -14,6 +15,7 @@ from musim.reports.printable import printable
 
 # A table of at most this many lines is kept on one page, and no column is sized for more letters than this.
 SHORT_TABLE, WIDEST_COLUMN = 14, 70
+LETTER = Pt(4.7)  # The width of a digit of 8.5-point Arial.
 
 
 def add_table(word: Word, table: Table, width: Length) -> None:
@@ -42,13 +44,17 @@ def _lines(table: Table) -> int:
 
 
 def _widths(table: Table, width: Length) -> list[Length]:
-    """Each column's share of the page, by its longest entry and its heading's longest word."""
-    letters = []
+    """Each column's share of the page, by its longest entry. Where room is short, entries wrap but no word is cut."""
+    least, wanted = np.zeros((2, len(table.headings)))
     for at, heading in enumerate(table.headings):
-        entries = [max(len(row[at].text) + 3 * bool(row[at].colour), 0.9 * len(row[at].small)) for row in table.rows]
-        words = f"{heading.text} {heading.small}".split(" ")
-        letters.append(3 + min(max([*entries, *(1.15 * len(word) for word in words)]), WIDEST_COLUMN))
-    return [Emu(round(width * own / sum(letters))) for own in letters]
+        column = [row[at] for row in table.rows]
+        entries = [max(len(cell.text) + 3 * bool(cell.colour), 0.9 * len(cell.small)) for cell in column]
+        words = [len(word) for cell in column for word in cell.text.split(" ")]
+        words += [round(1.15 * len(word)) for word in f"{heading.text} {heading.small}".split(" ")]  # They are bold.
+        least[at], wanted[at] = (2 + min(max(sizes), WIDEST_COLUMN) for sizes in (words, [*words, *entries]))
+    spare = np.clip((width / LETTER - least.sum()) / max((wanted - least).sum(), 1), 0, 1)
+    letters = least + spare * (wanted - least)
+    return [Emu(round(width * own)) for own in letters / letters.sum()]
 
 
 def _cell(cell: Cell, width: Length, start: str, *, is_prose: bool) -> str:
