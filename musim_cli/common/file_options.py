@@ -97,12 +97,18 @@ def _mapping(text: str) -> tuple[str, str]:
     return heading, role
 
 
+def _refuse_to_overwrite(files: list[Path], out: Path | None) -> None:
+    if out and out.is_file() and any(file.is_file() and file.samefile(out) for file in files):
+        raise SettingError.of(f"--out {out}", "reading.out_is_input")
+
+
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the shared arguments in place of its first parameter, and exit status 3 after a refusal."""
     names = [each.name for each in fields(Inputs) if each.init]
 
     def run(**arguments: Any) -> None:
         inputs = Inputs(**{name: arguments.pop(name) for name in names})
+        _refuse_to_overwrite(inputs.files, arguments.get("out"))
         command(inputs, **arguments)
         if inputs.refused:
             raise typer.Exit(SOME_FILES_REFUSED)

@@ -115,6 +115,14 @@ def test_wrong_options(write, options):
         musim.read(write("a.csv", TIDY), **options)
 
 
+def test_out_never_replaces_a_file_that_is_read(write):
+    path, app = write("a.csv", "Tanggal,RR\n2020-01,5\n"), typer.Typer()
+    app.command()(read.command)
+    with pytest.raises(musim.SettingError, match="would be lost"):
+        app([str(path), "--out", str(path)], standalone_mode=False)
+    assert path.read_text() == "Tanggal,RR\n2020-01,5\n"
+
+
 @pytest.mark.slow
 def test_exit_status_explanation_and_a_light_start(write, musim_command):
     write("good.csv", "Tanggal,RR (inch),Angin\n2020-01,8888,3\n")
