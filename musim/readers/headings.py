@@ -122,17 +122,19 @@ class Heading:
 
 
 def mapping_for(text: str, context: Context) -> str | None:
-    """What the user said that this heading is, if anything. Its unit, and what follows that, may be left off."""
+    """What the user said that this heading is, if anything."""
     mapped = {phrase(heading) or heading: heading for heading in context.options.columns}
-    if not mapped:
-        return None
-    heading = mapped.get(phrase(text) or text)
-    if heading is None and (short := re.fullmatch(r"([^:(\[]+)[(\[](.+?)[)\]].*", text)) and is_unit(short[2]):
-        heading = mapped.get(phrase(short[1]))
-    if heading is None:
+    if not mapped or (heading := mapped.get(phrase(text) or text)) is None:
         return None
     context.found_columns.add(heading)
     return context.options.columns[heading]
+
+
+def with_whole_headings(texts: list[str], context: Context) -> Context:
+    """The context in which the user's `Berat` also means `Berat (kg)`, unless a heading is only `Berat`."""
+    short = {text: text.partition("(")[0].strip() for text in texts if "(" in text}
+    said = {text: mapping_for(name, context) for text, name in short.items() if phrase(name) not in map(phrase, texts)}
+    return context.assuming({text: role for text, role in said.items() if role})
 
 
 def heading_of(text: str, context: Context) -> Heading:

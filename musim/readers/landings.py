@@ -71,7 +71,7 @@ def _warn_of_long_silence(log: Days, place: str, context: Context) -> None:
     """Warn of a week or more with no row, in a log that is seldom idle. An empty month has its own warning."""
     gaps = np.diff(log).astype(np.int64)
     skips_no_month = np.diff(log.astype("datetime64[M]")).astype(np.int64) <= 1
-    long = np.flatnonzero(skips_no_month & (gaps > max(7, 3 * np.median(gaps)))) if len(gaps) else []
+    long = np.flatnonzero(skips_no_month & (gaps > max(7, 3 * np.median(gaps) if len(gaps) else 0)))
     if len(long):
         spans = some([f"{log[each] + 1}/{log[each + 1] - 1}" for each in long])
         context.warn(place, Text("readers.long_silence", spans=spans))

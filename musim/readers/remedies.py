@@ -32,14 +32,21 @@ def with_whole_remedy(
         try:
             rows = read(replace(context.anew(), options=options))
         except InputError as later:
-            fault = later
-            continue
+            if not _blames_the_guess(later, guessed):
+                fault = later
+                continue
+            rows = None
         shown = reduce(_merged, (each.shown for each in asked), dict[str, Any]())
         advice = [_command(_blanks(shown) if rows is None else shown, context)]
         advice += [_outcome(rows)] if rows is not None and shown == guessed else []
         causes, remedies = (dict.fromkeys(getattr(each, part) for each in asked) for part in ("cause", "remedy"))
         return type(asked[0])(asked[0].place, join("; ", causes), join(". ", [*remedies, *advice]))
     return fault
+
+
+def _blames_the_guess(fault: InputError, guessed: Options) -> bool:
+    """Whether a fault may only show that the wrong column was guessed, for a variable that is itself a guess."""
+    return type(fault) is ReadError and not fault.guess and {"variable", "columns"} <= guessed.keys()
 
 
 def _blanks(options: Options) -> Options:

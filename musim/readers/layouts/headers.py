@@ -9,7 +9,7 @@ from musim.readers.context import Context, quoted
 from musim.readers.dates import stamp_of
 from musim.readers.facts import key_of, years_in
 from musim.readers.grid import AnyIntegers, Grid, as_text, column_name
-from musim.readers.headings import MODIFIERS, TIME_ROLES, Heading, heading_of, mapping_for, role_of
+from musim.readers.headings import MODIFIERS, TIME_ROLES, Heading, heading_of, mapping_for, role_of, with_whole_headings
 from musim.readers.numbers import Kind, is_number, to_number
 from musim.readers.table import role_by_content
 from musim.readers.units import is_unit
@@ -102,6 +102,7 @@ def _header(grid: Grid, row: int, first: int, time_column: int, context: Context
     body = grid.rows_between(first, grid.height)[:_SAMPLE]
     side = _side_columns(grid, body, time_column)
     summary = _summary_columns(grid, own, body, time_column)
+    context = with_whole_headings(own, context)
     headings = {
         column: _heading(own[column], groups[column], context)
         for column in range(grid.width)

@@ -261,6 +261,6 @@ def _unnamed(table: Table, named: list[Measure], numeric: dict[int, Heading], ha
         raise _several(table, list(sites), variable)
     # Nor do stations differ in whether they have a unit, as a logger's channels do.
     stated = [column for column, heading in sites.items() if heading.unit]
-    if 0 < 2 * len(stated) <= len(sites) and not any(heading.names_site for heading in sites.values()):
+    if 0 < len(stated) < len(sites) and not any(heading.names_site for heading in sites.values()):
         raise _several(table, list(dict.fromkeys([*stated, *sites])), variable)
     return [Measure(column, variable, heading.unit, heading.text) for column, heading in sites.items()]

@@ -156,3 +156,13 @@ def test_a_gauges_zeros_and_codes_are_missing_unless_the_water_gets_there(levels
 
 def test_a_file_named_as_a_forecast_is_warned_of():
     assert "speaks of a forecast" in reading(daily(["CH"], [5]), "Prakiraan Februari.csv").notes[0]
+
+
+def test_a_heading_that_is_given_whole_means_only_its_own_column():
+    assert monthly(daily(["Hujan", "Hujan (mm)"], [3], [2]), columns={"Hujan": "ignore"}) == {"S rainfall 2023-02": 56}
+
+
+def test_a_refusal_does_not_speak_of_values_that_only_a_guess_gave():
+    log = [["Tanggal", "trip", "jam kerja", "l_cm"], *([day, 1, 9, 20 + n] for day in FEBRUARY for n in range(2))]
+    with pytest.raises(InputError, match="--variable VARIABLE --column HEADING=ROLE"):
+        reading(log)
