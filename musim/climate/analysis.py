@@ -1,5 +1,6 @@
 """The months just ended, set against each station's own record."""
 
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,7 @@ REASONS = {
     "missing_month": Text("analysis.missing_month"),
     "no_variation": Text("analysis.no_variation"),
 }
+SERIES_AT_ONCE = 1000  # To bound the memory.
 _KEY = [*SERIES_KEY, "period"]
 
 
@@ -40,9 +42,16 @@ def analyse(checked: pd.DataFrame, origin: str, variables: Variables, dry_spells
     recent = recent.loc[recent["usable"] | recent["held"], [*_KEY, "value", "held"]]
     if recent.empty:
         return ANALYSIS.empty()
-    blocks = [_against_record(series, periods) for series in whole_years(checked, origin, variables)]
-    rows = recent.merge(pd.DataFrame({name: np.concatenate([b[name] for b in blocks]) for name in blocks[0]}))
-    rows = rows.merge(dry_spells.assign(held=False), how="left")
+    blocks = (_against_record(series, periods) for series in whole_years(checked, origin, variables))
+    spells, parts = dry_spells.assign(held=False), []
+    while some := list(islice(blocks, SERIES_AT_ONCE)):
+        rows = recent.merge(pd.DataFrame({name: np.concatenate([one[name] for one in some]) for name in some[0]}))
+        parts.append(_explained(rows.merge(spells, how="left")))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _explained(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows in order, with their classes and the reasons for what they lack."""
     reason = rows["reason"].mask(rows["held"], "held")
     notes = reason.map({key: str(text) for key, text in REASONS.items()})
     rows = rows.assign(reason=reason, note=notes, dry_days_at_least=rows["dry_days_at_least"].eq(True))

@@ -72,6 +72,23 @@ class Edition:
         return forecasts.assign(dependable_flow=flows["dependable_flow"].to_numpy())
 
     @cached_property
+    def weights(self) -> "dict[str, pd.Series[float]]":
+        """By variable, each model's mean share in the combinations, at its own first lead."""
+        key, sums, combined = ["variable", "model", "lead"], [], []
+        for rows in self.publication.in_batches("forecasts"):
+            rows = rows[["station", *key, "weight"]].sort_values("station", kind="stable")
+            sums.append(rows.groupby(key, as_index=False)["weight"].sum(min_count=1))
+            combined.append(rows.loc[rows["weight"].notna(), SERIES_KEY].drop_duplicates())
+        if not sums:
+            return {}
+        totals = pd.concat(sums).groupby(key, as_index=False)["weight"].sum(min_count=1).drop_duplicates(key[:2])
+        counts = pd.concat(combined)["variable"].value_counts()
+        return {
+            str(name): own.set_index("model")["weight"] / counts.get(name, 1)
+            for name, own in totals.groupby("variable")
+        }
+
+    @cached_property
     def flows(self) -> pd.DataFrame:
         """Each river gauge's dependable flow in each calendar month."""
         return self._located(self.publication.dependable_flow)

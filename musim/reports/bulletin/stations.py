@@ -49,7 +49,7 @@ class _Pages:
         first_lead = scored[scored["lead"] == scored.groupby("model")["lead"].transform("min")]
         bands, trust = lead_bands(network), edition.trust.series
         forecasts = with_months(edition.with_flows(network.published))
-        self._members = network.by_series(publication.forecasts, ["model", "lead", "mean", "weight"], "lead")
+        self._members = network.by_series(publication.members(), ["model", "lead", "mean", "weight"], "lead")
         self._fits = network.by_series(_worth_telling(publication.fits), ["model", "status", "description", "note"])
         self._tables = {
             "forecast": network.by_series(forecasts, ["month", "model", "dependable_flow", *_FORECAST], "lead"),

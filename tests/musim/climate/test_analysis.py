@@ -112,3 +112,12 @@ def test_dependable_flow_is_reached_with_a_rank_probability_of_80_percent(flows,
     rows = checked(np.repeat(np.array(flows, float), 12), "2000-01", variable="discharge")
     found = dependable_flow(pd.concat([rows, rows.assign(variable="rainfall")]), "2030-01")
     assert found.loc[found["month"] == 7, "dependable_flow"].tolist() == pytest.approx(q80)
+
+
+def test_a_network_is_analysed_alike_in_batches(monkeypatch):
+    rows = pd.concat([checked(monsoon(12, seed), station=name) for seed, name in enumerate("CAB")])
+    rows = pd.concat([rows, checked(monsoon(2), station="Ended")])
+    whole = analysis(rows)
+    monkeypatch.setattr("musim.climate.analysis.SERIES_AT_ONCE", 1)
+    pd.testing.assert_frame_equal(analysis(rows), whole)
+    assert whole["station"].tolist() == ["A"] * 12 + ["B"] * 12 + ["C"] * 12

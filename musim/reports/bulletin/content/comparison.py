@@ -19,7 +19,7 @@ OUTLOOK = 1000
 def comparison(edition: Edition, say: Wording) -> Iterator[Block]:
     """A table for each variable that has guidance. Without any, the main variable's is there, folded."""
     for variable in edition.network.variables:
-        scores, weights = _scores(edition, variable), _weights(edition, variable)
+        scores, weights = _scores(edition, variable), edition.weights.get(variable, pd.Series(dtype=float))
         models = sorted({*scores["model"], *weights.index[is_guidance(weights.index.to_series())]})
         models.sort(key=lambda model: (model != "auto", not model.startswith(PREFIX)))
         has_guidance = _has_guidance(models)
@@ -47,15 +47,6 @@ def _scores(edition: Edition, variable: str) -> pd.DataFrame:
     totals = whole.agg(n=("n", "sum"), series=("n", "size"), skill=("skill", "median")).assign(lead=OUTLOOK)
     scores = pd.concat([months[totals.columns], totals])
     return speaking(scores.assign(evidence=scores["n"] / scores["series"]), ["model", "lead"])
-
-
-def _weights(edition: Edition, variable: str) -> "pd.Series[float]":
-    """Each model's mean share in the combinations, at its own first lead."""
-    rows = edition.publication.forecasts
-    rows = rows.loc[rows["variable"] == variable, ["station", "model", "lead", "weight"]]
-    combinations = rows.loc[rows["weight"].notna(), "station"].nunique()
-    rows = rows[rows["lead"] == rows.groupby("model")["lead"].transform("min")].sort_values("station")
-    return rows.groupby("model")["weight"].sum(min_count=1) / max(combinations, 1)
 
 
 def _agreement(edition: Edition, scores: pd.DataFrame) -> dict[str, float]:

@@ -247,6 +247,15 @@ def test_guidance_stands_beside_the_models_in_each_form_that_it_has():
     assert "Guidance: cfs | – | – | – | – | +20% 60 hindcasts | – | –" in told
 
 
+def test_the_weights_are_those_of_every_model_also_when_they_come_in_batches():
+    publication = simulate(stations=3, years=1)
+    rows = publication.forecasts
+    rows.loc[rows.eval("station == 'S0000' and model == 'anomaly'"), "weight"] = 0.3
+    batches = {"forecasts": lambda: (own for _, own in rows.groupby("station"))}
+    weights = Edition(replace(publication, forecasts=rows[rows["published"]], long_tables=batches)).weights
+    assert weights["rainfall"][["anomaly", "arima"]].tolist() == pytest.approx([0.5, 0.2])
+
+
 def test_numbered_posts_stand_in_the_order_of_their_numbers():
     names = {"a": "Pos 10", "b": "pos 9", "c": "Pos 1"}
     assert Edition(simulate(3, 1, names)).network.stations["name"].tolist() == ["Pos 1", "pos 9", "Pos 10"]

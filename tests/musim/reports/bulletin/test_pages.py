@@ -67,6 +67,13 @@ def test_the_same_publication_gives_the_same_bytes_whatever_the_order_of_its_row
     assert {path.relative_to(tmp_path) for path in written} == set(contents(tmp_path))
 
 
+@pytest.mark.slow
+def test_the_stations_pages_have_every_model_when_only_the_published_are_in_memory(publication, bulletin, tmp_path):
+    batches = {"forecasts": lambda: (own for _, own in publication.forecasts.groupby("station"))}
+    write_bulletin(replace(publication, forecasts=publication.published, long_tables=batches), tmp_path)
+    assert contents(tmp_path) == contents(bulletin)
+
+
 def test_the_public_page_has_no_alert_and_no_command_and_the_operators_has_both(publication, bulletin, front):
     public = (bulletin / "index.html").read_text(encoding="utf-8")
     assert '<html lang="id">' in public
