@@ -105,7 +105,7 @@ class Arrivals:
         return self._by_number.get(self.paths[file].arrival) if file in self.paths else None
 
     def ancestors(self, arrival: Arrival) -> Iterator[Arrival]:
-        """The arrival that this one was saved over, the one before that, and so on."""
+        """The arrival that this one is the next version of, the one before that, and so on."""
         while arrival.follows in self._by_number:
             arrival = self._by_number[arrival.follows]
             yield arrival
@@ -113,6 +113,20 @@ class Arrivals:
     def parent(self, arrival: Arrival) -> Arrival | None:
         """The last version of its file before this one that stands."""
         return next((earlier for earlier in self.ancestors(arrival) if earlier.stands), None)
+
+    def withdrawn_versions(self) -> list[Arrival]:
+        """The withdrawn arrivals of which a later version has come."""
+        followed = {arrival.follows for arrival in self}
+        return [arrival for arrival in self if arrival.state == "withdrawn" and arrival.arrival in followed]
+
+    def last_versions(self, before: int) -> dict[int, int]:
+        """For each arrival, the number of its latest version. Those from number `before` on are left out."""
+        last: dict[int, int] = {}
+        for arrival in reversed(self._by_number.values()):
+            if arrival.arrival < before:
+                own = last.setdefault(arrival.arrival, arrival.arrival)
+                last[arrival.follows] = max(last.get(arrival.follows, 0), own)
+        return last
 
     def earlier_versions(self, arrival: Arrival) -> list[Arrival]:
         """Its ancestors, and the earlier arrivals at their paths, which is all that Musim 0.1 noted of them."""

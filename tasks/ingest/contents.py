@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from musim import __version__
@@ -35,6 +36,11 @@ class Content:
     def checksum(self) -> str:
         """A checksum of the rows, by which a reading that changes nothing is known."""
         return checksum(pd.util.hash_pandas_object(self.rows, index=False).to_numpy().tobytes())
+
+    def has_the_rows_of(self, other: "Content") -> bool:
+        """Whether both have the same rows, in whatever order."""
+        own, theirs = (np.sort(pd.util.hash_pandas_object(each.rows, index=False)) for each in (self, other))
+        return np.array_equal(own, theirs)
 
 
 class Reader:

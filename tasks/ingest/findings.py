@@ -27,18 +27,24 @@ _MONTH = [*SERIES_KEY, "period"]
 
 
 def note_changes(
-    store: Writer, register: Register, differences: pd.DataFrame, by: Collection[int], latest: str
+    store: Writer, arrivals: Arrivals, register: Register, differences: pd.DataFrame, by: Collection[int], latest: str
 ) -> None:
     """Stage the `differences` in which the arrivals `by` overruled another's value. `latest` was the last month then.
 
-    A value that only goes back to what it was before such a change does not change history again.
+    A value that goes back to what it was before such a change does not change history again, if that was meant: the
+    file undoes its own change, or brings nothing new. Otherwise it has undone a correction, however recent.
     """
     rows = differences[differences["arrival"].isin(by) & has_flag(differences["flag"], "conflict")]
     rows = rows.dropna(subset=["old", "value"]).rename(columns={"value": "new"})
     if len(rows):
         undone = register.applied(store.read(tables.CHANGES)).rename(columns={"old": "new", "new": "old"})
-        is_old = rows["period"] <= add_months(latest, -RECENT_MONTHS)
-        store.add(tables.CHANGES, rows.assign(history=is_old & ~among(rows, undone, [*_MONTH, "old", "new"])))
+        goes_back = among(rows, undone, [*_MONTH, "old", "new"])
+        history = (rows["period"] <= add_months(latest, -RECENT_MONTHS)).to_numpy(copy=True)
+        history[goes_back] = [
+            bool(arrivals[own].added) and not (other in arrivals and arrivals[other].path == arrivals[own].path)
+            for own, other in zip(rows["arrival"][goes_back], rows["old_arrival"][goes_back], strict=True)
+        ]
+        store.add(tables.CHANGES, rows.assign(history=history))
 
 
 def changed_history(store: Writer, arrivals: Arrivals, register: Register, months: pd.DataFrame) -> Iterator[Finding]:

@@ -68,9 +68,11 @@ class Intake:
                 self._follow_move(file, gone)
 
     def read_again(self, *kinds: Holds) -> None:
-        """Read each standing arrival again whose rule, variables or Musim version have changed, from its kept file."""
+        """Read each arrival again whose rule, variables or Musim version have changed, from its kept file."""
         for arrival in self._arrivals:
-            if arrival.stands and arrival.rule and self._will_hold(arrival) in kinds:
+            # A withdrawn one is still compared with its later versions.
+            is_needed = arrival.stands or (arrival.state, arrival.holds) == ("withdrawn", "observations")
+            if is_needed and arrival.rule and self._will_hold(arrival) in kinds:
                 self._read_again(arrival)
         self.staging.flush()
 
@@ -152,14 +154,16 @@ class Intake:
             return
         is_present, faults = self._known.get(arrival.path) is arrival, Refusals()
         is_latest_download = arrival.file.startswith(SOURCES) and self._arrivals.at(arrival.file) is arrival
-        with (self._refusals if is_present or is_latest_download else faults).catching(arrival.path):
+        is_in_use = arrival.stands and (is_present or is_latest_download)
+        with (self._refusals if is_in_use else faults).catching(arrival.path):
             data = self._bytes(arrival.path) if is_present else self._run.store.kept(arrival.checksum)
             if data is not None:
                 self.staging.add(arrival, self._reader.read(holds, data, arrival.read_as, arrival.rule), is_new=False)
             arrival.options = conditions
         for reason in faults.reasons.values():
             arrival.options = conditions
-            self._run.summary.warnings.append(Text("ingest.not_read_again", number=arrival.arrival, reason=reason))
+            if arrival.stands:
+                self._run.summary.warnings.append(Text("ingest.not_read_again", number=arrival.arrival, reason=reason))
 
     def _take_known(self, file: str) -> None:
         arrival, seen = self._known[file], self._arrivals.paths[file]
@@ -208,13 +212,33 @@ class Intake:
     def _enter_file(self, sighting: Sighting, follows: Arrival | None, day: date | None = None) -> None:
         data, holds = self._bytes(sighting.file), self._folders.place_of(sighting.read_as).holds
         content = self._reader.read(holds, data, sighting.read_as, sighting.rule)
-        arrival = self._known[sighting.file] = self._enter(sighting, data, content, follows, day)
+        twin = self._withdrawn_twin(sighting, content, follows)
+        arrival = self._enter(sighting, data, content, follows or twin, day, withdrawn=twin is not None)
+        self._known[sighting.file] = arrival
         arrival.options = self._reader.conditions(holds, sighting.rule)
         if arrival.arrival in self.staging.with_set_aside:
             self._arrivals.paths[sighting.file].modified = self._modified(sighting.file)
 
+    def _withdrawn_twin(self, sighting: Sighting, content: Content, last: Arrival | None) -> Arrival | None:
+        """The withdrawn arrival whose rows a file only gives again, as it does when Excel has saved it once more."""
+        if last is None:
+            twins = (each for each in self._arrivals if each.state == "withdrawn" and each.reading == content.checksum)
+            return next(twins, None)
+        if last.state == "withdrawn" and (data := self._run.store.kept(last.checksum)):
+            with suppress(InputError):  # Then it does not say what this one does.
+                before = self._reader.read(content.holds, data, sighting.read_as, sighting.rule)
+                return last if before.has_the_rows_of(content) else None
+        return None
+
     def _enter(
-        self, sighting: Sighting, data: bytes, content: Content, follows: Arrival | None, day: date | None = None
+        self,
+        sighting: Sighting,
+        data: bytes,
+        content: Content,
+        follows: Arrival | None,
+        day: date | None = None,
+        *,
+        withdrawn: bool = False,
     ) -> Arrival:
         """Keep a file, and give it the next number."""
         arrival = Arrival(
@@ -228,6 +252,7 @@ class Intake:
             read_as=sighting.read_as,
             follows=follows.arrival if follows else 0,
             rule=sighting.rule,
+            withdrawn=withdrawn,
         )
         self.staging.add(arrival, content, is_new=True)
         self._arrivals.paths[sighting.file] = replace(sighting, arrival=arrival.arrival, modified="")

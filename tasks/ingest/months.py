@@ -14,7 +14,7 @@ from storage.batches import portions
 from storage.observations import OBSERVATION, ROW, WITHDRAWN
 from storage.writer import new_rows
 from tasks.context.run import Run
-from tasks.ingest.precedence import among, as_spelt, compared, is_unchanged, undisputed, with_ids
+from tasks.ingest.precedence import among, as_spelt, compared, is_overtaken, is_unchanged, undisputed, with_ids
 
 _KEY = list(tables.MONTHLY.key)
 _RAW = [name for name in tables.OBSERVATIONS.table.names if name not in ("period", "run")]
@@ -74,7 +74,9 @@ class Months:
         retracted = self._store.read(tables.RETRACTED, period=periods)
         retracted = retracted[retracted["by"].isin([arrival.arrival for arrival in self._arrivals if arrival.stands])]
         idle = is_unchanged(rows, rows, self._arrivals) | among(as_spelt(rows), retracted, ROW)
-        rows = compared(rows[~idle & (rows["station"] != "")])
+        rows = rows[~idle & (rows["station"] != "")]
+        withdrawn = observations.given_by(self._store, self._arrivals.withdrawn_versions(), period=periods)
+        rows = compared(rows[~is_overtaken(rows, with_ids(withdrawn, self._register), self._arrivals)])
         rows = rows[~rows["repeats"]]
         if tally:
             self._tally(rows)

@@ -44,6 +44,37 @@ def is_unchanged(rows: pd.DataFrame, earlier: pd.DataFrame, arrivals: Arrivals) 
     return chosen
 
 
+def is_overtaken(rows: pd.DataFrame, withdrawn: pd.DataFrame, arrivals: Arrivals) -> Mask:
+    """Which rows were carried over from `withdrawn` versions of their file, and have been corrected since those came.
+
+    Such a row counts, but from the place where it was first given.
+    """
+    if withdrawn.empty:
+        return np.zeros(len(rows), dtype=bool)
+    rows = rows.reset_index(drop=True)
+    place, carried = rows["arrival"].copy(), rows
+    follows = {arrival.arrival: arrival.follows for arrival in arrivals}
+    while len(carried):
+        carried = carried.assign(arrival=carried["arrival"].map(follows))
+        carried = carried[among(carried, withdrawn, [*ROW, *_SAID])]
+        place[carried.index] = carried["arrival"]
+    rows, month = rows.assign(place=place), [*SERIES_KEY, "period"]
+    moved = rows[rows["place"] < rows["arrival"]]
+    given = rows[among(rows, moved, month) & rows["value"].notna()]
+    rivals = _rivals(moved, given, OBSERVATION)
+    # At another resolution, it is the month as a whole that a later arrival overrules.
+    key = [*month, "resolution", "arrival"]
+    totals = given.groupby(key, as_index=False).agg(days=("days", "sum"), place=("place", "max"))
+    others = _rivals(totals, totals, month).query("resolution != resolution_rival")
+    return among(rows, rivals, ROW) | among(rows, others, key)
+
+
+def _rivals(rows: pd.DataFrame, others: pd.DataFrame, key: list[str]) -> pd.DataFrame:
+    """The rows for which one of the others, resting on as many days, came between their place and their arrival."""
+    pairs = rows.merge(others, on=key, suffixes=("", "_rival"))
+    return pairs.query("place < place_rival and arrival_rival < arrival and days_rival >= days")
+
+
 def compared(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows in order, each compared with what came before it for the same day, dasarian or month.
 

@@ -93,16 +93,17 @@ def _take_downloads(run: Run, intake: Intake, fetched: Mapping[str, Fetched]) ->
 def _update_months(run: Run, arrivals: Arrivals, register: Register, staging: Staging, *, renamed: bool) -> None:
     """Stage the months, and report what has changed other than by being added. `renamed`: the register's names did."""
     incoming = with_ids(staging.take_incoming(), register)
-    incoming, put_right = compare_versions(run, arrivals, register, incoming, staging.months)
+    incoming, anew = compare_versions(run, arrivals, register, incoming, staging.months)
     stations, latest = (
         staging.months["station"].unique(),
         staging.months["period"].where(staging.months["value"].notna()).max(),
     )
     everything = renamed or staging.read_again or arrivals.adopts_older or run.has_new_settings("months", "variables")
-    if everything or put_right or len(incoming):
+    anew = None if everything else anew
+    if anew is None or anew or len(incoming):
         staging.forget_months()
-    differences, conflicts = Months(run, arrivals, register).update(incoming, None if everything else put_right)
-    findings.note_changes(run.store, register, differences, staging.fresh | staging.read_again, latest)
+    differences, conflicts = Months(run, arrivals, register).update(incoming, anew)
+    findings.note_changes(run.store, arrivals, register, differences, staging.fresh | staging.read_again, latest)
     conflicts = conflicts[conflicts[["kept_arrival", "other_arrival"]].max(axis=1).isin(staging.fresh)]
     run.store.add(tables.CONFLICTS, conflicts)
     run.summary.warnings += [

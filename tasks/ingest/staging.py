@@ -58,7 +58,7 @@ class Staging:
         held = {content.holds} if is_new else {content.holds, arrival.holds}
         if "observations" in held:
             (self.fresh if is_new else self.read_again).add(arrival.arrival)
-        self._indices_changed |= "indices" in held and not is_new
+        self._indices_changed |= "indices" in held and not (is_new and arrival.stands)
         if content.holds == "observations":
             self._add_observations(arrival, content, is_new)
         elif content.holds == "guidance":
@@ -67,7 +67,7 @@ class Staging:
             arrival.added = len(content.rows)
             self._rows[tables.INDICES].append(content.rows)
         arrival.holds, arrival.reading, arrival.read_in = content.holds, content.checksum, self._run.store.run
-        self._run.summary.notes += content.notes
+        self._run.summary.notes += content.notes if arrival.stands else []
         self._run.summary.new_files += is_new
 
     def flush(self) -> None:
@@ -97,8 +97,8 @@ class Staging:
             if chosen.any():
                 self.with_set_aside.add(arrival.arrival)
                 self._rows[tables.SET_ASIDE].append(rows[chosen])
-                self._run.summary.warnings.append(warning(arrival.path, rows[chosen]))
-        (self._incoming if is_new else self._rows[tables.REPEATS]).append(rows[~stray])
+                self._run.summary.warnings += [warning(arrival.path, rows[chosen])] if arrival.stands else []
+        (self._incoming if is_new and arrival.stands else self._rows[tables.REPEATS]).append(rows[~stray])
         sites = content.stations
         described = (sites["name"] != "") | sites[["latitude", "longitude", "elevation"]].notna().any(axis=1)
         self._rows[tables.DESCRIBED].append(sites[described].assign(arrival=arrival.arrival))

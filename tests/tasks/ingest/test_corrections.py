@@ -66,7 +66,8 @@ def test_a_mistyped_year_opens_an_alert_and_saving_the_file_again_undoes_it(proj
     ("versions", "added"),
     [
         ([["A 2018-04 145"], ["A 2020-04 145"]], {"2020-04": 145}),  # Into a gap, where it changed nothing.
-        ([["A 2020-03 145"], ["A 2020-04 145"]], {"2020-04": 145}),  # Last month's date was left in.
+        ([["A 2019-04 145"], ["A 2020-05 145"]], {"2020-05": 145}),
+        ([["A 2020-04 9", "A 2020-07 145"], ["A 2020-04 9", "A 2020-05 145"]], {"2020-04": 9, "2020-05": 145}),
         ([["A 2019-04 0"], ["A 2020-04 0"]], {"2020-04": 0}),
         ([["Aa 2020-04 145"], ["A 2020-04 145"]], {"2020-04": 145}),
         (
@@ -94,6 +95,99 @@ def test_other_slips_that_saving_again_puts_right(project, versions, added):
 def test_one_file_that_is_overwritten_each_month_keeps_every_month(project, versions):
     *_, (now, _) = [send(project, "laporan.csv", *(f"A {m} {v}" for m, v in rows.items())) for rows in versions]
     assert now == BEFORE | {("A", month): value for rows in versions for month, value in rows.items()}
+
+
+@pytest.mark.parametrize(("came", "march"), [("2020-05-10", 221), ("2020-04-10", 145), ("2020-09-10", 145)])
+def test_last_months_date_left_in_is_told_from_a_correction_by_when_it_came(tmp_path, came, march):
+    """April's value cannot have been meant in April. In May its report was due, and in September nothing tells."""
+    drop(make_project(tmp_path, as_of=came), "history.csv", HISTORY)
+    ingest(tmp_path)
+    send(tmp_path, "laporan.csv", "A 2020-03 145")
+    configure(tmp_path, as_of=max(came, "2020-05-12"))
+    drop(tmp_path, "laporan.csv", table("A 2020-04 145"))
+    checked, summary = ingest(tmp_path)
+    assert values(checked) == BEFORE | {("A", "2020-03"): march, ("A", "2020-04"): 145}
+    assert any("`musim withdraw 2`" in warning for warning in summary.warnings) == (came == "2020-09-10")
+
+
+@pytest.mark.parametrize(
+    "versions",
+    [
+        [["A 2020-06 145"], ["A 2020-05 145"]],
+        [["A 2020-04 145"], ["A 2020-08 145"]],
+        [["A 2020-05 145"], ["A 2020-06 145", "B 2020-04 30"]],
+        [["A 2020-05 145", "B 2020-01 30"], ["A 2020-06 145", "B 2020-01 30"]],
+        [["A 2020-03 215", "A 2020-04 100"], ["A 2020-05 215"]],
+    ],
+)
+def test_one_equal_value_in_another_report_takes_nothing_back(project, versions):
+    *_, (now, _) = [send(project, "laporan.csv", *rows) for rows in versions]
+    given = [row.split() for rows in versions for row in rows]
+    assert now == BEFORE | {(station, month): float(value) for station, month, value in given}
+
+
+WORKBOOK = ("A 2021-01 2150", "A 2021-02 180", "A 2021-03 90")
+
+
+@pytest.fixture
+def corrected(tmp_path):
+    send(make_project(tmp_path), "maret.csv", *WORKBOOK)
+    send(tmp_path, "fix.csv", "A 2021-01 215")
+    return tmp_path
+
+
+def test_a_workbook_that_is_sent_under_a_new_name_each_month_keeps_a_correction(corrected):
+    drop(corrected, "april.csv", table(*WORKBOOK, "A 2021-04 70"))
+    checked, summary = ingest(corrected)
+    assert list(values(checked).values()) == [215, 180, 90, 70]
+    assert "still gives 2150 for A rainfall 2021-01, which inbox/fix.csv has corrected to 215" in summary.warnings[0]
+    now, found = send(corrected, "mei.csv", *WORKBOOK, "A 2021-04 75", "A 2021-05 40")
+    assert (list(now.values()), found) == ([215, 180, 90, 75, 40], {})
+    now, found = send(corrected, "after all.csv", "A 2021-01 2150")
+    assert (ingest(corrected)[0]["value"][0], found) == (2150, {})
+
+
+def test_another_report_that_undoes_a_recent_correction_opens_an_alert(corrected):
+    _, found = send(corrected, "other.csv", "A 2021-01 2150", "A 2021-04 70")
+    assert "2021-01 from 215 to 2150" in found["history_changed"].details["reason"]
+
+
+@pytest.mark.parametrize("name", ["maret.csv", "april.csv"])
+@pytest.mark.parametrize("is_withdrawn_first", [False, True])
+def test_withdrawing_a_workbooks_first_version_keeps_a_correction(corrected, name, is_withdrawn_first):
+    if not is_withdrawn_first:
+        send(corrected, name, *WORKBOOK, "A 2021-04 70")
+    withdraw(Project.at(corrected), "1")
+    now, found = send(corrected, name, *WORKBOOK, "A 2021-04 70")
+    if is_withdrawn_first and name == "april.csv":  # Nothing ties it to a file that no longer gives a month.
+        assert "from 215 to 2150" in found["history_changed"].details["reason"]
+    else:
+        assert (list(now.values()), found) == ([215, 180, 90, 70], {})
+        withdraw(Project.at(corrected), "fix.csv")
+        assert ingest(corrected)[0]["value"].tolist() == [2150, 180, 90, 70]
+
+
+def test_days_that_correct_a_total_outlast_the_withdrawal_of_its_first_version(project):
+    dates = pd.date_range("2020-03-01", "2020-03-31").strftime("%Y-%m-%d")
+    drop(project, "days.csv", pd.DataFrame({"station": "A", "date": dates, "rainfall": 7.0}))
+    ingest(project)
+    drop(project, "history.csv", HISTORY + "A,rainfall,2020-04,145\n")
+    ingest(project)
+    withdraw(Project.at(project), "1")
+    assert values(ingest(project)[0]) == BEFORE | {("A", "2020-03"): 217, ("A", "2020-04"): 145}
+
+
+@pytest.mark.parametrize(("name", "order"), [("jatim.csv", 1), ("jatim.csv", -1), ("jatim (1).csv", 1)])
+def test_a_withdrawn_file_that_is_saved_again_with_the_same_rows_stays_out(project, name, order):
+    rows = ["A 2020-03 5", "Z 2020-03 7"]
+    with_it, _ = send(project, "jatim.csv", *rows)
+    withdraw(Project.at(project), "jatim.csv")
+    drop(project, name, table(*rows[::order]).replace("\n", "\r\n"))
+    checked, summary = ingest(project)
+    assert values(checked) == BEFORE
+    assert any(f"{name} is withdrawn" in note for note in summary.notes)
+    withdraw(Project.at(project), name, undo=True)
+    assert values(ingest(project)[0]) == with_it
 
 
 def test_correcting_one_of_the_last_months_opens_no_alert(project):
