@@ -11,6 +11,7 @@ from musim.quality.norms import Norm
 from musim.quality.outliers import NEAR
 
 MANY_STATIONS = 4  # From this many, the stations of a file or a month say something together; a judgement.
+UNUSUAL = 0.75  # Spreads from their medians, at half of the stations, from which a month is wet or dry; a judgement.
 
 
 class Region:
@@ -27,7 +28,7 @@ class Region:
         self._anomalies.append(norm.anomaly[known])
 
     def allowed_for(self, norm: Norm) -> Norm:
-        """The norm, moved by each month's median anomaly where enough stations give one.
+        """The norm, moved by the median anomaly of each month that was wet or dry at most of several stations.
 
         It moves no further than an ordinary value can lie, so that the values of one wrong file excuse each other
         only so far.
@@ -40,4 +41,5 @@ class Region:
     @cached_property
     def _medians(self) -> "pd.Series[float]":
         months = pd.Series(np.concatenate(self._anomalies)).groupby(np.concatenate(self._times))
-        return months.median()[months.size() >= MANY_STATIONS]
+        medians = months.median()
+        return medians[(months.size() >= MANY_STATIONS) & (medians.abs() > UNUSUAL)]

@@ -32,8 +32,9 @@ class Reports(NamedTuple):
     @classmethod
     def of(cls, checked: pd.DataFrame, today: date) -> "Reports":
         """The reports of months that have ended."""
-        rows = checked[_is_reported(checked) & (checked["period"] < f"{today:%Y-%m}")]
-        return cls(month_numbers(rows["period"]), rows.groupby(SERIES_KEY).ngroup().to_numpy())
+        chosen = (_is_reported(checked) & (checked["period"] < f"{today:%Y-%m}")).to_numpy()
+        station, variable = (pd.factorize(checked[name])[0][chosen] for name in SERIES_KEY)
+        return cls(month_numbers(checked["period"])[chosen], station * (variable.max(initial=0) + 1) + variable)
 
     def turnout(self, month: int, first: int, last: int) -> tuple[int, int]:
         """Of the series that reported from `first` to `last`: how many have reported `month`, and how many are."""

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import musim
 from musim.columns.observations import MONTHLY
 from musim.quality.checks import as_known_at, flag_values
 from musim.quality.decisions import read_decisions, review
@@ -252,6 +253,22 @@ def test_batches_of_stations_change_no_verdict(monkeypatch, is_shuffled):
     known = as_known_at(whole, "2009-02", VARIABLES)
     pd.testing.assert_frame_equal(known.query("period <= '2009-02'").reset_index(drop=True), earlier)
     pd.testing.assert_frame_equal(known.query("period > '2009-02'"), whole.query("period > '2009-02'"))
+
+
+@pytest.mark.parametrize(
+    ("variable", "values", "place", "factor"),
+    [
+        ("temp_mean", temperatures(), 119, 0.1),
+        ("fish_landings", catches(), 119, 1000),
+        ("temp_mean", temperatures(), 0, 0.1),
+    ],
+)
+def test_a_typo_however_old_is_no_part_of_the_normal_and_is_told(variable, values, place, factor):
+    rows = table(changed(values, place, factor * values[place]), variable)[["station", "variable", "period", "value"]]
+    with pytest.warns(musim.MusimWarning, match="held"):
+        forecast = musim.forecast(rows, 12, model="climatology").iloc[place % 12]
+    assert forecast["mean"] == pytest.approx(np.delete(values[place % 12 :: 12], place // 12).mean(), rel=0.02)
+    assert rows["period"][place] in forecast["note"]
 
 
 def test_the_line_that_a_note_gives_releases_the_value():

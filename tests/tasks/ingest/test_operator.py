@@ -37,6 +37,7 @@ class Sent:
     in_inches: bool
     withdrawn: bool = False
     puts_right: list = field(default_factory=list)
+    lines: list = field(default_factory=list)
 
     def earlier(self):
         return [self.saved_over, *self.saved_over.earlier()] if self.saved_over else []
@@ -54,16 +55,45 @@ class Model:
         rows = sent.rows.items()
         return {(joined.get(s, s), month): value * factor for (s, month), value in rows if month < sent.month}
 
-    def observations(self):
+    def place(self, sent, key):
+        """Where a row stands in the order: with the first of the withdrawn versions on end that gave it too."""
+        last = sent.saved_over
+        if last and last.withdrawn and self.said(last).get(key) == self.said(sent)[key]:
+            return self.place(last, key)
+        return self.sent.index(sent)
+
+    def deciding(self):
+        """Each month's value, and the arrival that brought it."""
         standing = [sent for sent in self.sent if not sent.withdrawn]
         mistyped = [entry for sent in standing for entry in sent.puts_right]
-        result = {}
+        given = []
         for sent in standing:
             before = next((self.said(each) for each in sent.earlier() if not each.withdrawn), {})
             for key, value in self.said(sent).items():
                 if before.get(key) != value and (sent, key) not in mistyped:
-                    result[key] = value
-        return {key: value for key, value in result.items() if key not in self.decisions}
+                    given.append((self.place(sent, key), key, value, sent))
+        result = {}
+        for _, key, value, sent in sorted(given, key=lambda row: row[0]):
+            if key not in result or result[key][0] != value:
+                result[key] = value, sent
+        return result
+
+    def observations(self):
+        return {key: value for key, (value, _) in self.deciding().items() if key not in self.decisions}
+
+    def recognise(self, sent):
+        """Keep out a withdrawn file's rows that come again, and tie a file with a new name to one that it repeats."""
+        last, own = sent.saved_over, self.said(sent).items()
+        others = [last] if last else [each for each in self.sent if each.in_inches == sent.in_inches]
+        if twin := next((each for each in others if each.withdrawn and each.lines == sent.lines), None):
+            sent.saved_over, sent.withdrawn = twin, True
+        elif not last:
+            giving = [each for key, (_, each) in self.deciding().items() if key in self.said(sent)]
+            lasts = [[each for each in self.sent if first in (each, *each.earlier())][-1] for first in giving]
+            for each in sorted(lasts, key=self.sent.index):
+                theirs = self.said(each).items()
+                if len(own & theirs) >= max(2, len(own) / 2, len(theirs) / 2):
+                    sent.saved_over = each
 
 
 class Operator(RuleBasedStateMachine):
@@ -98,11 +128,13 @@ class Operator(RuleBasedStateMachine):
         rows = {key: value for key, value in rows.items() if key[0] != "B" or ("Baru", key[1]) not in rows}
         lines = [
             f"{SPELLINGS[s][(spellings or {}).get((s, month), 0) % len(SPELLINGS[s])]},rainfall,{month},{value}"
-            for (s, month), value in rows.items()
+            for (s, month), value in sorted(rows.items())
         ]
         # Blank lines make every file's bytes its own.
         drop(self.folder, name, "\n".join(["station,variable,month,value", *lines]) + "\n" * (1 + len(self.model.sent)))
-        self.arrive(name, Sent(rows, self.month, self.last_at.get(name), self.in_inches, puts_right=list(puts_right)))
+        sent = Sent(rows, self.month, self.last_at.get(name), self.in_inches, puts_right=list(puts_right), lines=lines)
+        self.model.recognise(sent)
+        self.arrive(name, sent)
         self.check()
 
     def arrive(self, name, sent):
@@ -137,6 +169,12 @@ class Operator(RuleBasedStateMachine):
         kept = {key: value for key, value in self.last_at[name].rows.items() if keeps_rows and key[1] in MONTHS}
         self.send(name, kept | {key: value_of(key, choice) for key, (choice, _) in rows.items()})
 
+    @rule(number=PICK, is_renamed=st.booleans(), more=st.dictionaries(KEYS, st.integers(0, 2), max_size=1))
+    def send_again(self, number, is_renamed, more):
+        name = sorted(self.last_at)[number % len(self.last_at)]
+        rows = self.last_at[name].rows | {key: value_of(key, choice) for key, choice in more.items()}
+        self.send(self.new_name() if is_renamed else name, rows)
+
     @rule(choice=st.integers(0, 2), month=st.sampled_from(["02", "03"]))
     def mistype_a_year_and_put_it_right(self, choice, month):
         name, value = self.new_name(), 100 + len(self.model.sent) + choice / 10
@@ -161,7 +199,7 @@ class Operator(RuleBasedStateMachine):
         sent = self.inbox[target] = self.last_at[target] = self.inbox[name]
         if not sent.withdrawn and sent.month < self.month and any(month == sent.month for _, month in sent.rows):
             following = f"2021-{int(sent.month[5:]) + 1:02d}"  # Sending it again vouches for that one month.
-            self.arrive(target, Sent(sent.rows, following, sent, self.in_inches))
+            self.arrive(target, Sent(sent.rows, following, sent, self.in_inches, lines=sent.lines))
         self.check()
 
     @precondition(lambda self: self.inbox)
@@ -213,6 +251,31 @@ class Operator(RuleBasedStateMachine):
     def let_a_month_pass(self):
         self.month = f"2021-{int(self.month[5:]) + 1:02d}"
         self.check()
+
+
+@pytest.mark.slow
+def test_every_move_in_turn():
+    """A few operators at random may never make some move."""
+    operator, rows = Operator(), {("A", month): (0, 1) for month in MONTHS[:4]} | {("Baru", "2021-02"): (1, 0)}
+    try:
+        operator.begin(rows)
+        operator.drop_a_file({("A", "2020-02"): (1, 0)})
+        operator.let_a_month_pass()
+        operator.send_again(1, is_renamed=True, more={("B", "2021-03"): 0})
+        operator.save_over(0, {("B", "2021-04"): (2, 0)}, keeps_rows=True)
+        operator.withdraw(0, by_path=False)
+        operator.send_again(2, is_renamed=False, more={})
+        operator.change_a_setting("in_inches")
+        operator.restore(0)
+        operator.rename_or_move(0, "arsip/")
+        operator.copy(0)
+        operator.delete(0)
+        operator.decide("2021-02", "Curug")
+        operator.add_or_remove_the_alias()
+        operator.mistype_a_year_and_put_it_right(0, "02")
+        operator.do_nothing()
+    finally:
+        operator.teardown()
 
 
 @pytest.mark.slow
