@@ -11,7 +11,9 @@ import typer
 
 from musim import MusimError, MusimWarning, __version__
 from musim.errors import system_fault
+from musim.translations.text import terminal_language
 from musim_cli.common import console
+from musim_cli.common.usage import is_usage_error, usage_fault
 
 ON_FILES = ("read", "forecast", "compare", "fill")
 ON_A_PROJECT = (
@@ -46,9 +48,22 @@ def _root(
     """Monthly forecasts, verification and drift alerts for a network of stations."""
 
 
+def _call() -> None:
+    """Run the command line. Typer's own refusals are in English, so in Indonesian they are reworded."""
+    if terminal_language() == "en" or len(sys.argv) == 1:
+        app()
+    try:
+        sys.exit(app(standalone_mode=False))
+    except Exception as error:
+        if not is_usage_error(error):
+            raise
+        console.fault(usage_fault(error))
+        sys.exit(2)
+
+
 def main() -> None:
-    # Musim's matrices are small: more BLAS threads would only spin.
     """Run the command. An expected fault ends it with a message, and no traceback."""
+    # Musim's matrices are small: more BLAS threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -56,7 +71,7 @@ def main() -> None:
     warnings.simplefilter("always", MusimWarning)
     warnings.showwarning = lambda message, *_, **__: console.warn(message)
     try:
-        app()
+        _call()
     except MusimError as error:
         console.fault(error)
         sys.exit(error.exit_status)
