@@ -5,6 +5,18 @@ from pydantic_core import ErrorDetails
 from musim.settings.base import InvalidValue
 from musim.translations.text import Text
 
+# The text for each family of pydantic's error types.
+_WANTED = {
+    "int": "settings.whole_number_wanted",
+    "float": "settings.number_wanted",
+    "finite": "settings.number_wanted",
+    "bool": "settings.truth_wanted",
+    "date": "settings.date_wanted",
+    "model": "settings.section_wanted",
+    "dict": "settings.section_wanted",
+    "union": "settings.kind_wanted",
+}
+
 
 def explained(details: ErrorDetails) -> tuple[str, str]:
     """The cause of one validation error, and its remedy if it has one of its own."""
@@ -33,13 +45,6 @@ def _cause(details: ErrorDetails) -> str:
             return Text("settings.out_of_range", reason=reason, sign=sign, limit=str(limits[name]))
     if choices := limits.get("expected") or limits.get("expected_tags"):
         return Text("settings.not_a_choice", reason=reason, choices=str(choices).replace(" or ", ", "))
-    match details["type"].partition("_")[0]:
-        case "int":
-            return Text("settings.whole_number_wanted", reason=reason)
-        case "float" | "finite":
-            return Text("settings.number_wanted", reason=reason)
-        case "bool":
-            return Text("settings.truth_wanted", reason=reason)
-        case "date":
-            return Text("settings.date_wanted", reason=reason)
-    return Text("settings.invalid", reason=reason)
+    if limits.get("min_length") == 1:
+        return Text("settings.not_empty", reason=reason)
+    return Text(_WANTED.get(details["type"].partition("_")[0], "settings.invalid"), reason=reason)

@@ -140,7 +140,7 @@ class Client:
             )
         data = self._body(url, response)
         if status != 200:
-            self._failures += status in (401, 403)  # A wrong token is wrong for every file.
+            self._failures += status in (401, 403, 407)  # A wrong token or login is wrong for every file.
             said = self.token.hide_bytes(data).decode("utf-8", errors="replace")
             raise Refused(self.place(url), status, said, remedy_for(status))
         validators = {name: self.token.hide(headers[name]) for name in CONDITIONS if name in headers}

@@ -40,6 +40,8 @@ def as_fault(error: Exception, place: str) -> MusimError:
 
 def remedy_for(status: int) -> str:
     """What to do about an HTTP status."""
+    if status == 407:
+        return Text("sources.check_proxy_login")
     if status in (401, 403):
         return Text("sources.check_token")
     return Text("sources.check_address") if status in (404, 410) else Text("sources.check_settings")

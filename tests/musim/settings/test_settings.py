@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from musim.errors import SettingError
 from musim.settings.loading import load_settings
+from musim.translations.text import say
 
 
 def load(folder, text, encoding="utf-8"):
@@ -80,3 +81,18 @@ def test_any_text_gives_settings_or_a_setting_error(tmp_path, lines):
         assert 1 <= load(tmp_path, "\n".join(word + value * (word[0] != "[") for word, value in lines)).horizon <= 120
     except SettingError as error:
         assert "musim.toml" in error.place
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("alerts = 3", "harus berupa bagian [nama]"),
+        ('[[sources]]\nname = "a"', "'kind' belum ada"),
+        ('[[channels]]\nname = ""\nurl_env = "URL"', "tidak boleh kosong"),
+    ],
+)
+def test_the_cause_is_as_clear_in_indonesian(tmp_path, text, cause):
+    (tmp_path / "musim.toml").write_text(text, encoding="utf-8")
+    with pytest.raises(SettingError) as refused:
+        load_settings(tmp_path)
+    assert cause in say(refused.value, "id")

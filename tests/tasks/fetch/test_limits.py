@@ -67,6 +67,7 @@ def test_passing_faults_are_tried_again_with_growing_pauses(server, fetch, pause
         (Reply(status=503, headers={"Retry-After": "3600"}), "come back in 3600 s", 1),
         (Reply(status=503, headers={"Retry-After": "soon"}), "503 (3 tries)", 3),
         (Reply(status=403), "the server answered 403", 1),
+        (Reply(status=407), "The proxy wants a login", 1),
         (Reply(status=304), "the server answered 304", 1),
         (Reply("<!DOCTYPE html><html>Maintenance</html>"), "a web page, not data", 1),
         (Reply(""), "holds no index values", 1),
