@@ -8,7 +8,7 @@ from musim.alerts.alert import Alert
 from musim.quality.notes import how_to_release
 from musim.settings.alerts import SPI3
 from musim.translations import Language, month_name, number, texts, translate
-from musim.translations.text import Text, from_data, say
+from musim.translations.text import Text, edited, from_data, say
 from musim.variables import Variable, Variables
 
 STATIONS_NAMED = 5  # How many of a region's stations a message names; more would not be read.
@@ -41,8 +41,7 @@ class _Writer:
         return self.variables[self.alert.variable]
 
     def say(self, key: str, **values: object) -> str:
-        label = self.variable.label(self.language)
-        common = {"station": self.station, "variable": label if label[:2].isupper() else label[:1].lower() + label[1:]}
+        common = {"station": self.station, "variable": self.label(self.alert.variable)}
         return translate("alerts", key, self.language, **common, id=self.alert.id, subject=self.alert.subject, **values)
 
     def amount(self, value: float | None, signed: bool = False) -> str:
@@ -70,7 +69,24 @@ class _Writer:
 
     def reason(self) -> str:
         details = self.alert.details
-        return say(from_data(details.get("text", details["reason"])), self.language).rstrip(". ")
+        text = from_data(details.get("text", details["reason"]))
+        return say(text if self.language == "en" else self._labelled(text), self.language).rstrip(". ")
+
+    def label(self, name: str) -> str:
+        """A variable's label as it is written inside a sentence. An undeclared one has only its name."""
+        label = self.variables[name].label(self.language)
+        return label if label[:2].isupper() else label[:1].lower() + label[1:]
+
+    def _labelled(self, what: Any) -> Any:
+        """A text with labels in place of the variables' names, which are English words."""
+        if isinstance(what, list):
+            return [self._labelled(item) for item in what]
+        if not isinstance(what, Text):
+            return what
+        values = {name: self._labelled(value) for name, value in what.values.items()}
+        for name in values.keys() & {"variable", "variables"}:
+            values[name] = edited(values[name], lambda word: self.label(word) if word in self.variables else word)
+        return Text(what.key, **values)
 
 
 def message(row: Mapping[Any, Any], language: Language, variables: Variables, station_name: str = "") -> str:
@@ -89,7 +105,8 @@ def describe(alert: Alert, language: Language, variables: Variables, station_nam
         sentences = [*words.facts, *words.advice]
     elif alert.fault.ending:
         until = writer.month(alert.fault.until) if alert.fault.until else ""
-        sentences = [*(words.past or words.facts), writer.say(alert.fault.ending, until=until)]
+        ending = "reversed" if alert.details.get("reversed") else alert.fault.ending
+        sentences = [*(words.past or words.facts), writer.say(ending, until=until)]
     else:
         sentences = list(words.over or words.facts)
     return " ".join([writer.say("at_station"), *sentences] if alert.station and alert.variable else sentences)
@@ -120,7 +137,11 @@ def _level_shift(writer: _Writer) -> _Words:
         neighbours = writer.say(key, count=details["neighbours"], change=theirs)
     check = "check_thermometer" if variable.name.startswith("temp_") else f"check_{variable.name}"
     check = check if check in texts("alerts", writer.language) else "check_instrument"
-    return _Words([change], [neighbours, writer.say(check), writer.say("accept_change")], past=past)
+    facts = [change]
+    if worse := details.get("worse"):
+        amounts = {name: writer.amount(worse[name]) for name in ("observed", "expected")}
+        facts.append(writer.say("worse", since=writer.month(worse["since"]), **amounts))
+    return _Words(facts, [neighbours, writer.say(check), writer.say("accept_change")], past=past)
 
 
 def _accuracy_drift(writer: _Writer) -> _Words:
@@ -209,9 +230,12 @@ def _outlook(writer: _Writer) -> _Words:
     what = writer.say(f"outlook_{details['side']}", chance=chance, limit=writer.amount(details["limit"]), when=when)
     expected = writer.say("outlook_expected", mean=writer.amount(details["mean"]))
     normal = [writer.say("outlook_normal", normal=writer.amount(details["normal"]))] if "normal" in details else []
-    rule = writer.say("outlook_rule", chance=writer.percent(details["rule_chance"]))
+    name = writer.alert.subject
+    if name.startswith(f"{writer.alert.variable} {details['side']} {details['limit']:g}"):  # A rule with no name.
+        name = writer.say(f"unnamed_rule_{details['side']}", limit=writer.amount(details["limit"]))
+    rule = writer.say("outlook_rule", rule=name, chance=writer.percent(details["rule_chance"]))
     doubt = [writer.say("outlook_in_doubt")] if details.get("in_doubt") else []
-    return _Words([what, expected, *normal], [*doubt, rule], [writer.say("outlook_over")])
+    return _Words([what, expected, *normal], [*doubt, rule], [writer.say("outlook_over", rule=name)])
 
 
 _WRITERS: dict[str, Callable[[_Writer], _Words]] = {

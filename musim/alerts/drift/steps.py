@@ -57,6 +57,17 @@ def refined_start(sums: Sums, row: int, first: int, start: int, direction: int) 
     return int(starts[fit.argmax()]) if fit.max(initial=0) > 0 else start
 
 
+def further_step(sums: Sums, row: int, start: int, direction: int, threshold: float, min_size: float) -> int | None:
+    """The column from which a row that stepped at `start` has clearly gone further the same way, if it has."""
+    starts = np.arange(sums.width - 1, start, -1)
+    contrast = sums.contrast(row, start, starts, sums.width)
+    score = np.nan_to_num(direction * contrast.score)
+    clear = (score >= threshold * caution(contrast.months_after)) & (direction * contrast.size >= min_size)
+    clear &= np.minimum(contrast.months_before, contrast.months_after) >= MIN_AFTER
+    best = int(score.argmax()) if len(starts) else None
+    return int(starts[best]) if best is not None and clear[best] else None
+
+
 def caution(months: Floats) -> Floats:
     """What multiplies the threshold: 1.8 for three months, falling to 1 for ten. Most short runs are weather."""
     return np.interp(months, (MIN_AFTER, 10), (1.8, 1))

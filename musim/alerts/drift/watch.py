@@ -10,10 +10,10 @@ from musim.alerts.alert import Alert, Details, Fault, Finding, Topic, figure
 from musim.alerts.drift.departures import Departures
 from musim.alerts.drift.neighbours import NOBODY
 from musim.alerts.drift.panel import Panel, mean, median
-from musim.alerts.drift.steps import MIN_AFTER, MIN_BEFORE, caution, recent_steps, recovery, refined_start
+from musim.alerts.drift.steps import MIN_AFTER, MIN_BEFORE, caution, further_step, recent_steps, recovery, refined_start
 from musim.arrays import Floats, Integers, Mask
 from musim.periods import month_number
-from musim.severity import Severity
+from musim.severity import SEVERITY_RANK, Severity
 
 # Judgements, all three. An open alert whose score falls under this, half the usual threshold, has vanished.
 VANISHED_SCORE = 1.5
@@ -124,10 +124,13 @@ def station_findings(watch: Watch, open_alerts: Sequence[Alert]) -> Iterator[Fin
             yield _finding(watch, step)
 
 
-def measure(watch: Watch, step: Step, stop: int | None = None) -> Details:
-    """The numbers behind a message, in the variable's own unit. Earlier errors are of the same calendar months."""
+def measure(watch: Watch, step: Step, stop: int | None = None, *, begin: int | None = None) -> Details:
+    """The numbers behind a message, in the variable's own unit. Earlier errors are of the same calendar months.
+
+    They are of the step's months, or of those among them from column `begin` and up to `stop`.
+    """
     values, expected = watch.values[step.row], watch.expected(step.row, step.first, step.start)
-    after, before = np.arange(step.start, stop or len(values)), np.arange(step.first, step.start)
+    after, before = np.arange(begin or step.start, stop or len(values)), np.arange(step.first, step.start)
     after = after[np.isfinite((values - expected)[after])]
     errors, alike = np.abs(values - expected), before[np.isin(before % 12, after % 12)]
     numbers = {
@@ -198,16 +201,35 @@ def _is_the_stations_own(watch: Watch, step: Step) -> bool:
 
 
 def _finding(watch: Watch, step: Step) -> Finding:
-    theirs = neighbour_changes(watch, step)
+    """A station's finding. A step that has grown is as grave as its later part, which the mean would water down."""
     score = watch.tested.sums.contrast(step.row, step.first, step.start, watch.tested.sums.width).score
-    details = {**measure(watch, step), "neighbours": len(theirs)}
-    if len(theirs) and watch.test == "level":
-        change = float(median(theirs))
-        details["neighbour_change"] = figure((1 + change) ** 3 - 1 if watch.panel.variable.is_amount else change)
-        details["partly_shared"] = step.direction * change >= abs(own_change(watch, step)) / 4
+    details = {**measure(watch, step), **_among_neighbours(watch, step)}
+    severity = watch.severity(details)
+    limits = watch.threshold(step.direction), watch.min_size[step.row]
+    if (
+        watch.test == "level"
+        and (begin := further_step(watch.tested.sums, step.row, step.start, step.direction, *limits)) is not None
+    ):
+        later = measure(watch, step, begin=begin)
+        graver = watch.severity({**later, **_among_neighbours(watch, replace(step, start=begin))})
+        if SEVERITY_RANK[graver] > SEVERITY_RANK[severity]:
+            numbers = {name: later[name] for name in ("observed", "expected")}
+            severity, details["worse"] = graver, {"since": watch.panel.period(begin), **numbers}
     topic = Topic(watch.kind, watch.panel.stations[step.row], watch.panel.variable.name)
-    fault = replace(fault_of(watch, step), score=figure(float(np.nan_to_num(score))))
-    return Finding(topic, watch.severity(details), details, fault)
+    return Finding(topic, severity, details, replace(fault_of(watch, step), score=figure(float(np.nan_to_num(score)))))
+
+
+def _among_neighbours(watch: Watch, step: Step) -> Details:
+    """How many neighbours can be compared and, for observations, how far they have moved."""
+    theirs = neighbour_changes(watch, step)
+    if not len(theirs) or watch.test != "level":
+        return {"neighbours": len(theirs)}
+    change = float(median(theirs))
+    return {
+        "neighbours": len(theirs),
+        "neighbour_change": figure((1 + change) ** 3 - 1 if watch.panel.variable.is_amount else change),
+        "partly_shared": step.direction * change >= abs(own_change(watch, step)) / 4,
+    }
 
 
 def _follow_up(watch: Watch, alert: Alert) -> Finding:
@@ -220,7 +242,11 @@ def _follow_up(watch: Watch, alert: Alert) -> Finding:
     contrast = sums.contrast(step.row, step.first, step.start, sums.width)
     if (end := recovery(sums, step.row, step.first, step.start, watch.min_size[step.row])) is not None:
         fault = replace(fault, score=alert.fault.score).ended("recovered", watch.panel.period(end))
-        return Finding(alert.topic, alert.severity, {**alert.details, **measure(watch, step, end)}, fault)
+        details = {**alert.details, **measure(watch, step, end)}
+        left = sums.span(step.row, end, sums.width)[1] - sums.span(step.row, step.first, step.start)[1]
+        if -step.direction * left >= 2 * watch.min_size[step.row]:
+            details["reversed"] = True
+        return Finding(alert.topic, alert.severity, details, fault)
     if contrast.months_after == 0 or step.direction * contrast.score < VANISHED_SCORE:
         return alert.as_finding("vanished")
     if alert.hindcast and has_settled(watch, alert):

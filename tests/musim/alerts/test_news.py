@@ -1,10 +1,14 @@
 """What each channel hears of a fault, with quality control in the path."""
 
+import json
+
 import pandas as pd
 import pytest
 
 from musim.alerts.actions import accept, mute
 from musim.alerts.serious import series_in_doubt
+from musim.quality.checks import flag_values
+from musim.variables import Variables
 from tests.musim.alerts.network import Listener, changed, monthly, network, only, run, series
 
 SHIFT = ("opened", "level_shift", "critical")
@@ -88,3 +92,30 @@ def test_a_channel_for_one_variable_hears_when_that_one_reports_again():
     alerts, sent = monthly(rows, "2024-05", "2024-08", listeners=[rain])
     assert [change for change, _, _ in rain.heard] == ["opened", "resolved"]
     assert len(sent) == 1 and only(alerts[alerts["state"] == "open"])["variable"] == "rainfall"
+
+
+def test_a_large_jump_is_critical_at_once_though_a_small_old_step_is_open():
+    critical, rows = Listener(min_severity="critical"), changed(network(first="2012-01"), "2022-06", add=0.8)
+    alerts, _ = monthly(changed(rows, "2024-04", add=3), "2024-03", "2024-06", listeners=[critical], checked=True)
+    shift = only(alerts[alerts["kind"] == "level_shift"])
+    assert (critical.heard, critical.told[0].origin, shift["worse"]["since"]) == ([SHIFT], "2024-06", "2024-04")
+    assert shift["worse"]["observed"] - shift["worse"]["expected"] == pytest.approx(3.8, abs=0.4)
+    assert "Since about April 2024 it has been worse" in shift["message"]
+
+
+def test_a_step_that_turns_into_the_opposite_one_is_not_called_normal():
+    rows = changed(changed(network(), "2023-01", add=1), "2024-04", add=-4)
+    alerts, _ = monthly(rows, "2024-03", "2024-06", every=3)
+    assert only(alerts)["message"].endswith("From April 2024 it was off in the other direction.")
+
+
+@pytest.mark.realdata
+def test_on_a_real_network_only_a_large_step_is_critical(shared):
+    rows, stations = (
+        pd.read_csv(shared / "network" / name, dtype={"station": str}) for name in ("observations.csv", "stations.csv")
+    )
+    rows = flag_values(rows.rename(columns={"month": "period"}).assign(flag="", days=0, arrival=1), Variables())
+    alerts = run(rows, "2021-07", stations=stations).alerts.query("related == ''")
+    critical = alerts[alerts["severity"] == "critical"]
+    assert 0 < len(critical) < len(alerts) / 3
+    assert all(abs(json.loads(details)["size"]) >= 1.5 for details in critical["details"])
