@@ -9,9 +9,12 @@ from typing import Any
 import pandas as pd
 
 from musim.alerts.alert import from_table
+from musim.alerts.drift.sizes import harm
+from musim.alerts.filters import with_ids
 from musim.alerts.news import News, Told, news_for
 from musim.alerts.wording import describe
 from musim.columns.outbox import OUTBOX
+from musim.settings.alerts import AlertSettings
 from musim.settings.channels import Channel
 from musim.translations import Language, month_name, translate
 from musim.translations.text import say
@@ -43,8 +46,8 @@ def compose(
     """
     names, rows = dict(zip(stations["station"], stations["name"], strict=True)), []
     known = from_table(alerts) if channels else []
-    for channel in channels:
-        if news := news_for(channel, known, _told(outbox, channel), min(last_origin or origin, origin)):
+    for channel in with_ids(channels, stations, variables):
+        if news := news_for(channel, known, _told(outbox, channel, variables), min(last_origin or origin, origin)):
             spoken, told = channel.language or language, [item.as_told(origin) for item in news]
             message = Message(
                 id=stable_id(channel.name, title, run, told),
@@ -78,7 +81,7 @@ def compose_failure(
     return OUTBOX.conform(pd.DataFrame([_row(each, message(each), []) for each in channels if each.failures]))
 
 
-def _told(outbox: pd.DataFrame, channel: Channel) -> Iterator[Told]:
+def _told(outbox: pd.DataFrame, channel: Channel, variables: Variables) -> Iterator[Told]:
     """What a channel has been sent, or is waiting to be. A message from before the `told` column says so itself."""
     own = outbox[(outbox["channel"] == channel.name) & (outbox["state"] != "dropped")]
     for told, payload in zip(own["told"], own["payload"], strict=True):
@@ -86,7 +89,15 @@ def _told(outbox: pd.DataFrame, channel: Channel) -> Iterator[Told]:
             yield from (Told(*item) for item in json.loads(told))
         else:
             message = Message(**json.loads(payload))
-            yield from (Told(a["id"], a["severity"], a["state"], message.origin) for a in message.alerts)
+            yield from (Told(a["id"], _regraded(a, variables), a["state"], message.origin) for a in message.alerts)
+
+
+def _regraded(entry: dict[str, Any], variables: Variables) -> str:
+    """The severity of such a message's alert. They called even small steps critical, which would hide a graver one."""
+    is_step = entry["kind"] == "level_shift" and entry["severity"] == "critical" and "neighbours" in entry["details"]
+    if is_step and harm(variables[entry["variable"]], AlertSettings(), entry["details"]) != "critical":
+        return "warning"
+    return str(entry["severity"])
 
 
 def _subject(news: Sequence[News], title: str, origin: str, language: Language) -> str:

@@ -69,7 +69,11 @@ class Message:
         label = translate("delivery", "resolved" if alert["state"] == "resolved" else alert["severity"], self.language)
         if alert.get("change") == "graver":
             label = translate("delivery", "graver_label", self.language, severity=label)
-        return f"{label}: {' '.join(alert['message'].split())} ({alert['id']})"
+        line = f"{label}: {' '.join(alert['message'].split())}"
+        # A fault may be told of by another alert than last time, so the line names the one that the reader knows.
+        if earlier := [other for other in alert.get("earlier", ()) if other != alert["id"]]:
+            return f"{line} ({translate('delivery', 'follows', self.language, id=alert['id'], earlier=earlier[-1])})"
+        return line if f" {alert['id']}`" in line else f"{line} ({alert['id']})"
 
 
 def stable_id(*facts: object) -> str:

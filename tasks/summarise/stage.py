@@ -9,13 +9,15 @@ import pandas as pd
 from prefect import get_run_logger
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 
+from musim.alerts.filters import idle_filters
 from musim.alerts.wording import message
 from musim.columns.base import SERIES_KEY
 from musim.columns.forecasts import NOT_APPLICABLE
 from musim.periods import add_months
 from musim.quality.flags import HELD, has_flag
 from musim.quality.notes import held_notes
-from musim.translations.text import Text, loads, terminal_language
+from musim.translations import LANGUAGES
+from musim.translations.text import Text, loads
 from storage import queries, tables
 from tasks.context.prefect_task import stage
 from tasks.context.run import Run
@@ -34,7 +36,7 @@ def summarise(run: Run, checked: pd.DataFrame, origin: str) -> None:
     summary.alerts = _alert_lines(run, alerts[~alerts["acknowledged"] & ~alerts["muted"]])
     held = _held_lines(checked)
     summary.held = list(held.values())
-    summary.warnings += _idle_rules(run, revisions)
+    summary.warnings += _idle_rules(run, revisions) + _idle_channels(run, checked)
     _describe_fits(run, queries.of_revisions(run.store, tables.FITS, revisions), held)
     if failure := beat(run.settings.schedule.heartbeat_url_env):
         summary.warnings.append(failure)
@@ -47,11 +49,20 @@ def summarise(run: Run, checked: pd.DataFrame, origin: str) -> None:
 
 def _alert_lines(run: Run, alerts: pd.DataFrame) -> list[str]:
     names = queries.stations(run.store, set(alerts["station"])).set_index("station")["name"].to_dict()
-    language = terminal_language()
-    return [
-        f"{row['kind']} [{row['id']}]: {message(row, language, run.variables, names.get(row['station'], ''))}"
-        for row in alerts.to_dict("records")
-    ]
+
+    def line(row: dict[Any, Any]) -> Text:
+        said = {each: message(row, each, run.variables, names.get(row["station"], "")) for each in LANGUAGES}
+        return Text("summary.alert", kind=row["kind"], id=row["id"], english=said["en"], indonesian=said["id"])
+
+    return [line(row) for row in alerts.to_dict("records")]
+
+
+def _idle_channels(run: Run, checked: pd.DataFrame) -> list[str]:
+    channels = [channel for channel in run.settings.channels if channel.stations or channel.variables]
+    if not channels:
+        return []
+    stations = queries.stations(run.store, {*checked["station"].unique(), *queries.stations(run.store)["station"]})
+    return list(idle_filters(channels, stations, run.variables, set(checked["variable"].unique())))
 
 
 def _held_lines(checked: pd.DataFrame) -> dict[tuple[str, str], str]:

@@ -59,6 +59,24 @@ def test_messages_from_before_the_told_column_count_and_the_fault_that_they_miss
         ("shift", "graver", ["value"])
     ]
     assert Message(**message).as_text(lambda _: True).startswith("Now Critical: ")
+    assert Message(**message).as_text(lambda _: True).endswith("(shift, follows value)")
+
+
+@pytest.mark.parametrize(("size", "changes"), [(0.7, ["graver"]), (2.0, [])])
+def test_a_small_step_that_such_a_message_called_critical_is_told_again_when_it_is(size, changes):
+    def shift(size):
+        numbers = {"size": size, "observed": 27 + size, "expected": 27, "mae": size, "mae_before": 0.3}
+        details = json.dumps({**numbers, "months": 9, "neighbours": 0, "direction": 1, "since": "2023-10"})
+        return [alert("shift", kind="level_shift", variable="temp_mean", severity="critical", details=details)]
+
+    released = outbox(HOOK, rows=shift(size)).assign(told="", state="sent")
+    messages = outbox(HOOK, rows=shift(3.0), earlier=released)["payload"]
+    assert [entry["change"] for message in messages for entry in json.loads(message)["alerts"]] == changes
+
+
+def test_a_channel_may_name_a_variable_by_its_label():
+    message = payload(outbox(changed(HOOK, variables=["Curah hujan"]), rows=NEWS))
+    assert [entry["id"] for entry in message["alerts"]] == ["file", "late"]
 
 
 def test_a_failure_s_cause_is_in_the_channel_s_language_and_survives_a_cut():
