@@ -11,7 +11,7 @@ from musim.climate.normals import Normals, period_texts, tercile_limits
 from musim.columns.forecasts import OUTLOOK_MONTHS
 from musim.distribution import NORMAL_SCORES, Distribution
 from musim.models.base import Prediction
-from musim.variables import Variable
+from musim.variables import Range, Variable
 
 # Evenly spread points on which three months are added up: a rank-1 lattice, with its multipliers. With so many, the
 # quantiles of a sum of three gammas are off by 1% of its median on average, and by 4% at most.
@@ -52,6 +52,12 @@ def outlook_normals(past: Normals, variable: Variable) -> OutlookNormals:
         tercile_limits(_of_three_months(past.distribution, past.correlation, variable), years),
         period_texts(past.first[leads].min(axis=1), past.last[leads].max(axis=1), years),
     )
+
+
+def outlook_bounds(variable: Variable) -> Range:
+    """The bounds of an outlook: three times a month's for a total."""
+    low, high = variable.bounds
+    return (OUTLOOK_MONTHS * low, OUTLOOK_MONTHS * high) if variable.aggregation == "sum" else (low, high)
 
 
 def _of_three_months(months: Distribution, correlation: Floats, variable: Variable) -> Distribution:

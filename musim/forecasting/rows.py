@@ -18,10 +18,11 @@ from musim.columns.forecasts import NOT_APPLICABLE, OUTLOOK_MONTHS, QUANTILES, R
 from musim.distribution import Distribution
 from musim.forecasting import probabilities
 from musim.forecasting.fitting import SeriesFits
-from musim.forecasting.outlooks import outlook, outlook_normals
+from musim.forecasting.outlooks import outlook, outlook_bounds, outlook_normals
 from musim.models.base import NotApplicable
 from musim.series import Series
 from musim.translations import text
+from musim.variables import Range
 
 Block = dict[str, Any]
 
@@ -57,7 +58,7 @@ def forecast_rows(fitted: SeriesFits) -> Block:
         "published": [name == fitted.published for name in names],
         **_parts_of_auto(fitted, list(predictions)),
         "mean": np.concatenate([prediction.mean for prediction in predictions.values()]),
-        **_distribution(series, forecast, np.tile(normal.mean, models), *np.tile(terciles.T, models)),
+        **_distribution(series, forecast, normal.mean, terciles, series.variable.bounds),
         **(probabilities.amount_classes(forecast) if _is_monthly_rain(series) else {}),
         "normal_years": np.tile(normal.years, models),
         "normal_period": period_texts(normal.first, normal.last, normal.years) * models,
@@ -82,7 +83,7 @@ def outlook_rows(fitted: SeriesFits) -> Block:
         "last_period": periods[-count:] * models,
         "lead": np.tile(np.arange(1, count + 1), models),
         "mean": np.concatenate([each.mean for each in outlooks]),
-        **_distribution(series, forecast, np.tile(normal.mean, models), *np.tile(normal.terciles.T, models)),
+        **_distribution(series, forecast, normal.mean, normal.terciles, outlook_bounds(series.variable)),
         "normal_period": normal.period * models,
     }
 
@@ -127,13 +128,16 @@ def _is_monthly_rain(series: Series) -> bool:
     return series.variable.name == "rainfall" and series.frequency == "month"
 
 
-def _distribution(series: Series, forecast: Distribution, normal: Floats, low: Floats, high: Floats) -> Block:
+def _distribution(series: Series, forecast: Distribution, normal: Floats, terciles: Floats, bounds: Range) -> Block:
+    """The quantiles and probabilities of several models' forecasts, which share their normals and tercile limits."""
+    models = len(forecast.quantiles) // len(normal)
+    normal, (low, high) = np.tile(normal, models), np.tile(terciles.T, models)
     return {
         **dict(zip(QUANTILES, forecast.quantiles.T, strict=True)),
         "normal": normal,
         "tercile_low": low,
         "tercile_high": high,
-        **probabilities.terciles(forecast, low, high, series.variable.bounds),
+        **probabilities.terciles(forecast, low, high, bounds),
         **(probabilities.sifat_classes(forecast, normal) if _is_monthly_rain(series) else {}),
     }
 

@@ -10,7 +10,7 @@ from musim.distribution import LEVELS, Distribution
 from musim.forecasting import probabilities
 from musim.forecasting.outlooks import outlook
 from musim.models.base import Prediction
-from musim.variables import AMOUNT, Variables
+from musim.variables import AMOUNT, Variable, Variables
 from tests.musim.forecasting.helpers import monsoon, monsoon_mean, series, table
 
 RAIN = stats.gamma(4, scale=60)
@@ -72,6 +72,12 @@ def test_a_three_month_total_is_near_the_true_sum_of_gammas():
     prediction = Prediction(np.full(3, RAIN.mean()), np.repeat(QUANTILES, 3, axis=0))
     season = outlook(prediction, Variables()["rainfall"])
     np.testing.assert_allclose(season.distribution.quantiles[0], stats.gamma.ppf(LEVELS, 12, scale=60), rtol=0.04)
+
+
+def test_a_total_above_one_months_ceiling_can_be_above_normal():
+    days, variables = np.random.default_rng(0).normal(20, 3, 240), Variables([Variable("days", "", "sum", (0, 31))])
+    rows = musim.forecast(table(days, "days"), model="climatology", variables=variables, show="outlooks")
+    np.testing.assert_allclose(rows["p_above"], 1 / 3, atol=0.07)
 
 
 def test_outlooks_add_up_their_months():
