@@ -99,7 +99,7 @@ def make_studies(
     ahead, faults = horizon or USUAL_HORIZON[every[0].frequency], 0
     for series in every:
         try:
-            plan = _plan(series, ahead, holdout, _origins(named))
+            plan = _plan(series.with_evident_bounds(), ahead, holdout, _origins(named))
         except MusimError as fault:
             faults += 1
             if faults == len(every):

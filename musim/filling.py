@@ -92,7 +92,7 @@ def _rows(series: Series, spec: ModelSpec) -> pd.DataFrame:
     if not gaps.any():
         return rows
     try:
-        estimates, description = _estimate(with_season(series, spec), spec, gaps)
+        estimates, description = _estimate(with_season(series.with_evident_bounds(), spec), spec, gaps)
     except ModelError as error:
         warnings.warn(Text("comparing.gaps_left", fault=error), MusimWarning, stacklevel=2)
         return rows

@@ -8,7 +8,7 @@ import pandas as pd
 
 from musim.arrays import Floats
 from musim.periods import Frequency
-from musim.variables import Variable
+from musim.variables import AMOUNT, UNBOUNDED, Variable
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,3 +94,10 @@ class Series:
     def head(self, length: int) -> "Series":
         """The series as it stood at an earlier origin."""
         return replace(self, values=self.values[:length])
+
+    def with_evident_bounds(self) -> "Series":
+        """The series as an amount, if no bounds were declared and it is a total that has never been negative."""
+        variable = self.variable
+        if variable.bounds != UNBOUNDED or variable.aggregation != "sum" or (self.values < 0).any():
+            return self
+        return replace(self, variable=replace(variable, bounds=AMOUNT))

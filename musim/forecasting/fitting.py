@@ -1,7 +1,7 @@
 """Fitting one series' models, each once, and settling which of them is published."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,6 @@ from musim.models.registry import CheckedFit, fit_model
 from musim.models.spec import parse_model
 from musim.series import Series
 from musim.translations.text import Text
-from musim.variables import AMOUNT, UNBOUNDED
 
 FALLBACKS = ("auto", "climatology")
 # A series is not forecast after a longer silence than this. A judgement.
@@ -94,7 +93,7 @@ def fit_with_fallback(
     blend: auto.Blend | None = None,
 ) -> SeriesFits:
     """Publish the wanted model or else the first fallback that fits, and fit the models in `also` beside it."""
-    fitted = SeriesFits(_with_evident_bounds(series), wanted, horizon, indices, blend)
+    fitted = SeriesFits(series.with_evident_bounds(), wanted, horizon, indices, blend)
     if silence := _silence(series):
         fitted.status, fitted.refusal = "silent", silence
         return fitted
@@ -108,14 +107,6 @@ def fit_with_fallback(
     for name in also:
         fitted.succeeds(name)
     return fitted
-
-
-def _with_evident_bounds(series: Series) -> Series:
-    """The series as an amount, if no bounds were declared and it is a total that has never been negative."""
-    variable = series.variable
-    if variable.bounds != UNBOUNDED or variable.aggregation != "sum" or (series.values < 0).any():
-        return series
-    return replace(series, variable=replace(variable, bounds=AMOUNT))
 
 
 def _silence(series: Series) -> ModelError | None:

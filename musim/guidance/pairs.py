@@ -84,7 +84,7 @@ class History:
     def of(cls, series: Series, indices: Indices) -> "History | None":
         """The history of the record as `auto` takes it; None if that is too short, or its level has just changed."""
         try:
-            record = Record.of(series)
+            record = Record.of(series.with_evident_bounds())
         except ModelError:
             return None
         if record.recent_step:

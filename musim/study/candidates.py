@@ -44,12 +44,7 @@ class Candidate:
     @property
     def warnings(self) -> Sequence[str]:
         """What a reader of its forecast should know."""
-        inner = self.fit.inner if self.fit else None
-        return (
-            inner.warnings(len(self.prediction.mean))
-            if self.prediction and inner and hasattr(inner, "warnings")
-            else []
-        )
+        return self.fit.warnings(len(self.prediction.mean)) if self.fit and self.prediction else []
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,4 +36,6 @@ def _row(study: Study, candidate: Candidate, rank: int) -> dict[str, object]:
 def _note(candidate: Candidate) -> str:
     if candidate.fault:
         return f"{candidate.fault.cause}. {candidate.fault.remedy}"
-    return "not ranked, as it cannot be fitted at enough of the earlier origins" if candidate.unseen is None else ""
+    if candidate.unseen is None:
+        return "not ranked, as it cannot be fitted at enough of the earlier origins"
+    return "; ".join(candidate.warnings)

@@ -88,11 +88,15 @@ class Combination:
         untried = {name: error.fit for name, error in self.left_out.items() if isinstance(error, Untried)}
         return {**{name: self.members[name].fit for name in self._means(horizon)}, **untried}
 
+    def warnings(self, horizon: int) -> list[str]:
+        """What had to be assumed, and which members a defect has put out. It is the same for any horizon."""
+        defects = [error.cause for error in self.left_out.values() if isinstance(error, ModelDefect)]
+        return [*self.notes, *(Text("models.without_member", cause=cause) for cause in defects)]
+
     def notes_on(self, name: str, fit: Fit) -> list[str]:
         """What a reader should know of `auto` itself, or of a model's part in it."""
         if fit is self:
-            defects = [error.cause for error in self.left_out.values() if isinstance(error, ModelDefect)]
-            return [*self.notes, *(Text("models.without_member", cause=cause) for cause in defects)]
+            return self.warnings(self._horizon)
         if name in self.left_out:
             return [self.left_out[name].cause]
         adjusted = name in self.members and fit is self.members[name].fit and self.record.adjusted
