@@ -39,7 +39,7 @@ class Departures:
         seasonal = np.zeros(len(time))
         for _ in range(2 if cycle.slots > 1 else 0):
             rest = by_slot(scaled - running_median(scaled - seasonal), slot, cycle.slots)
-            if np.isfinite(rest).sum(axis=1).min() < FEWEST_FOR_MEDIAN:
+            if np.bincount(slot)[slot].min() < FEWEST_FOR_MEDIAN:
                 rest = with_neighbours(rest)
             seasonal = quantile_of_rows(rest, 0.5)[slot]
         return cls(cycle, time, slot, power, seasonal, scaled - seasonal)

@@ -6,6 +6,7 @@ import numpy as np
 
 from musim.errors import ModelError
 from musim.models.auto import steps
+from musim.models.auto.closures import with_closures
 from musim.models.auto.hampel_filter import without_outliers
 from musim.models.auto.smoothed_climatology import Cycle
 from musim.models.base import periods
@@ -35,12 +36,14 @@ class Record:
 
     @classmethod
     def of(cls, given: Series) -> "Record":
-        """Check the record's length, take an accepted step, filter outliers, and look for a step of its own."""
+        """Check the record's length, take a new closure and an accepted step, filter outliers, and look for a step."""
         _require_enough(given)
-        series, notes = at_accepted_level(given)
+        series, closures = with_closures(given)
+        series, accepted = at_accepted_level(series)
+        notes = [*closures, *accepted]
         series, outliers = _filtered(series, given)
         step = steps.found(series)
-        if step and step.since < steps.LASTING_VALUES and not _shortfall(before := step.at_old_level(series)):
+        if step and not step.has_lasted and not _shortfall(before := step.at_old_level(series)):
             note = Text("models.recent_step", period=str(series.start + step.at), change=_change(step, series))
             return cls(given, _pinned(before), [*notes, *outliers, *_unseen(before), note], step)
         if step:

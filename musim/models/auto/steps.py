@@ -1,4 +1,4 @@
-"""Sudden moves to a level that the record has never held, such as a moved gauge or a collapsed fishery."""
+"""Moves, within a year, to a level that the record has never held, such as a moved gauge or a collapsed fishery."""
 
 from dataclasses import dataclass, replace
 
@@ -9,7 +9,7 @@ from musim.distribution import Distribution, correlation_of
 from musim.models.auto.departures import LEVEL_REACH, Departures, robust_spread, running_median
 from musim.models.auto.smoothed_climatology import Cycle
 from musim.models.base import Prediction
-from musim.seasons import means_by_season
+from musim.seasons import dry_shares, means_by_season
 from musim.series import Series
 from musim.variables import Variable
 
@@ -19,6 +19,10 @@ FEWEST_BEFORE = 12  # Values that show the old level.
 # A step's least size, in standard deviations of the record's own wandering. Chosen on the records in docs/forecast.md.
 # Less will do once it has lasted, and less again across a gap of `LONG_GAP` periods, in which anything may change.
 LEAST_SIZE, LEAST_LASTING_SIZE, LEAST_SIZE_OVER_GAP, LONG_GAP = 5.0, 3.5, 2.5, 24
+# A move may take this many values, if it is of the larger size and has lasted since. A judgement.
+TRANSITIONS = (4, 12)
+# After a long gap a move of the larger size is probably much older than its values, so these are enough. A judgement.
+LASTING_OVER_GAP = 6
 REFERENCE_YEARS = 3  # How much of the record on each side of a step measures it. A judgement.
 # The chance that a recent step still holds is kept in this range, so that the 80% limits hold both levels.
 LEAST_CHANCE, GREATEST_CHANCE = 0.2, 0.8
@@ -27,12 +31,18 @@ NEW_LEVEL_DOUBT = 0.05  # How far a recent level may yet settle: a share of the 
 
 @dataclass(frozen=True)
 class Step:
-    """From position `at` on, values are `factor` times what they were, plus `offset`. `since` values show it."""
+    """From position `at` on, values are `factor` times what they were, plus `offset`. `since` values show it.
+
+    The periods from `left` to `at` belong to neither level: they are a gap, or the move itself. Once it
+    `has_lasted`, the old level is given up.
+    """
 
     at: int
     since: int
     factor: float
     offset: float
+    left: int
+    has_lasted: bool
 
     def moved(self, values: Floats) -> Floats:
         """What values at the old level would be at the new one."""
@@ -40,8 +50,9 @@ class Step:
 
     def at_new_level(self, series: Series) -> Series:
         """The series as if it had always been at the new level."""
-        earlier = np.clip(self.moved(series.values[: self.at]), *series.variable.bounds)
-        return replace(series, values=np.append(earlier, series.values[self.at :]))
+        earlier = np.clip(self.moved(series.values[: self.left]), *series.variable.bounds)
+        between = np.full(self.at - self.left, np.nan)
+        return replace(series, values=np.concatenate([earlier, between, series.values[self.at :]]))
 
     def at_old_level(self, series: Series) -> Series:
         """The series without the values since the step."""
@@ -65,38 +76,63 @@ class Step:
         return Prediction(old.mean + chance * gap, mixture.quantiles, correlation)
 
 
-def measured(series: Series, at: int) -> Step | None:
-    """The step at a given position: a factor for an amount, else an offset. None if either side has no value."""
+def measured(series: Series, at: int, transition: int = 0) -> Step | None:
+    """The step at a given position: a factor for an amount, else an offset. None if either side has no value.
+
+    The `transition` periods before it are not counted.
+    """
     reach = REFERENCE_YEARS * max(series.season, LASTING_VALUES // REFERENCE_YEARS)
     seen, cycle = np.flatnonzero(np.isfinite(series.values)), Cycle.of(series)
-    before, after = seen[seen < at][-reach:], seen[seen >= at]
+    before, after = seen[seen < at - transition][-reach:], seen[seen >= at]
     if not (len(before) and len(after)):
         return None
-    since, after = len(after), after[:reach]
+    since, after, left = len(after), after[:reach], int(before[-1]) + 1
     usual = means_by_season(series.values[before], cycle.slot(before), cycle.slots)[cycle.slot(after)]
     if series.variable.is_amount and usual.sum() > 0:
-        return Step(at, since, float(series.values[after].sum() / usual.sum()), 0.0)
-    return Step(at, since, 1.0, float(np.mean(series.values[after] - usual)))
+        return Step(at, since, float(series.values[after].sum() / usual.sum()), 0.0, left, since >= LASTING_VALUES)
+    return Step(at, since, 1.0, float(np.mean(series.values[after] - usual)), left, since >= LASTING_VALUES)
 
 
 def found(series: Series) -> Step | None:
-    """The record's plainest step, if it is large, sudden, to a new level, and still holds at the end."""
-    departures = Departures.of(series)
-    values = departures.values
-    splits = np.arange(FEWEST_BEFORE, len(values) - 1)
+    """The record's plainest step, if it is large, quick, to a new level, and still holds at the end."""
+    departures = Departures.of(_open_seasons(series))
+    values, time, level = departures.values, departures.time, running_median(departures.values)
+    for transition in (0, *TRANSITIONS):
+        split = _plainest(values, level, transition)
+        if split is None:
+            return None
+        least = LEAST_LASTING_SIZE if len(values) - split >= LASTING_VALUES else LEAST_SIZE
+        if over_gap := time[split] - time[split - 1] > LONG_GAP:
+            least = LEAST_SIZE_OVER_GAP
+        before, after = values[: split - transition], values[split:]
+        if _is_step(before, after, LEAST_SIZE if transition else least):
+            step = measured(series, int(time[split]), int(time[split] - time[split - transition]))
+            is_old = over_gap and len(after) >= LASTING_OVER_GAP and _is_step(before, after, LEAST_SIZE)
+            return replace(step, has_lasted=True) if step and is_old else step
+    return None
+
+
+def _open_seasons(series: Series) -> Series:
+    """The series without the times of year that are always dry or closed, which cannot show a level."""
+    cycle = Cycle.of(series)
+    slot = cycle.slot(np.arange(len(series.values)))
+    closed = dry_shares(series.values, slot, cycle.slots) == 1
+    if not series.variable.is_amount or not closed.any() or not (series.values > 0).any():
+        return series
+    return replace(series, values=np.where(closed[slot], np.nan, series.values))
+
+
+def _plainest(values: Floats, level: Floats, transition: int) -> int | None:
+    """The first value after the largest move that takes so many values and has not been undone. None if too short."""
+    splits = np.arange(FEWEST_BEFORE + transition, len(values) - (LASTING_VALUES - 1 if transition else 1))
     if not len(splits):
         return None
     sums, ends = np.append(0.0, np.cumsum(values)), np.minimum(splits + LASTING_VALUES, len(values))
-    counts = ends - splits
-    jumps = (sums[ends] - sums[splits]) / counts - (sums[splits] - sums[splits - FEWEST_BEFORE]) / FEWEST_BEFORE
-    level = running_median(values)
+    counts, lefts = ends - splits, splits - transition
+    jumps = (sums[ends] - sums[splits]) / counts - (sums[lefts] - sums[lefts - FEWEST_BEFORE]) / FEWEST_BEFORE
     latest = np.where(counts < LASTING_VALUES, values[-1], level[-1])
-    lasting = (latest - level[splits - LEVEL_REACH]) * jumps > jumps**2 / 2
-    split = int(splits[np.argmax(lasting * jumps**2 * counts / (counts + FEWEST_BEFORE))])
-    least = LEAST_LASTING_SIZE if len(values) - split >= LASTING_VALUES else LEAST_SIZE
-    if departures.time[split] - departures.time[split - 1] > LONG_GAP:
-        least = LEAST_SIZE_OVER_GAP
-    return measured(series, int(departures.time[split])) if _is_step(values[:split], values[split:], least) else None
+    lasting = (latest - level[lefts - LEVEL_REACH]) * jumps > jumps**2 / 2
+    return int(splits[np.argmax(lasting * jumps**2 * counts / (counts + FEWEST_BEFORE))])
 
 
 def _is_step(before: Floats, after: Floats, least: float) -> bool:
@@ -113,4 +149,5 @@ def _is_step(before: Floats, after: Floats, least: float) -> bool:
 
 
 def _median(values: Floats) -> float:
-    return float(np.median(values))
+    ordered = np.sort(values)  # Five times as quick as np.median on so few.
+    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2

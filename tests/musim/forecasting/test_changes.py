@@ -110,6 +110,31 @@ def test_a_lasting_step_is_followed_with_errors_of_the_new_size(family, factor):
     np.testing.assert_allclose(after.quantiles[:, -3], factor * usual.quantiles[:, -3], rtol=0.25)
 
 
+@pytest.mark.parametrize(("closed", "months"), [((), 4), ((), 12), ((5, 6, 7), 1), ((5, 6, 7), 6)])
+def test_a_collapse_over_some_months_or_beside_a_closed_season_is_followed(closed, months):
+    month = np.arange(252) % 12
+    usual = 1e4 * (1 + 0.5 * np.sin(month * np.pi / 6)) * ~np.isin(month, closed)
+    usual[210:] *= np.append(np.geomspace(1, 0.04, months + 1)[1:], np.full(42 - months, 0.04))
+    values = usual * np.random.default_rng(months).lognormal(0, 0.2, 252)
+    rows = forecast(values[:240], "fish_landings")
+    np.testing.assert_allclose(rows["mean"], usual[240:], rtol=0.25)
+    assert (rows["lo80"] >= 0.4 * usual[240:]).all() and (rows["hi80"] <= 1.7 * usual[240:]).all()
+
+
+def test_half_a_year_at_a_new_level_after_a_long_gap_is_the_new_level():
+    rows = forecast([*gauge(120), *[np.nan] * 60, *(gauge(8, 1) + 20)], "water_level")
+    assert rows["lo95"].min() > 22
+
+
+def test_a_closed_season_of_the_last_years_is_forecast_closed_but_dry_years_are_not():
+    time = np.arange(180)
+    values = np.where(np.isin(time % 12, (5, 6)) & (time >= 132), 0.0, monsoon(180))
+    rows = forecast(values, "fish_landings")
+    assert rows.index[rows["hi95"] == 0].tolist() == [5, 6]
+    assert "forecast as closed" in rows["note"][0]
+    assert forecast(values, "rainfall")["hi95"].min() > 0
+
+
 def test_a_port_that_has_been_shut_for_over_a_year_is_forecast_shut_with_a_note():
     rows = forecast([*families.fishery(130, 1), *[0] * 14], "fish_landings")
     assert rows["hi95"].max() == 0
@@ -143,3 +168,11 @@ def test_a_declared_total_that_was_never_negative_is_not_forecast_so():
     rows = forecast(days, "rain_days", variables=variables, show="members")
     assert rows[["mean", "lo95"]].min(axis=None) == 0
     assert forecast(days - 5, "rain_days", variables=variables)["mean"].min() < -3
+    days[np.flatnonzero(days == 1)[:3]] = np.nan
+    filled = musim.fill(table(days, "rain_days"), variables=variables, keep_suspect=True)
+    assert filled.loc[filled["flag"] == "filled", "lo95"].min() >= 0
+
+
+def test_a_study_gives_the_notes_of_auto():
+    ranking = musim.compare(table([*gauge(57), 105, 105, 105], "water_level"), "auto", holdout=6, keep_suspect=True)
+    assert "too soon to tell" in ranking.set_index("model").loc["auto", "note"]
