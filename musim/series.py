@@ -71,7 +71,7 @@ class Series:
     @property
     def observed(self) -> int:
         """How many periods have a value."""
-        return int(np.isfinite(self.values).sum())
+        return int(np.count_nonzero(np.isfinite(self.values)))
 
     @property
     def key(self) -> tuple[str, str]:

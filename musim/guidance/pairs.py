@@ -92,7 +92,8 @@ class History:
         series = record.series
         count, climatology = len(series.values), smoothed_climatology(series)
         origins, time = np.arange(count), np.arange(count + LEADS)
-        ahead, own = targets(origins, LEADS), anomaly.method(series, indices)[0](series, count, origins, LEADS).means
+        regression, _ = anomaly.method(series, indices, climatology)
+        ahead, own = targets(origins, LEADS), regression(series, count, origins, LEADS).means
         normal, spread = climatology.mean(time)[ahead], climatology.spread(time)[ahead]
         return cls(series, normal, spread, later(series.values, LEADS), own)
 

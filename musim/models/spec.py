@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import lru_cache, reduce
 
 from musim.errors import SettingError, suggest
 from musim.models.base import Argument, ModelSpec
@@ -74,6 +74,7 @@ _EVERY_FAMILY = ("lambda", "biasadj")
 _HIGHEST_ORDERS = ((12, 2, 12), (4, 2, 4))
 
 
+@lru_cache(maxsize=64)
 def parse_model(text: str) -> ModelSpec:
     """Read a model text. Capitals do not matter, nor do spaces around its parts."""
     place = Text("classical.model", text=text)

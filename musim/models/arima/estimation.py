@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -99,8 +100,8 @@ def _climb(objective: Objective, point: Floats, size: int, tolerance: float) -> 
 
     SciPy's optimisers start from no curvature, and so need several times as many likelihoods to converge.
     """
-    identity = np.eye(len(point))
-    values, moved = objective(point + _STEP * np.eye(len(point) + 1, len(point), -1))
+    identity, nudges = _nudges(len(point))
+    values, moved = objective(point + nudges)
     value, errors = float(values[0]), moved[0]
     slope, jacobian = (values[1:] - value) / _STEP, (moved[1:] - errors) / _STEP
     information = size * (jacobian @ jacobian.T) / (errors @ errors + kalman.LEAST_VARIANCE * size)
@@ -118,16 +119,22 @@ def _climb(objective: Objective, point: Floats, size: int, tolerance: float) -> 
         point, gain, value = point + step, reached - value, reached
         if gain < tolerance:
             break
-        earlier, slope = slope, (objective(point + _STEP * identity)[0] - value) / _STEP
+        earlier, slope = slope, (objective(point + nudges[1:])[0] - value) / _STEP
         inverse = _learn(inverse, step, earlier - slope)
     return point
+
+
+@cache
+def _nudges(count: int) -> tuple[Floats, Floats]:
+    """The identity, and the moves of a forward difference: none, and then one along each parameter."""
+    return np.eye(count), _STEP * np.eye(count + 1, count, -1)
 
 
 def _advance(
     objective: Objective, point: Floats, value: float, direction: Floats, promise: float
 ) -> tuple[Floats, float]:
     """A step along `direction` that raises the value, if one is found by shortening it, and the value there."""
-    length = min(1.0, 1.0 / float(np.abs(direction).max()))
+    length = min(1.0, 1.0 / max(map(abs, direction.tolist())))
     for _ in range(12):
         step = length * direction
         reached = float(objective((point + step)[None])[0][0])

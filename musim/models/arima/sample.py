@@ -1,7 +1,7 @@
 """A series made ready for the likelihood under one choice of differencing."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -56,7 +56,7 @@ def prepare(values: Floats, orders: Orders) -> Sample:
     steps = np.where(seen[skipped:], kalman.OBSERVED, kalman.MISSING).astype(np.int64)
     unbroken = np.count_nonzero(seen[skipped : skipped + orders.lost]) == orders.lost
     differencing = Orders(d=orders.d, D=orders.D, season=orders.season)
-    times, diffuse = _usual_start(differencing) if unbroken else _diffuse_start(seen[skipped:], differencing)
+    times, diffuse = _start(seen[skipped : skipped + orders.lost if unbroken else None].tobytes(), differencing)
     steps[times] = np.arange(len(times))
     standard = np.where(seen, (values - centre) / scale, np.nan)[skipped:]
     return Sample(standard, skipped, centre, scale, orders.differencing(), steps, diffuse)
@@ -67,10 +67,10 @@ def regressor(orders: Orders, length: int) -> Floats:
     return np.arange(length, dtype=np.float64) if orders.lost else np.ones(length)
 
 
-@cache
-def _usual_start(orders: Orders) -> tuple[Integers, Floats]:
-    """The diffuse start of every series whose first values have no gap."""
-    return _diffuse_start(np.ones(orders.lost, dtype=bool), orders)
+@lru_cache(maxsize=16)
+def _start(seen: bytes, orders: Orders) -> tuple[Integers, Floats]:
+    """The diffuse start. All series that begin with no gap share one, and a station's variables often share theirs."""
+    return _diffuse_start(np.frombuffer(seen, dtype=np.bool_), orders)
 
 
 def _diffuse_start(seen: Mask, orders: Orders) -> tuple[Integers, Floats]:
@@ -82,7 +82,7 @@ def _diffuse_start(seen: Mask, orders: Orders) -> tuple[Integers, Floats]:
     paths = _erased_paths(orders, len(seen) + LONGEST_LAG + 1)
     unknown, directions = np.eye(orders.lost), np.zeros((orders.lost, orders.lost))
     times: list[int] = []
-    for t in np.flatnonzero(seen):
+    for t in np.flatnonzero(seen).tolist():
         if len(times) == orders.lost:
             break
         direction = unknown @ paths[t]
@@ -90,7 +90,7 @@ def _diffuse_start(seen: Mask, orders: Orders) -> tuple[Integers, Floats]:
         if length > 1e-16 * (paths[t] @ paths[t]):
             directions[len(times)] = direction / length
             unknown -= direction[:, None] * directions[len(times)]
-            times.append(int(t))
+            times.append(t)
     return np.array(times, dtype=np.int64), directions @ paths.T
 
 

@@ -10,7 +10,7 @@ from musim.models.auto.borrowing import borrowed_mean, standardised
 from musim.models.auto.index_forecast import IndexStates, index_states, regressors
 from musim.models.auto.indices import Indices
 from musim.models.auto.regression import Forecasts, later, ridge_by_lead, smoothed, targets
-from musim.models.auto.smoothed_climatology import PERIODS_PER_YEAR, Cycle, smoothed_climatology
+from musim.models.auto.smoothed_climatology import PERIODS_PER_YEAR, Cycle, SmoothedClimatology, smoothed_climatology
 from musim.series import Series
 
 # All these constants were chosen on the records that docs/forecast.md lists.
@@ -23,18 +23,26 @@ PENALTY = 30.0  # How many months of data that prior is worth at lead 1.
 TRUST_IN_NEIGHBOURS = 4.0
 
 
-def method(series: Series, indices: Indices) -> tuple[Method, list[str]]:
+def method(series: Series, indices: Indices, whole: SmoothedClimatology | None = None) -> tuple[Method, list[str]]:
     """The anomaly model for this series, with the indices that it may use, and notes on what was assumed of them."""
     states = index_states(indices, *series.months) if series.frequency == "month" else None
-    return partial(forecasts, indices=states), indices.notes(series)
+    return partial(forecasts, indices=states, whole=whole), indices.notes(series)
 
 
 def forecasts(
-    series: Series, known: int, origins: Integers, horizon: int, indices: IndexStates | None = None
+    series: Series,
+    known: int,
+    origins: Integers,
+    horizon: int,
+    indices: IndexStates | None = None,
+    whole: SmoothedClimatology | None = None,
 ) -> Forecasts:
-    """Forecasts from each origin, with coefficients from the first `known` periods alone."""
+    """Forecasts from each origin, with coefficients from the first `known` periods alone.
+
+    `whole` is the whole record's climatology, if that has been fitted already.
+    """
     head = series.head(known)
-    climatology = smoothed_climatology(head)
+    climatology = whole if whole and whole.known == known else smoothed_climatology(head)
     time, ahead = np.arange(len(series.values) + horizon), targets(origins, horizon)
     mean, spread = borrowed_mean(head, climatology, time), climatology.spread(time)
     anomalies = standardised(series.values, mean[:-horizon], spread[:-horizon])
@@ -76,7 +84,8 @@ def _response(anomalies: Floats, seasons: Floats, indices: IndexStates, prior: F
 
 def _persistence(anomalies: Floats, known: int, origins: Integers, horizon: int) -> Floats:
     """What is expected to remain of the recent anomalies, by origin and lead."""
-    seen, filled = np.isfinite(anomalies), np.nan_to_num(anomalies)
+    seen = np.isfinite(anomalies)
+    filled = np.where(seen, anomalies, 0.0)
     # Smoothing skips a short gap; in a long one the added 0.05 lets the memory fade to no anomaly.
     features = np.column_stack([smoothed(filled, a) / (0.95 * smoothed(1.0 * seen, a) + 0.05) for a in ALPHAS])
     steps = np.diff(filled[:known][seen[:known]])

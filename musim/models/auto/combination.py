@@ -130,7 +130,7 @@ def fit(series: Series, spec: ModelSpec, indices: Indices = NO_INDICES, blend: B
     """Fit the members, backtest them and weigh them. One that cannot be fitted or tried is `left_out`."""
     record = Record.of(series)
     backtest = Backtest.of(record.series)
-    regression, assumed = anomaly.method(record.series, indices)
+    regression, assumed = anomaly.method(record.series, indices, backtest.climatology)
     classical = ("hw-add", "hw-mul", "arima") if series.season > 1 else ("ses", "holt", "arima")
     left_out: dict[str, ModelError] = {}
     entered: dict[str, Member | None] = {

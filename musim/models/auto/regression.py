@@ -1,6 +1,7 @@
 """What the anomaly and level models share: smoothed pasts, and one ridge regression on them for each lead."""
 
 from collections.abc import Mapping
+from functools import cache
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -25,8 +26,13 @@ def smoothed(values: Floats, alpha: float) -> Floats:
 
     scipy's `lfilter` gives the same, but takes half a second to load.
     """
-    reach = min(len(values), int(np.log(1e-12) / np.log1p(-alpha)) + 1)
-    return np.convolve(values, alpha * (1 - alpha) ** np.arange(reach))[: len(values)]
+    return np.convolve(values, _smoothing_weights(alpha)[: len(values)])[: len(values)]
+
+
+@cache
+def _smoothing_weights(alpha: float) -> Floats:
+    """The weight of the latest value and of each before it, down to a trillionth of the first."""
+    return np.asarray(alpha * (1 - alpha) ** np.arange(int(np.log(1e-12) / np.log1p(-alpha)) + 1))
 
 
 def targets(origins: Integers, horizon: int) -> Integers:
@@ -44,9 +50,9 @@ def ridge_by_lead(features: Floats, outcomes: Floats, weights: Floats, prior: Fl
 
     Outcomes that are NaN do not count, so a lead that the record never reached keeps its prior.
     """
-    size = features.shape[1]
-    weights = np.where(np.isfinite(outcomes), weights, 0.0).T
-    products = (features[:, :, None] * features[:, None, :]).reshape(len(features), -1)
+    size, seen = features.shape[1], np.isfinite(outcomes)
+    weights = np.where(seen, weights, 0.0).T
+    products = np.einsum("ti,tj->tij", features, features).reshape(len(features), -1)
     grams = (weights @ products).reshape(-1, size, size) + penalty[:, None, None] * np.eye(size)
-    moments = (weights * np.nan_to_num(outcomes.T)) @ features + penalty[:, None] * prior
+    moments = (weights * np.where(seen, outcomes, 0.0).T) @ features + penalty[:, None] * prior
     return np.linalg.solve(grams, moments[:, :, None])[:, :, 0].astype(np.float64)

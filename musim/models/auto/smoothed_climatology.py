@@ -1,5 +1,6 @@
 """A smoothed climatology: harmonics, a cautious trend, and a spread that follows the season."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -121,8 +122,9 @@ def _variance_shape(series: Series, values: Floats, slot: Integers, slots: int) 
 
 def _standard(values: Floats) -> tuple[float, float]:
     """An offset and a unit, so that the fit is the same in any unit of measurement."""
-    offset = float(values.mean())
-    return offset, max(float(values.std()), 1e-9 * abs(offset)) or 1e-9
+    offset = float(values.sum()) / len(values)
+    deviations = values - offset
+    return offset, max(math.sqrt(deviations @ deviations / len(values)), 1e-9 * abs(offset)) or 1e-9
 
 
 def _shrunk_fit(
@@ -167,7 +169,7 @@ def _neighbours(slots: int) -> Floats:
 
 def _persistence_factor(residuals: Floats) -> float:
     """(1 + r) / (1 - r): how far a lag-one correlation r inflates the error variance of a trend."""
-    r = float(np.clip(residuals[1:] @ residuals[:-1] / (residuals @ residuals + TINY), 0.0, 0.9))
+    r = min(max(float(residuals[1:] @ residuals[:-1] / (residuals @ residuals + TINY)), 0.0), 0.9)
     return (1 + r) / (1 - r)
 
 

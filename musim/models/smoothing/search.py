@@ -12,6 +12,7 @@ NO_PATH = np.empty((0, 4))
 # The search's effort is a judgement, checked against R by `benchmarks/holt_winters.py`.
 # Grid points for α, β, γ and φ, by the number of free parameters.
 _POINTS = {1: (201, 201, 201, 21), 2: (25, 17, 17, 7), 3: (13, 7, 6, 4), 4: (13, 7, 6, 2)}
+_CORNERS = np.eye(5, 4, -1)  # A first simplex: its start, and a step along each parameter.
 _DESCENTS = 5  # How many of the grid's best points are followed down.
 _ROUGH, _FINE = 3e-3, 1e-7  # The size of simplex, in radians, at which a first and a last descent stop.
 
@@ -36,7 +37,7 @@ def best_parameters(problem: Problem, ranges: Box, *, quick: bool = False) -> Fl
     count = _DESCENTS if short or kinked else min(minima + 1, _DESCENTS)
     descents = [(start, step) for start in starts[:count]]
     if kinked or (problem.multiplicative and minima > 2 * _DESCENTS):
-        descents += [(start, step / 3) for start in _survey(problem, box, 3)[0][: 6 * _DESCENTS]]
+        descents += [(start, step / 3) for start in _survey(problem, box, 3, 6 * _DESCENTS)[0]]
     found = [_descend(problem, box, start, size, _FINE if kinked else _ROUGH) for start, size in descents]
     _, best = min(found, key=lambda minimum: minimum[0])
     for _ in range(5 if kinked else 1):
@@ -54,31 +55,39 @@ def _parameters(box: Floats, angles: Floats) -> Floats:
 
 
 @cache
-def _grid(free: tuple[bool, ...], fineness: int) -> Floats:
-    """Densest at small weights, which long records need. It avoids the ends, where other weights lose their effect."""
+def _grid(free: tuple[bool, ...], fineness: int) -> tuple[Floats, Floats]:
+    """The grid's angles, and a row for each point with its shares of the ranges.
+
+    It is densest at small weights, which long records need, and avoids the ends, where other weights lose their effect.
+    """
     counts = [n * fineness if varies else 1 for varies, n in zip(free, _POINTS[sum(free)], strict=True)]
     axes = [np.pi / 2 * np.linspace(0.4 / n, 1 - 0.1 / n, n) ** 1.3 for n in counts]
-    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+    angles = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+    return angles, np.sin(angles.reshape(-1, 4)) ** 2
 
 
-def _survey(problem: Problem, box: Floats, fineness: int) -> tuple[Floats, int]:
-    """The grid's points, lowest first but with its local minima ahead, and how many of those are near the lowest.
+def _survey(problem: Problem, box: Floats, fineness: int, count: int = _DESCENTS) -> tuple[Floats, int]:
+    """The grid's `count` lowest points, but with its local minima ahead, and how many of those are near the lowest.
 
     A local minimum is a point that no neighbour undercuts.
     """
-    grid = _grid(tuple((box[1] > 0).tolist()), fineness)
+    grid, shares = _grid(tuple((box[1] > 0).tolist()), fineness)
     angles = grid.reshape(-1, 4)
-    values = losses(problem, _parameters(box, angles), NO_PATH).reshape(grid.shape[:-1])
+    values = losses(problem, box[0] + box[1] * shares, NO_PATH).reshape(grid.shape[:-1])
     is_minimum = np.ones(values.shape, dtype=bool)
     for axis in range(values.ndim):
         along, marks = values.swapaxes(0, axis), is_minimum.swapaxes(0, axis)
         marks[1:] &= along[1:] < along[:-1]
         marks[:-1] &= along[:-1] <= along[1:]
-    return angles[np.lexsort((values.ravel(), ~is_minimum.ravel()))], int((values[is_minimum] < 4 * values.min()).sum())
+    values, is_minimum = values.ravel(), is_minimum.ravel()
+    last = min(count, len(values)) - 1
+    wanted = np.flatnonzero(is_minimum | (values <= np.partition(values, last)[last]))  # Sorting all takes longer.
+    best = wanted[np.lexsort((values[wanted], ~is_minimum[wanted]))[:count]]
+    return angles[best], int((values[is_minimum] < 4 * values.min()).sum())
 
 
 def _descend(problem: Problem, box: Floats, start: Floats, step: float, tolerance: float) -> tuple[float, Floats]:
-    simplex = np.vstack([start, start + step * np.eye(4)[box[1] > 0]])
+    simplex = start + step * _CORNERS[np.append(True, box[1] > 0)]
     best, loss = descend(problem, box, simplex, tolerance, NO_PATH)
     return loss, simplex[best]
 
