@@ -1,4 +1,4 @@
-"""Moves, within a year, to a level that the record has never held, such as a moved gauge or a collapsed fishery."""
+"""Quick moves to a level that the record has never held, such as a moved gauge or a collapsed fishery."""
 
 from dataclasses import dataclass, replace
 
@@ -19,7 +19,8 @@ FEWEST_BEFORE = 12  # Values that show the old level.
 # A step's least size, in standard deviations of the record's own wandering. Chosen on the records in docs/forecast.md.
 # Less will do once it has lasted, and less again across a gap of `LONG_GAP` periods, in which anything may change.
 LEAST_SIZE, LEAST_LASTING_SIZE, LEAST_SIZE_OVER_GAP, LONG_GAP = 5.0, 3.5, 2.5, 24
-# A move may take this many values, if it is of the larger size and has lasted since. A judgement.
+# An amount's fall may take this many values, if it is of the larger size and has lasted since. A judgement. Other
+# gradual moves are left to the members: only after such a fall do the old level's errors swamp the new level.
 TRANSITIONS = (4, 12)
 # After a long gap a move of the larger size is probably much older than its values, so these are enough. A judgement.
 LASTING_OVER_GAP = 6
@@ -97,7 +98,7 @@ def found(series: Series) -> Step | None:
     """The record's plainest step, if it is large, quick, to a new level, and still holds at the end."""
     departures = Departures.of(_open_seasons(series))
     values, time, level = departures.values, departures.time, running_median(departures.values)
-    for transition in (0, *TRANSITIONS):
+    for transition in (0, *TRANSITIONS) if series.variable.is_amount else (0,):
         split = _plainest(values, level, transition)
         if split is None:
             return None
@@ -105,6 +106,8 @@ def found(series: Series) -> Step | None:
         if over_gap := time[split] - time[split - 1] > LONG_GAP:
             least = LEAST_SIZE_OVER_GAP
         before, after = values[: split - transition], values[split:]
+        if transition and _median(after) > _median(before[-FEWEST_BEFORE:]):
+            continue
         if _is_step(before, after, LEAST_SIZE if transition else least):
             step = measured(series, int(time[split]), int(time[split] - time[split - transition]))
             is_old = over_gap and len(after) >= LASTING_OVER_GAP and _is_step(before, after, LEAST_SIZE)
