@@ -46,7 +46,7 @@ def with_whole_remedy(
 
 def _blames_the_guess(fault: InputError, guessed: Options) -> bool:
     """Whether a fault may only show that the wrong column was guessed, for a variable that is itself a guess."""
-    return type(fault) is ReadError and not fault.guess and {"variable", "columns"} <= guessed.keys()
+    return type(fault) is ReadError and fault.guess.keys() <= {"columns"} and {"variable", "columns"} <= guessed.keys()
 
 
 def _blanks(options: Options) -> Options:
