@@ -3,6 +3,7 @@
 python benchmarks/runs.py network FOLDER   a first run, a monthly run and a run with nothing new
 python benchmarks/runs.py backfill FOLDER [MONTHS]  hindcasts from 12 origins, and what they add to the store
 python benchmarks/runs.py scale [N ...]    a first and a monthly run of N simulated series of 30 years
+python benchmarks/runs.py years N [ORIGINS]  a monthly run of N such series, after 37 origins have been scored
 python benchmarks/runs.py ageing [N]       the 12th and the 120th monthly run of N simulated series
 
 FOLDER holds observations.csv (station, variable, month, value) and stations.csv.
@@ -16,6 +17,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -50,7 +52,7 @@ def simulated(series, months):
     """Rain and temperature of simulated stations, with a tenth of the months missing."""
     random, count = np.random.default_rng(0), series // 2
     periods = pd.period_range(end="2024-12", periods=months, freq="M")
-    season = np.cos((periods.month.to_numpy() - random.uniform(0, 3, (count, 1))) * np.pi / 6)
+    season = np.cos((periods.month.to_numpy() - np.arange(count)[:, None] % 10 * 0.3) * np.pi / 6)
     regional = np.convolve(random.normal(0, 0.4, months + 5), np.ones(6), "valid")
     values = {
         "rainfall": random.gamma(5, (200 + 130 * season) * np.exp(-0.15 * regional) / 5),
@@ -106,6 +108,25 @@ def scale(work, *sizes):
     print(f"{sizes[-1] / sizes[0]:g} times the series take {seconds[-1] / seconds[0]:.1f} times as long")
 
 
+def years(work, series, origins=37):
+    project = work / f"years-{series}"
+    # In another process, since a child's peak memory starts from its parent's.
+    with ProcessPoolExecutor(1) as pool:
+        pool.submit(prepare_years, project, int(series), int(origins)).result()
+    timed(f"{int(series):,} series after {origins} origins, monthly run", project, "run")
+
+
+def prepare_years(project, series, origins):
+    from years import age
+
+    rows, stations = simulated(series, 360)
+    last = rows["month"].max()
+    deliver(project, "history", rows[rows["month"] < last])
+    stations.to_csv(project / "inbox/stations.csv", index=False)
+    age(project, origins)
+    deliver(project, last, rows[rows["month"] == last])
+
+
 def ageing(work, series=60):
     rows, _ = simulated(int(series), 360)
     months = sorted(rows["month"].unique())[-120:]
@@ -137,7 +158,7 @@ def grow(work, rows, months):
 
 
 if __name__ == "__main__":
-    benchmarks = {function.__name__: function for function in (network, backfill, scale, ageing)}
+    benchmarks = {function.__name__: function for function in (network, backfill, scale, years, ageing)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("benchmark", choices=benchmarks)
     parser.add_argument("arguments", nargs="*")

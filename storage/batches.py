@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
+import numpy as np
+import pandas as pd
+
 # The most rows of a large table that are read at once. A judgement: about 100 MB of forecasts.
 ROWS_AT_ONCE = 250_000
 # The stations whose forecasts and scores are worked on together. A judgement: a month of theirs is under those rows.
@@ -26,3 +29,13 @@ def station_batches(stations: Iterable[str]) -> list[list[str]]:
     """The distinct stations in order, a batch at a time. Files are written in that order, so a batch reads little."""
     ordered = sorted(set(stations))
     return [ordered[start : start + STATIONS_AT_ONCE] for start in range(0, len(ordered), STATIONS_AT_ONCE)]
+
+
+def in_station_batches(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """The rows of each of `station_batches`. A table that is in order of station is sliced, and not copied."""
+    codes, _ = pd.factorize(rows["station"], sort=True)
+    batch = (codes // STATIONS_AT_ONCE).astype(np.int32)
+    del codes
+    for number in range(batch.max(initial=-1) + 1):
+        at = np.flatnonzero(batch == number)
+        yield rows.iloc[at[0] : at[-1] + 1] if at[-1] - at[0] + 1 == len(at) else rows.iloc[at]

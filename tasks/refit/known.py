@@ -16,6 +16,7 @@ from musim.quality.notes import held_notes
 from musim.series import Series
 from musim.settings.project import Settings
 from storage import queries, tables
+from storage.batches import in_station_batches
 from tasks.context.run import Run
 
 SeriesKey = tuple[str, str]
@@ -54,7 +55,10 @@ class Known:
 
     def series(self) -> list[Series]:
         """Each series that had begun by the origin, cut there."""
-        past, variables = self.checked[self.checked["period"] <= self.origin], self.settings.known_variables
+        return [series for rows in in_station_batches(self.checked) for series in self._series_of(rows)]
+
+    def _series_of(self, rows: pd.DataFrame) -> list[Series]:
+        past, variables = rows[rows["period"] <= self.origin], self.settings.known_variables
         end, months = month_number(self.origin), month_numbers(past["period"])
         values, held = past["value"].where(past["usable"]).to_numpy(), held_notes(past, in_project=True)
         rows_of: dict[Any, Any] = past.groupby(SERIES_KEY).indices

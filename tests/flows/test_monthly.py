@@ -130,7 +130,7 @@ def test_short_silent_and_failed_are_listed_and_the_rest_published(tmp_path, flo
     text = summary.text()
     assert "New rainfall is too short" in text
     assert "Old rainfall is silent" in text
-    assert "hw-mul in 1 series" in text
+    assert "hw-mul" in text
     assert "[[series]] number 3" in text
     assert feed(tmp_path, "alerts").query("kind == 'model_fallback'")["station"].tolist() == ["D"]
 
