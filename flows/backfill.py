@@ -14,6 +14,7 @@ from tasks.ingest.origin import backfill_origins, no_observations, project_origi
 from tasks.ingest.stage import ingest, scan_inbox
 from tasks.monitor import monitor
 from tasks.publish.stage import publish
+from tasks.refit.known import looking_back
 from tasks.refit.stage import refit
 from tasks.refit.workers import workers_on_demand
 from tasks.score import score
@@ -39,10 +40,11 @@ def backfill(first: str, last: str, project: str = ".", months: list[int] | None
         commit(run, "backfill", "")
         with progress_bar(Text("running.backfilling", first=origins[0], last=origins[-1]), len(origins)) as advance:
             for origin in origins:
-                refitted = refit(run, workers, checked, origin, backfill=True)
+                known = looking_back(run, ingested, origin)
+                refitted = refit(run, workers, known.checked, origin, backfill=True)
                 if refitted.series:
                     score(run, checked, refitted)
-                    monitor(run, ingested, origin, hindcast=True)
+                    monitor(run, known, origin, hindcast=True)
                     commit(run, "backfill", origin)
                 advance(1)
         shown = close_backfill(run)

@@ -12,6 +12,7 @@ from tasks.ingest.stage import ingest, scan_inbox
 from tasks.monitor import monitor
 from tasks.notify.stage import notify
 from tasks.publish.stage import publish
+from tasks.refit.known import looking_back
 from tasks.refit.stage import refit
 from tasks.refit.workers import workers_on_demand
 from tasks.score import score
@@ -31,9 +32,10 @@ def monthly(project: str = ".", origin: str | None = None) -> Summary:
             commit_arrivals(run)
             raise no_observations(run)
         origin = choose_origin(run, checked, latest, origin)
-        refitted = refit(run, workers, checked, origin)
+        known = looking_back(run, ingested, origin)
+        refitted = refit(run, workers, known.checked, origin)
         score(run, checked, refitted)
-        monitor(run, ingested, origin, hindcast=past)
+        monitor(run, known if past else ingested, origin, hindcast=past)
         commit(run, "rerun" if past else "run", origin)
         publish(run, checked, origin)
         notify(run)

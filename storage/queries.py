@@ -20,6 +20,7 @@ from musim.severity import SEVERITY_RANK
 from musim.variables import Variables
 from storage import observations, tables
 from storage.arrivals import Arrivals
+from storage.batches import in_station_batches
 from storage.store import Store
 from storage.tables import Stored
 
@@ -58,8 +59,12 @@ def reviewed(store: Store, settings: Settings, months: pd.DataFrame | None = Non
     vouched = has_flag(checked["flag"], SUSPECT_FILE) & checked["arrival"].isin(accepted.accepted_files(alerts))
     if not vouched.any():
         return checked
-    key = list(tables.MONTHLY.key)
-    released = pd.MultiIndex.from_frame(months[key]).isin(pd.MultiIndex.from_frame(checked.loc[vouched, key]))
+    key, released = (
+        list(tables.MONTHLY.key),
+        months["station"].isin(checked.loc[vouched, "station"]).to_numpy(copy=True),
+    )
+    in_question = pd.MultiIndex.from_frame(months.loc[released, key])
+    released[released] = in_question.isin(pd.MultiIndex.from_frame(checked.loc[vouched, key]))
     return judge(months.assign(flag=add_flags(months["flag"], {FLAGS["accept"]: released})))
 
 
@@ -134,7 +139,8 @@ def of_revisions(
 
 def standing_revisions(store: Store, origin: str, checked: pd.DataFrame) -> pd.DataFrame:
     """The newest revisions of the series that have not ended, and that a withdrawal has not left with no values."""
-    series = checked.loc[checked["period"] <= origin, SERIES_KEY].drop_duplicates()
+    begun = (rows.loc[rows["period"] <= origin, SERIES_KEY].drop_duplicates() for rows in in_station_batches(checked))
+    series = pd.concat([checked[SERIES_KEY][:0], *begun])
     return revisions(store, origin).merge(without_series(series, ended_series(store, checked, origin)))
 
 
@@ -145,9 +151,9 @@ def revisions_for(store: Store, periods: Collection[str], stations: Collection[s
     return store.read(tables.REVISIONS, origin=origins, station=stations)
 
 
-def track_record(store: Store) -> pd.DataFrame:
+def track_record(store: Store, **where: Collection[str]) -> pd.DataFrame:
     """Published lead-1 forecasts beside their actuals: the issued one where there is one, else the hindcast."""
-    rows = store.read(tables.TRACK_RECORD).drop(columns="run").dropna(subset="actual")
+    rows = store.read(tables.TRACK_RECORD, **where).drop(columns="run").dropna(subset="actual")
     key = [*SERIES_KEY, "period"]
     return rows.sort_values([*key, "kind"]).drop_duplicates(key, keep="last", ignore_index=True)
 

@@ -6,8 +6,7 @@ import pandas as pd
 
 from musim.alerts import monitor as monitors
 from musim.columns.base import SERIES_KEY
-from musim.periods import add_months
-from musim.quality.checks import as_known_at
+from musim.periods import add_months, months_between
 from storage import queries, tables
 from tasks.context.prefect_task import stage
 from tasks.context.run import Run
@@ -18,11 +17,8 @@ from tasks.notify.outbox import enqueue
 
 @stage
 def monitor(run: Run, ingested: Ingested, origin: str, *, hindcast: bool = False) -> None:
-    """Stage the alerts and their messages. A hindcast sees what was known at its origin, and sends nothing."""
+    """Stage the alerts and their messages. A hindcast is given what was known at its origin, and sends nothing."""
     store, settings = run.store, run.settings
-    if hindcast:
-        known = as_known_at(ingested.checked, origin, run.variables, keep_suspect=settings.quality.keep_suspect)
-        ingested = ingested._replace(checked=known)
     evidence = _evidence(run, ingested, origin)
     if not hindcast:
         evidence = replace(evidence, guidance=queries.guidance(store))
@@ -39,16 +35,17 @@ def monitor(run: Run, ingested: Ingested, origin: str, *, hindcast: bool = False
 def _evidence(run: Run, ingested: Ingested, origin: str) -> monitors.Evidence:
     store, checked = run.store, ingested.checked
     revisions = queries.standing_revisions(store, origin, checked)
-    record = queries.track_record(store)
+    with_rules = revisions if run.settings.alerts.outlook else revisions[:0]  # Only those rules read the forecasts.
+    scored = months_between(add_months(origin, 1 - 12 * monitors.SCORED_YEARS), origin)
     return monitors.Evidence(
         origin=origin,
         today=run.today,
         variables=run.variables,
         observations=checked,
         stations=queries.stations(store, set(checked["station"].unique())),
-        track_record=record[record["period"].between(add_months(origin, 1 - 12 * monitors.SCORED_YEARS), origin)],
-        forecasts=queries.of_revisions(store, tables.FORECASTS, revisions, "published"),
-        outlooks=queries.of_revisions(store, tables.OUTLOOKS, revisions),
+        track_record=queries.track_record(store, period=scored),
+        forecasts=queries.of_revisions(store, tables.FORECASTS, with_rules, "published"),
+        outlooks=queries.of_revisions(store, tables.OUTLOOKS, with_rules),
         fits=queries.of_revisions(store, tables.FITS, revisions),
         wanted_models=revisions[[*SERIES_KEY, "model"]],
         refused=ingested.refused,

@@ -7,7 +7,7 @@ import pandas as pd
 
 from musim.arrays import Floats
 
-SEED = 1
+SEED = 7
 # Observations end at the origin. The weather goes on to December, since guidance forecasts it.
 MONTHS = pd.period_range("1981-01", "2010-12", freq="M")
 ORIGIN = "2010-08"

@@ -18,8 +18,15 @@ from musim.settings.project import Settings
 from storage import queries, tables
 from storage.batches import in_station_batches
 from tasks.context.run import Run
+from tasks.context.stage_results import Ingested
 
 SeriesKey = tuple[str, str]
+
+
+def looking_back(run: Run, ingested: Ingested, origin: str) -> Ingested:
+    """The same months, with those up to the origin judged as if no later one had come."""
+    keep_suspect = run.settings.quality.keep_suspect
+    return ingested._replace(checked=as_known_at(ingested.checked, origin, run.variables, keep_suspect=keep_suspect))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +47,12 @@ class Known:
 
     @classmethod
     def at(cls, run: Run, checked: pd.DataFrame, origin: str) -> "Known":
-        """What the store holds for that origin, with values judged as if no later month had come."""
+        """What the store holds for that origin, given the months that `looking_back` gives."""
         indices, guidance = run.store.read(tables.INDICES).drop(columns="run"), queries.guidance(run.store)
         return cls(
             origin,
             run.settings,
-            as_known_at(checked, origin, run.variables, keep_suspect=run.settings.quality.keep_suspect),
+            checked,
             indices[indices["period"] <= origin].sort_values(["index", "period"], ignore_index=True),
             guidance[guidance["origin"] <= origin],
             queries.stations(run.store, set(checked["station"].unique())),

@@ -35,7 +35,7 @@ _RESULTS = (tables.FORECASTS, tables.OUTLOOKS, tables.FITS)
 
 @stage
 def refit(run: Run, workers: Workers, checked: pd.DataFrame, origin: str, *, backfill: bool = False) -> Refitted:
-    """Stage a new revision of each series that needs one."""
+    """Stage a new revision of each series that needs one. `checked` is as it was known at the origin."""
     known = Known.at(run, checked, origin)
     newest = queries.revisions(run.store, origin, prefer_issued=backfill)
     plans = (plan_backfill if backfill else plan_run)(known, newest)

@@ -121,10 +121,10 @@ def _leave_artifacts(run: Run, revisions: pd.DataFrame, alerts: pd.DataFrame) ->
     forecasts = queries.of_revisions(
         run.store, tables.FORECASTS, revisions, "published", period=[add_months(run.summary.origin, 1)]
     )
-    record = queries.track_record(run.store)
+    record = queries.track_record(run.store, period=[run.summary.origin])
     shown = {
         "forecasts": forecasts[[*SERIES_KEY, "period", "model", "mean", "lo80", "hi80"]],
-        "scores": record.loc[record["period"] == run.summary.origin, [*SERIES_KEY, "period", "kind", "mean", "actual"]],
+        "scores": record[[*SERIES_KEY, "period", "kind", "mean", "actual"]],
         "alerts": alerts[["id", "kind", "severity", *SERIES_KEY, "opened", "message"]],
     }
     for name, rows in shown.items():
