@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from musim.arrays import Integers
+from musim.memory import release_memory
 
 
 def latest_in_order(pieces: list[pa.Table], key: Sequence[str], leaving_out: tuple[str, str]) -> pd.DataFrame:
@@ -40,5 +41,5 @@ def _taken(column: pa.ChunkedArray, rows: Integers) -> "pd.Series[float] | pd.Se
     if pa.types.is_dictionary(values.type):
         values = values.dictionary.cast(pa.large_string()).take(values.indices)
     result: pd.Series[float] = values.to_pandas()
-    pa.default_memory_pool().release_unused()
+    release_memory()
     return result

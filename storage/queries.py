@@ -132,7 +132,7 @@ def of_revisions(
     store: Store, stored: Stored, chosen: pd.DataFrame, only: str | None = None, /, **where: Collection[str]
 ) -> pd.DataFrame:
     """The forecasts, outlooks or fits that belong to those revisions."""
-    rows = store.read(stored, only, origin=set(chosen["origin"]), **where)
+    rows = store.read(stored, only, origin=set(chosen["origin"]), run=set(chosen["run"]), **where)
     belongs = rows[_REVISION].merge(chosen[_REVISION], how="left", indicator=True)["_merge"] == "both"
     return rows if belongs.all() else rows[belongs].reset_index(drop=True)
 

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from musim.disk import checksum
+from musim.memory import release_memory
 from musim.translations.text import Text
 from storage import batches
 from storage.catalog import Part, last_run, read_manifest, run_folder, standing_parts
@@ -66,7 +67,8 @@ class Store:
         rows = stored.table.conform(pa.concat_tables(pieces, promote_options="default").to_pandas())
         if stored.key and len(parts) > 1:
             rows = rows.drop_duplicates(list(stored.key), keep="last", ignore_index=True)
-        pa.default_memory_pool().release_unused()  # Arrow would keep it, and NumPy cannot use it.
+        if len(rows) > ROWS_REMEMBERED:
+            release_memory()
         return rows
 
     def read_in_order(self, stored: Stored, leaving_out: tuple[str, str]) -> pd.DataFrame:

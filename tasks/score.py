@@ -16,6 +16,7 @@ from musim.columns.guidance import is_guidance
 from musim.disk import checksum
 from musim.guidance import as_forecasts
 from musim.periods import add_months, month_numbers, month_text
+from musim.readers.register import Register
 from musim.variables import Variables
 from musim.verification.outlooks import score_outlooks, three_month_actuals
 from musim.verification.scores import score as score_forecasts
@@ -67,7 +68,7 @@ def update_scores(store: Writer, checked: pd.DataFrame, variables: Variables, re
     periods = {*store.counts(tables.FORECASTS, "period"), *store.counts(tables.SCORES, "period")}
     periods |= {*guided_months["period"].unique(), *guided_outlooks["period"].unique()}
     needed = {add_months(period, -back) for period in periods for back in range(OUTLOOK_MONTHS)}
-    usable = checked.loc[checked["usable"] & checked["period"].isin(needed), _ACTUAL]
+    usable = checked[_ACTUAL][checked["usable"] & checked["period"].isin(needed)]
     totals = three_month_actuals(usable, variables)
     _Scorer(store, OUTLOOKS, variables, totals[totals["period"].isin(periods)], guided_outlooks).update(refitted)
     return _Scorer(store, MONTHS, variables, usable[usable["period"].isin(periods)], guided_months).update(refitted)
@@ -82,6 +83,7 @@ class _Scorer:
         self._store, self._scoring, self._variables, self._actuals = store, scoring, variables, actuals
         self._observed = set(actuals["period"].unique())
         self._guidance = guidance[guidance["period"].isin(self._observed)]
+        self._register = queries.register(store)
 
     def update(self, refitted: Refitted) -> int:
         """Stage the scores that are new or differ, and count them."""
@@ -107,7 +109,7 @@ class _Scorer:
         for stations in batches:
             if fresh:
                 where = {"origin": [refitted.origin], "station": stations, scoring.dated_by: fresh}
-                yield self._scores(_own(store, store.read(scoring.forecasts, **where)), fresh)
+                yield self._scores(_own(self._register, store.read(scoring.forecasts, **where)), fresh)
             for periods in store.in_portions(tables.FORECASTS, "period", due, 1 / len(batches)):
                 yield self._rescored(stations, periods)
 
@@ -117,7 +119,7 @@ class _Scorer:
         names = store.stations(tables.FORECASTS, period=due) | store.stations(tables.REVISIONS, origin=[origin])
         names |= store.stations(self._scoring.scores, period=due) | set(self._guidance["station"].unique())
         spelt = pd.Series(sorted(names), dtype="str")
-        ids = queries.register(store).resolve(spelt)
+        ids = self._register.resolve(spelt)
         return [spelt[ids.isin(batch)].tolist() for batch in station_batches(ids)]
 
     def _scores(self, forecasts: pd.DataFrame, periods: Collection[str]) -> pd.DataFrame:
@@ -128,7 +130,9 @@ class _Scorer:
         """The stored scores of those months that no longer stand, made void, and then those that are new or differ."""
         store, scoring = self._store, self._scoring
         revisions, where = queries.revisions_for(store, periods, stations), {scoring.dated_by: periods}
-        forecasts = _own(store, queries.of_revisions(store, scoring.forecasts, revisions, station=stations, **where))
+        forecasts = _own(
+            self._register, queries.of_revisions(store, scoring.forecasts, revisions, station=stations, **where)
+        )
         guidance = self._guidance[self._guidance["station"].isin(stations)]
         scores = pd.concat([self._scores(rows, periods) for rows in (forecasts, guidance)], ignore_index=True)
         stored = store.read(scoring.scores, period=periods, station=stations)
@@ -142,14 +146,14 @@ class _Scorer:
         return pd.concat([void, changed], ignore_index=True)
 
 
-def _own(store: Store, forecasts: pd.DataFrame) -> pd.DataFrame:
+def _own(register: Register, forecasts: pd.DataFrame) -> pd.DataFrame:
     """Musim's own forecasts, under the register's ids, so that a station keeps its track record when it gets an alias.
 
     Where two of a station's names were forecast from one origin, its id counts, or else the first name. The guidance
     among an origin's members is left out: it is scored from its own table.
     """
     rows = forecasts[~is_guidance(forecasts["model"])]
-    ids = queries.register(store).resolve(rows["station"])
+    ids = register.resolve(rows["station"])
     if (ids == rows["station"]).all():
         return rows
     rows = rows.assign(station=ids, alias=rows["station"].mask(ids == rows["station"], ""))

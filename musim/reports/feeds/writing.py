@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from musim.memory import release_memory
 from musim.reports.feeds.catalogue import FEEDS, Feed
 from musim.reports.feeds.contents import Contents
 from musim.reports.feeds.geojson import write_geojson
@@ -21,6 +22,7 @@ def write_feed(
     contents = Contents(publication)
     for feed in FEEDS:
         _write_table(contents, feed, folder, settings, dialect)
+        release_memory()
     if "xlsx" in settings.formats:
         write_workbook(contents, folder / "forecasts.xlsx")
     if "geojson" in settings.formats:
@@ -30,6 +32,7 @@ def write_feed(
     if {"report", "docx", "maps"} & set(settings.formats):
         from musim.reports.bulletin import write_all  # Only here: its charts' libraries are slow to load.
 
+        release_memory()
         write_all(publication, folder, settings.formats)
     files = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
     write_manifest(publication, folder, files, dialect)
