@@ -37,8 +37,11 @@ def variable_sections(edition: Edition, say: Wording) -> Iterator[Section]:
 
 def last_month(edition: Edition, variable: str, say: Wording) -> str:
     """The origin month of one variable in a sentence: at its one station, or over all that may speak for a region."""
-    rows = trusted(edition.analysis, variable).dropna(subset="value")
-    month = say.month(edition.publication.origin)
+    reported = edition.analysis[edition.analysis["variable"] == variable].dropna(subset="value")
+    rows, month = trusted(reported, variable), say.month(edition.publication.origin)
+    if rows.empty and not reported.empty:
+        names = say.listing(reported["name"], MOST_NAMED)
+        return say("analysis_doubted", noun=say.noun(variable), names=names)
     if len(rows) == 1:
         return at_one_station(edition, rows.to_dict("records")[0], say)
     if (anomalies := rows["anomaly"].dropna()).empty:

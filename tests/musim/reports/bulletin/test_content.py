@@ -170,6 +170,12 @@ def test_a_port_has_no_word_of_rain_and_its_catch_comes_first():
     assert any(isinstance(block, Chart) for block in told["variable0"].blocks)
 
 
+def test_a_port_under_review_is_not_said_to_have_no_value():
+    port = in_doubt(only(simulate(stations=1, years=1), rainfall="fish_landings"), "S0000", "fish_landings")
+    told = last_month(Edition(port), "fish_landings", Wording("en", port.variables))
+    assert told == "The readings of fish landings at Pos 0000 have shifted and are under review."
+
+
 @pytest.mark.parametrize(
     ("septembers", "words"),
     [
