@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from musim.columns.guidance import PREFIX, is_guidance
+from musim.columns.guidance import PREFIX
 from musim.reports.bulletin.blocks import Block, Cell, Detail, Table, cells
 from musim.reports.bulletin.content.phrases import captioned, sentences
 from musim.reports.bulletin.edition import RAIN, Edition
@@ -20,7 +20,7 @@ def comparison(edition: Edition, say: Wording) -> Iterator[Block]:
     """A table for each variable that has guidance. Without any, the main variable's is there, folded."""
     for variable in edition.network.variables:
         scores, weights = _scores(edition, variable), edition.weights.get(variable, pd.Series(dtype=float))
-        models = sorted({*scores["model"], *weights.index[is_guidance(weights.index.to_series())]})
+        models = sorted({*scores["model"], *(model for model in weights.index if model.startswith(PREFIX))})
         models.sort(key=lambda model: (model != "auto", not model.startswith(PREFIX)))
         has_guidance = _has_guidance(models)
         if has_guidance or (variable == edition.main_variable and len(models) > 1):
