@@ -116,7 +116,7 @@ def main() -> None:
     known = Indices.of(indices)
     positions = positions_of(pd.read_csv(options.stations, dtype={"station": str})) if options.stations else {}
     warnings.simplefilter("ignore", musim.MusimWarning)
-    observed = musim.read(options.files) if options.files else sea_temperatures().assign(usable=True)
+    observed = musim.read(options.files) if options.files else sea_temperatures()
     for variable, table in observed.groupby("variable"):
         every = histories(table, options.origins, options.step, options.earlier)
         origins = groupby(every, key=lambda series: series.origin)
@@ -126,7 +126,7 @@ def main() -> None:
         if options.peers:
             shared = rows.loc[rows["published"], [*KEY, "origin", "lead", "climatology"]]
             rows = pd.concat([rows, peer_rows(every, options.peers).merge(shared)])
-        rows = rows.merge(table.loc[table["usable"], [*KEY, "value"]], how="left")
+        rows = rows.merge(table[[*KEY, "value"]], how="left")
         parts = parts_to_score(rows, result.outlooks, every[0].variable.aggregation == "sum")
         figures = pd.DataFrame({name: scores(part.dropna(subset="value")) for name, part in parts.items()}).T
         print(f"\n{variable}, {rows['station'].nunique()} series\n{figures.round(3).to_string()}", flush=True)
