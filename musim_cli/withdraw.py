@@ -14,7 +14,7 @@ _WHICH = "The file's path inside inbox/, whether or not it is still there, or it
 def command(
     which: Annotated[str, typer.Argument(metavar="FILE|NUMBER", help=_WHICH)],
     undo: Annotated[bool, typer.Option("--undo", help="Restore it.")] = False,
-    every_version: Annotated[bool, typer.Option("--all", help="Also the versions that it was saved over.")] = False,
+    every_version: Annotated[bool, typer.Option("--all", help="Also its earlier versions.")] = False,
     project: ProjectOption = HERE,
 ) -> None:
     """Take back a file or a download. Nothing leaves the store."""
