@@ -44,7 +44,7 @@ def add_flags(flags: "pd.Series[str]", found: Mapping[str, Mask]) -> "pd.Series[
 def has_flag(flags: "pd.Series[str]", *words: str) -> Mask:
     """Where the flag holds any of the words."""
     found = (flags != "").to_numpy(dtype=bool, na_value=False, copy=True)  # Nearly all rows have no flag.
-    codes, distinct = pd.factorize(flags.array[found])
+    codes, distinct = pd.factorize(flags[found])
     found[found] = np.array([*(any(word in words for word in _words(flag)) for flag in distinct), False])[codes]
     return found
 

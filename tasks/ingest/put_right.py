@@ -85,7 +85,7 @@ def _moved(dropped: pd.DataFrame, fresh: pd.DataFrame, came: date, *, even_if_dr
         return None
     dropped, fresh, key = _by_month(dropped), _by_month(fresh), [*SERIES_KEY, "resolution", "within"]
     fresh = fresh[fresh["period"] <= f"{came:%Y-%m}"]
-    is_dry = (dropped["value"] == 0).all()
+    is_dry = bool((dropped["value"] == 0).all())
     telling = dropped if is_dry and even_if_dry else dropped[dropped["value"] != 0]
     pairs = telling.merge(fresh.assign(is_early=is_future(fresh, came)), on=[*key, "value"], suffixes=("", "_now"))
     shifts = pairs["month_now"] - pairs["month"]

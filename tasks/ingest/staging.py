@@ -103,7 +103,7 @@ class Staging:
         described = (sites["name"] != "") | sites[["latitude", "longitude", "elevation"]].notna().any(axis=1)
         self._rows[tables.DESCRIBED].append(sites[described].assign(arrival=arrival.arrival))
 
-    def _misdated(self, rows: pd.DataFrame, arrival: Arrival) -> "pd.Series[bool]":
+    def _misdated(self, rows: pd.DataFrame, arrival: Arrival) -> Mask:
         """Which rows lie decades before the rest of their series, in this file and in the others."""
         rows = rows.assign(station=self._register.resolve(rows["station"]))
         known = self.months

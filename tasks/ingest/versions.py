@@ -1,6 +1,8 @@
 """Comparing a file that has been saved over, or sent again under a new name, with its last version."""
 
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -36,20 +38,9 @@ def compare_versions(
     parents = {arrival.arrival: parent for arrival in versions if (parent := arrivals.parent(arrival))}
     rows = with_ids(observations.given_by(run.store, list(parents.values())), register)
     changes = register.applied(run.store.read(tables.CHANGES))
-    own, theirs = incoming.groupby("arrival").indices, rows.groupby("arrival").indices
-    retracted = [tables.RETRACTED.table.empty()]
-    for number, parent in parents.items():
-        arrival = arrivals[number]
-        if arrival.file.startswith(INBOX) and parent.arrival in theirs and number not in renamed:
-            overruled = changes[changes["arrival"].isin([each.arrival for each in arrivals.ancestors(arrival)])]
-            before, after = rows.take(theirs[parent.arrival]), incoming.take(own[number])
-            wrong, doubtful = put_right(before, after, date.fromisoformat(parent.day), overruled, months, register)
-            if len(wrong):
-                retracted.append(as_spelt(_in_every_version(run, arrivals, register, parent, wrong)).assign(by=number))
-                run.summary.notes.append(_note(arrival, wrong))
-            if len(doubtful):
-                run.summary.warnings.append(_doubt(arrival, parent, doubtful))
-    unchanged, found = is_unchanged(incoming, rows, arrivals), pd.concat(retracted)
+    saved_over = {number: parent for number, parent in parents.items() if number not in renamed}
+    found = pd.concat(_retracted(run, arrivals, register, _pairs(saved_over, rows, incoming), changes, months))
+    unchanged = is_unchanged(incoming, rows, arrivals)
     run.store.add(tables.RETRACTED, found)
     run.summary.warnings += _outdated(
         arrivals, incoming[unchanged & incoming["arrival"].isin(renamed)], changes, months
@@ -59,6 +50,42 @@ def compare_versions(
         return incoming[:0], None
     run.store.add(tables.REPEATS, as_spelt(incoming[unchanged]))
     return incoming[~unchanged], set(found["period"])
+
+
+class _Pair(NamedTuple):
+    """The rows of a file's `last` version, and of the arrival `number` that was saved over it."""
+
+    last: Arrival
+    number: int
+    before: pd.DataFrame
+    after: pd.DataFrame
+
+
+def _pairs(parents: Mapping[int, Arrival], earlier: pd.DataFrame, incoming: pd.DataFrame) -> Iterator[_Pair]:
+    own, theirs = (rows.groupby("arrival").indices for rows in (incoming, earlier))
+    for number, parent in parents.items():
+        if parent.file.startswith(INBOX) and parent.arrival in theirs:
+            yield _Pair(parent, number, earlier.iloc[theirs[parent.arrival]], incoming.iloc[own[number]])
+
+
+def _retracted(
+    run: Run,
+    arrivals: Arrivals,
+    register: Register,
+    pairs: Iterable[_Pair],
+    changes: pd.DataFrame,
+    months: pd.DataFrame,
+) -> Iterator[pd.DataFrame]:
+    """RETRACTED for each pair of versions. The summary is told of those rows, and of the doubtful ones."""
+    yield tables.RETRACTED.table.empty()
+    for last, number, before, after in pairs:
+        overruled = changes[changes["arrival"].isin([each.arrival for each in arrivals.ancestors(arrivals[number])])]
+        wrong, doubtful = put_right(before, after, date.fromisoformat(last.day), overruled, months, register)
+        if len(doubtful):
+            run.summary.warnings.append(_doubt(arrivals[number], last, doubtful))
+        if len(wrong):
+            run.summary.notes.append(_note(arrivals[number], wrong))
+            yield as_spelt(_in_every_version(run, arrivals, register, last, wrong)).assign(by=number)
 
 
 def _repeats_the_withdrawn(
