@@ -71,7 +71,7 @@ class Message:
             label = translate("delivery", "graver_label", self.language, severity=label)
         line = f"{label}: {' '.join(alert['message'].split())}"
         # A fault may be told of by another alert than last time, so the line names the one that the reader knows.
-        if earlier := [other for other in alert.get("earlier", ()) if other != alert["id"]]:
+        if (earlier := alert.get("earlier")) and alert["id"] not in earlier:
             return f"{line} ({translate('delivery', 'follows', self.language, id=alert['id'], earlier=earlier[-1])})"
         return line if f" {alert['id']}`" in line else f"{line} ({alert['id']})"
 
