@@ -30,7 +30,7 @@ class Stretch:
     """Suspect values of one series with no sound one between them: their places in the table, and which are held."""
 
     rows: Integers
-    values: list[Row]
+    values: Sequence[Row]
     held: Mask
     is_latest: bool
 
