@@ -79,11 +79,11 @@ def _survey(problem: Problem, box: Floats, fineness: int, count: int = _DESCENTS
         along, marks = values.swapaxes(0, axis), is_minimum.swapaxes(0, axis)
         marks[1:] &= along[1:] < along[:-1]
         marks[:-1] &= along[:-1] <= along[1:]
-    values, is_minimum = values.ravel(), is_minimum.ravel()
-    last = min(count, len(values)) - 1
-    wanted = np.flatnonzero(is_minimum | (values <= np.partition(values, last)[last]))  # Sorting all takes longer.
-    best = wanted[np.lexsort((values[wanted], ~is_minimum[wanted]))[:count]]
-    return angles[best], int((values[is_minimum] < 4 * values.min()).sum())
+    flat, minima = values.ravel(), is_minimum.ravel()
+    last = min(count, len(flat)) - 1
+    wanted = np.flatnonzero(minima | (flat <= np.partition(flat, last)[last]))  # Sorting all takes longer.
+    best = wanted[np.lexsort((flat[wanted], ~minima[wanted]))[:count]]
+    return angles[best], int((flat[minima] < 4 * flat.min()).sum())
 
 
 def _descend(problem: Problem, box: Floats, start: Floats, step: float, tolerance: float) -> tuple[float, Floats]:
