@@ -52,7 +52,7 @@ class RowsBySeries:
     def __getitem__(self, series: int) -> Integers:
         own = slice(*self._owners.searchsorted([series, series + 1]))
         lengths = self._lengths[own]
-        return np.repeat(self._starts[own] + lengths - lengths.cumsum(), lengths) + np.arange(lengths.sum())
+        return np.asarray(np.repeat(self._starts[own] + lengths - lengths.cumsum(), lengths) + np.arange(lengths.sum()))
 
 
 def whole_years(checked: pd.DataFrame, origin: str, variables: Variables, only: str = "") -> Iterator[Series]:

@@ -66,6 +66,7 @@ def region_of(districts: Districts) -> Region:
 def _in_pixels(polygons: list[BaseGeometry], frame: Frame) -> BaseGeometry:
     parts = shapely.make_valid(shapely.simplify(shapely.transform(polygons, frame.pixels), TOLERANCE))
     if len(parts) == 1:
-        return parts[0]  # type: ignore[no-any-return]
+        only: BaseGeometry = parts[0]
+        return only
     # Without the margin, the slivers between a district's villages would be drawn as boundaries.
     return shapely.union_all(shapely.buffer(parts, TOLERANCE, join_style="mitre")).simplify(TOLERANCE)
