@@ -7,18 +7,19 @@ for the others'. Ingesting, storing and scoring are the product's own. The last 
 import numpy as np
 import pandas as pd
 
+from musim.batches import station_batches
 from musim.columns.base import SERIES_KEY
 from musim.forecasting import Job, refit
 from musim.periods import add_months
 from storage import tables
 from storage.archives import archive_totals
-from storage.batches import station_batches
 from storage.precision import trimmed
 from tasks.context.project import Project
 from tasks.context.run import holding
 from tasks.context.stage_results import Refitted
 from tasks.ingest.inbox import list_inbox
 from tasks.ingest.stage import take_in
+from tasks.publish.ledger import Ledger
 from tasks.refit.known import Known
 from tasks.score import update_scores
 
@@ -39,7 +40,9 @@ def age(project, origins):
             update_scores(run.store, checked, run.variables, refitted)
             run.commit("run" if back == 0 else "backfill", origin)
         archive_totals(run.store, last)
-        run.store.commit()
+        ledger = Ledger(run.store)  # Or the measured run would find that month's feed owing, and write two.
+        ledger.record(tables.OWN_FEED, last, done=True)
+        ledger.commit()
 
 
 def copy_results(run, result, stations, kind):

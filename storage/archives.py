@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from musim.batches import station_batches
 from musim.periods import add_months
 from musim.verification import classes, outlooks, seasonal_skill
 from musim.verification.accuracy import KEY, totals
 from storage import tables
-from storage.batches import station_batches
 from storage.store import Store
 from storage.tables import Stored
 from storage.writer import Writer

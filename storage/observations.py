@@ -50,4 +50,5 @@ def rows_by_month(store: Store) -> dict[str, int]:
 
 def monthly(store: Store) -> pd.DataFrame:
     """The present monthly values before quality control, in order of series and month."""
-    return store.read_in_order(tables.MONTHLY, leaving_out=("flag", WITHDRAWN)).drop(columns="run")
+    rows = store.read_in_order(tables.MONTHLY, leaving_out=("flag", WITHDRAWN)).drop(columns="run")
+    return rows.astype({"days": "int16", "arrival": "int32"})  # A run holds this table from start to end.

@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 
 from musim.alerts import accepted
+from musim.batches import in_station_batches
 from musim.columns.arrivals import ARRIVALS
 from musim.columns.base import SERIES_KEY
 from musim.columns.guidance import GUIDANCE_KEY
@@ -20,7 +21,6 @@ from musim.severity import SEVERITY_RANK
 from musim.variables import Variables
 from storage import observations, tables
 from storage.arrivals import Arrivals
-from storage.batches import in_station_batches
 from storage.store import Store
 from storage.tables import Stored
 

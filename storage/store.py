@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
+from musim import batches
 from musim.disk import checksum
 from musim.memory import release_memory
 from musim.translations.text import Text
-from storage import batches
 from storage.catalog import Part, last_run, read_manifest, run_folder, standing_parts
 from storage.errors import StoreError, damage
 from storage.latest import latest_in_order

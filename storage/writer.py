@@ -9,8 +9,9 @@ from pathlib import Path
 import pandas as pd
 from filelock import FileLock, Timeout
 
+from musim import batches
 from musim.disk import checksum, checksum_of, rename, write_whole
-from storage import batches, tables
+from storage import tables
 from storage.catalog import COMPACTED, MANIFEST, Manifest, Part, manifest_bytes, run_folder
 from storage.errors import StoreBusyError
 from storage.parquet import PartFile

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from musim.arrays import Mask
+from musim.batches import station_batches
 from musim.columns.base import SERIES_KEY
 from musim.columns.forecasts import OUTLOOK_MONTHS
 from musim.columns.guidance import is_guidance
@@ -21,7 +22,6 @@ from musim.variables import Variables
 from musim.verification.outlooks import score_outlooks, three_month_actuals
 from musim.verification.scores import score as score_forecasts
 from storage import queries, tables
-from storage.batches import station_batches
 from storage.precision import trimmed
 from storage.store import Store
 from storage.tables import Stored

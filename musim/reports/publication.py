@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import pandas as pd
+from pandas.api.types import union_categoricals
 
 from musim.climate.analysis import analyse
 from musim.climate.dependable_flow import dependable_flow
@@ -79,10 +81,14 @@ class Publication:
         return self.long_tables[name]() if name in self.long_tables else [getattr(self, name)]
 
     def members(self) -> pd.DataFrame:
-        """Every model's `mean` and `weight`, by series and lead."""
+        """Every model's `mean` and `weight`, by series and lead. The table is long, so its text is categorical."""
         names = [*SERIES_KEY, "model", "lead", "mean", "weight"]
-        pieces = (rows[names].copy() for rows in self.in_batches("forecasts"))
-        return pd.concat([self.forecasts[names][:0], *pieces], ignore_index=True)
+        pieces = [
+            rows[names].astype(dict.fromkeys(names[:3], "category")).copy()
+            for rows in chain([self.forecasts[:0]], self.in_batches("forecasts"))
+        ]
+        texts = {name: union_categoricals([piece.pop(name) for piece in pieces]) for name in names[:3]}
+        return pd.concat(pieces, ignore_index=True).assign(**texts)[names]
 
     @property
     def current_month(self) -> str:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from musim.batches import portions
 from musim.quality.monthly import to_monthly
 from musim.readers.register import Register
 from storage import observations, tables
 from storage.arrivals import Arrivals
-from storage.batches import portions
 from storage.observations import OBSERVATION, ROW, WITHDRAWN
 from storage.writer import new_rows
 from tasks.context.run import Run

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from musim.alerts.serious import series_in_doubt
+from musim.batches import station_batches
 from musim.climate.analysis import ANALYSED_MONTHS
 from musim.climate.dry_spells import dry_spells
 from musim.climate.spi import RAINFALL
@@ -19,7 +20,6 @@ from musim.reports.publication import Publication
 from musim.verification.seasonal_skill import seasonal_skill
 from storage import queries, tables
 from storage.accuracy import Accuracy, read_accuracy, read_outlook_accuracy
-from storage.batches import station_batches
 from storage.store import Store
 from tasks.context.project import Project
 from tasks.fetch.sources import credit

@@ -7,7 +7,6 @@ import shutil
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +33,7 @@ Gather = Callable[[str], Publication]
 @stage
 def publish(run: Run, checked: pd.DataFrame, origin: str) -> None:
     """Write the feed to every folder and destination that lacks it."""
-    publication_of = cache(lambda wanted: gather(run.project, run.store, checked, wanted))
+    publication_of = _gathering(run, checked)
     ledger = Ledger(run.store)
     _, unreadable = read_office_files(run.project)
     run.summary.problems += [fault.text for fault in unreadable]
@@ -52,6 +51,19 @@ def publish(run: Run, checked: pd.DataFrame, origin: str) -> None:
     _thin_past_feeds(run, origin)
     bulletin = run.project.feeds / (LATEST if is_latest else origin) / "report" / "index.html"
     run.summary.report = str(bulletin) if bulletin.exists() else ""
+
+
+def _gathering(run: Run, checked: pd.DataFrame) -> Gather:
+    """What gives an origin's publication. Only the last one is kept, since each is large."""
+    kept: dict[str, Publication] = {}
+
+    def publication_of(origin: str) -> Publication:
+        if origin not in kept:
+            kept.clear()
+            kept[origin] = gather(run.project, run.store, checked, origin)
+        return kept[origin]
+
+    return publication_of
 
 
 def _thin_past_feeds(run: Run, origin: str) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from musim.alerts.accepted import accepted_shifts
+from musim.batches import in_station_batches
 from musim.columns.base import SERIES_KEY
 from musim.periods import month_number, month_numbers, month_text
 from musim.quality.checks import as_known_at
@@ -16,7 +17,6 @@ from musim.quality.notes import held_notes
 from musim.series import Series
 from musim.settings.project import Settings
 from storage import queries, tables
-from storage.batches import in_station_batches
 from tasks.context.run import Run
 from tasks.context.stage_results import Ingested
 

@@ -50,15 +50,15 @@ def refit(run: Run, workers: Workers, checked: pd.DataFrame, origin: str, *, bac
 
 @retried_stage
 def refit_batch(workers: Workers, jobs: Sequence[Job], indices: pd.DataFrame, horizon: int) -> list[Refit]:
-    """Fit one batch. The result is in a list for the caller to empty: Prefect holds on to it until the flow ends."""
+    """Fit one batch. The caller empties the jobs and the result's list, which Prefect holds until the flow ends."""
     return [workers.refit(jobs, indices, horizon)]
 
 
-def in_batches(jobs: Sequence[Job], workers: int) -> list[Sequence[Job]]:
+def in_batches(jobs: Sequence[Job], workers: int) -> list[list[Job]]:
     """The jobs in order, cut into batches for that many workers."""
     smallest, largest = BATCH_SIZES
     size = min(max(math.ceil(len(jobs) / (workers * BATCHES_PER_WORKER)), smallest), largest)
-    return [jobs[start : start + size] for start in range(0, len(jobs), size)]
+    return [list(jobs[start : start + size]) for start in range(0, len(jobs), size)]
 
 
 def _fitted(
@@ -76,6 +76,7 @@ def _fitted(
                 result = futures.popleft().result().pop()
                 futures.extend(islice(submitted, 1))
                 advance(len(batch))
+                batch.clear()
                 yield result
         except BaseException:
             workers.stop()  # Or leaving the runner would wait for every other batch.

@@ -24,8 +24,8 @@ def published(project, flows):
 @pytest.mark.slow
 def test_the_size_of_the_batches_changes_no_table(tmp_path, flows, monkeypatch):
     whole = published(tmp_path / "whole", flows)
-    monkeypatch.setattr("storage.batches.STATIONS_AT_ONCE", 2)
-    monkeypatch.setattr("storage.batches.ROWS_AT_ONCE", 20)
+    monkeypatch.setattr("musim.batches.STATIONS_AT_ONCE", 2)
+    monkeypatch.setattr("musim.batches.ROWS_AT_ONCE", 20)
     monkeypatch.setattr("storage.parquet.ROW_GROUP", 30)
     monkeypatch.setattr("storage.writer.COMPACT_AFTER", 1)
     monkeypatch.setattr("tasks.refit.stage.BATCH_SIZES", (1, 1))

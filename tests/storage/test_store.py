@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from musim.batches import portions
 from storage import tables, versions, writer
-from storage.batches import portions
 from storage.errors import StoreBusyError, StoreError
 from storage.integrity import inspect
 from storage.store import Store
@@ -101,7 +101,7 @@ def test_reading_opens_a_bounded_number_of_files_however_many_runs_there_were(tm
 
 
 def test_portions_keep_the_order_and_the_bound(monkeypatch):
-    monkeypatch.setattr("storage.batches.ROWS_AT_ONCE", 10)
+    monkeypatch.setattr("musim.batches.ROWS_AT_ONCE", 10)
     assert list(portions({"c": 30, "a": 4, "b": 6, "d": 1})) == [["a", "b"], ["c"], ["d"]]
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from musim.alerts.wording import message
+from musim.batches import in_station_batches
 from musim.columns.alerts import ALERTS, DRIFT
 from musim.columns.base import KIND, NAME, SERIES_KEY, UNIT, Column, Table
 from musim.columns.class_scores import ACCURACY_CLASSES, CLASS_TABLE
@@ -121,7 +122,7 @@ SPI_FEED = Feed(
 OBSERVATION_FEED = Feed(
     Table("observations", CHECKED.meaning, _columns(CHECKED, "station variable period value unit", without="days")),
     (*SERIES_KEY, "period"),
-    lambda publication: publication.observations,
+    lambda publication: in_station_batches(publication.observations),
 )
 ALERT_FEED = Feed(ALERTS, ("id",), _alerts_in_language)
 FEEDS = (

@@ -1,7 +1,8 @@
 """A publication's rows as readers get them: named, sorted and rounded. Every format draws on these."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -46,9 +47,10 @@ class Contents:
         for positions in in_chunks(pd.DataFrame({"row": order}, copy=False)):
             yield self._finished(_decoded(coded.take(positions["row"].to_numpy())), feed)
 
-    def whole(self, feed: Feed) -> pd.DataFrame:
-        """The table's rows in one piece."""
-        return pd.concat(self.chunks(feed), ignore_index=True)
+    def whole(self, feed: Feed, **where: Sequence[Any]) -> pd.DataFrame:
+        """The table's rows in one piece, or only those that have one of the given values in a column."""
+        chunks = (rows[rows[list(where)].isin(where).all(axis=1)] for rows in self.chunks(feed))
+        return pd.concat(chunks, ignore_index=True)
 
     def decimals(self, rows: pd.DataFrame) -> Floats:
         """The decimals of each row's series."""

@@ -31,8 +31,8 @@ def write_geojson(contents: Contents, path: Path) -> None:
 
 def _properties(contents: Contents) -> pd.DataFrame:
     """One row per series: `mean_1` is lead 1's mean, and `mean_3m` that of the first outlook."""
-    forecasts = contents.whole(FORECAST_FEED).set_index(SERIES_KEY)
-    outlooks = contents.whole(OUTLOOK_FEED).set_index(SERIES_KEY)
+    forecasts = contents.whole(FORECAST_FEED, lead=MAPPED_LEADS).set_index(SERIES_KEY)
+    outlooks = contents.whole(OUTLOOK_FEED, lead=[1]).set_index(SERIES_KEY)
     monthly = ["period", "passed", *_VALUES, *(column.name for column in AMOUNT_CLASSES)]
     parts = [forecasts.loc[forecasts["lead"] == lead, monthly].add_suffix(f"_{lead}") for lead in MAPPED_LEADS]
     parts.append(outlooks.loc[outlooks["lead"] == 1, _VALUES].add_suffix("_3m"))

@@ -25,6 +25,7 @@ def write_feed(
         release_memory()
     if "xlsx" in settings.formats:
         write_workbook(contents, folder / "forecasts.xlsx")
+        release_memory()
     if "geojson" in settings.formats:
         write_geojson(contents, folder / "forecasts.geojson")
     if "pi-xml" in settings.formats:

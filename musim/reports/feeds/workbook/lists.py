@@ -35,8 +35,8 @@ _LABELS = (*classes.SIFAT_WORDS.labels, *classes.SPI.labels, *classes.DRY_DAYS.l
 
 def write_outlooks(book: FeedBook) -> None:
     """Write each series' outlook for the next three months."""
-    rows = book.contents.whole(OUTLOOK_FEED)
-    rows = rows[rows["lead"] == 1].rename(columns={"first_period": "first_month", "last_period": "last_month"})
+    rows = book.contents.whole(OUTLOOK_FEED, lead=[1])
+    rows = rows.rename(columns={"first_period": "first_month", "last_period": "last_month"})
     rows = rows.sort_values(["variable", "station"])
     remarks = {count: book.say("months_passed", count=count) for count in (1, 2, 3)}
     rows = rows.assign(remark=rows["months_passed"].map(remarks).fillna(""))
@@ -44,8 +44,8 @@ def write_outlooks(book: FeedBook) -> None:
 
 
 def write_details(book: FeedBook, forecasts: pd.DataFrame) -> None:
-    # Half a list would mislead; a network too large for a sheet has the same rows in its CSV.
     """Write every published forecast with its limits and chances."""
+    # Half a list would mislead; a network too large for a sheet has the same rows in its CSV.
     if HEADER_ROW + len(forecasts) < MAX_ROWS:
         rows = forecasts.assign(month=forecasts["period"], remark=np.where(forecasts["passed"], book.say("passed"), ""))
         _write_list(book, "detail", rows, (*SERIES, "month", *FIGURES, *_filled(rows, "dependable_flow", "remark")))
@@ -54,8 +54,7 @@ def write_details(book: FeedBook, forecasts: pd.DataFrame) -> None:
 def write_analysis(book: FeedBook) -> None:
     """Write the origin's month against each series' record, without the columns that no series has."""
     publication = book.contents.publication
-    rows = book.contents.whole(ANALYSIS_FEED)
-    rows = rows[rows["period"] == publication.origin].sort_values(["variable", "station"])
+    rows = book.contents.whole(ANALYSIS_FEED, period=[publication.origin]).sort_values(["variable", "station"])
     # A table's text column keeps only the English of a label.
     said = {"": ""} | {str(label): say(label, publication.language) for label in (*REASONS.values(), *_LABELS)}
     words = {name: rows[name].map(said) for name in ("sifat_hujan", "spi3_class", "dry_days_class", "note")}
