@@ -49,8 +49,11 @@ class Contents:
 
     def whole(self, feed: Feed, **where: Sequence[Any]) -> pd.DataFrame:
         """The table's rows in one piece, or only those that have one of the given values in a column."""
-        chunks = (rows[rows[list(where)].isin(where).all(axis=1)] for rows in self.chunks(feed))
-        return pd.concat(chunks, ignore_index=True)
+        pieces = []
+        for rows in self.chunks(feed):
+            kept = np.logical_and.reduce([rows[name].isin(values) for name, values in where.items()])
+            pieces.append(rows[kept] if where else rows)
+        return pd.concat(pieces, ignore_index=True)
 
     def decimals(self, rows: pd.DataFrame) -> Floats:
         """The decimals of each row's series."""
