@@ -32,7 +32,7 @@ def _last_of_each(key: Sequence[pa.ChunkedArray]) -> Integers:
         ranks += (pc.rank(coded.dictionary).to_numpy().astype(np.int32) - 1)[coded.indices.to_numpy()]
     order = np.argsort(ranks, kind="stable")
     ranks.sort()
-    return order[np.append(ranks[1:] != ranks[:-1], True)]
+    return np.compress(np.append(ranks[1:] != ranks[:-1], True), order)
 
 
 def _taken(column: pa.ChunkedArray, rows: Integers) -> "pd.Series[float] | pd.Series[str]":

@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 
 from musim.alerts import accepted
+from musim.arrays import Mask
 from musim.batches import in_station_batches
 from musim.columns.arrivals import ARRIVALS
 from musim.columns.base import SERIES_KEY
@@ -119,7 +120,14 @@ def ended_series(store: Store, checked: pd.DataFrame, origin: str) -> set[tuple[
 
 def without_series(rows: pd.DataFrame, series: Collection[tuple[str, str]]) -> pd.DataFrame:
     """The rows of all other series."""
-    return rows[~pd.MultiIndex.from_frame(rows[SERIES_KEY]).isin(series)] if series else rows
+    return rows[~of_series(rows, series)] if series else rows
+
+
+def of_series(rows: pd.DataFrame, series: Collection[tuple[str, str]]) -> Mask:
+    """Which rows belong to those series."""
+    found = rows["station"].isin([station for station, _ in series]).to_numpy(copy=True)
+    found[found] = pd.MultiIndex.from_frame(rows.loc[found, SERIES_KEY]).isin(series)
+    return found
 
 
 def revisions(store: Store, origin: str, *, prefer_issued: bool = False) -> pd.DataFrame:

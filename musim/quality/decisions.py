@@ -37,7 +37,8 @@ def review(
     table = monthly if decisions.empty or monthly.empty else _decided(monthly, decisions, variables)
     if shifts:
         table = table.assign(flag=add_flags(table["flag"], {NEW_LEVEL: _first_months(table, shifts)}))
-    return CHECKED.conform(flag_values(table, variables, keep_suspect=keep_suspect))
+    checked = flag_values(table, variables, keep_suspect=keep_suspect)
+    return checked[CHECKED.names] if len(checked) else CHECKED.empty()
 
 
 def unapplied(monthly: pd.DataFrame, decisions: pd.DataFrame, variables: Variables) -> list[Text]:

@@ -88,17 +88,25 @@ def _decode(data: bytes) -> str:
 def _lines(text: str, separator: str, filename: str) -> Iterator[tuple[int, dict[str, str]]]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
     try:
-        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+        rows = [(reader.line_num, _cells(row)) for row in reader]
     except csv.Error as error:
         raise InputError.of(_place(filename, reader.line_num), "quality.not_csv", error=str(error)) from error
     rows = [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("#")]
     if not rows:
         return
-    names = _headings(rows[0][1], _place(filename, rows[0][0]))
-    for line, cells in rows[1:]:
+    has_heading = not any(cell.casefold() in WORDS for cell in rows[0][1])
+    names = _headings(rows[0][1], _place(filename, rows[0][0])) if has_heading else DECISIONS.names
+    for line, cells in rows[has_heading:]:
         if any(cells[len(names) :]):
             raise InputError.of(_place(filename, line), "quality.too_many_cells", separator=separator)
         yield line, dict.fromkeys(DECISIONS.names, "") | dict(zip(names, cells, strict=False))
+
+
+def _cells(row: list[str]) -> list[str]:
+    """A row's cells. A line that was pasted from a message into Excel is all in the first, with its commas."""
+    if row and not any(row[1:]):
+        row = next(csv.reader([row[0].replace("\n", " ").replace("\r", " ")]), [])
+    return [cell.strip() for cell in row]
 
 
 def _headings(cells: list[str], place: str) -> list[str]:

@@ -120,7 +120,9 @@ def _votes(norm: Norm, convert: Conversion) -> tuple[Mask, Mask]:
     looks_slipped = norm.distance_of(convert(readings.value), everywhere) < np.minimum(FAR, norm.distance + 1)
     looks_slipped &= norm.distance > TELLING / 2
     if readings.variable.is_amount:
-        looks_slipped &= np.maximum(readings.value, usual) > TENFOLD * np.minimum(readings.value, usual)
+        # A catch can truly grow twentyfold, so a slip of a thousand must explain over half of the ratio's logarithm.
+        times = max(TENFOLD, max(convert.factor, 1 / convert.factor) ** 0.5)
+        looks_slipped &= np.maximum(readings.value, usual) > times * np.minimum(readings.value, usual)
         if convert.factor < 1:  # La Niña can bring a dry month ten times its usual rain, but no more than a wet one's.
             wet = readings.quantile(0.75)
             counts &= usual / convert.factor > 2 * BEYOND_A_WET_MONTH * wet

@@ -27,7 +27,7 @@ def stage(work: Callable[P, R]) -> Task[P, R]:
         release_memory()
         return work(*arguments, **named)
 
-    return task(tidily, cache_policy=NO_CACHE, persist_result=False)
+    return task(cache_policy=NO_CACHE, persist_result=False)(tidily)
 
 
 # For work that is safe to repeat, on files or processes that may be back in a moment.

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from musim.arrays import Integers
-from musim.columns.base import SERIES_KEY
+from musim.arrays import Mask
+from musim.climate.history import Numbers, compact_months, numbered
 from musim.errors import InputError, SettingError
-from musim.periods import month_number, month_numbers, month_text, months_between
+from musim.periods import month_number, month_text, months_between
 from musim.quality.flags import HELD, has_flag
 from musim.translations.text import Text, join
 from storage import queries, tables
@@ -26,15 +26,14 @@ RECENT_MONTHS = 3
 class Reports(NamedTuple):
     """The month and the series of each value. A held value counts: its report has come."""
 
-    months: Integers
-    series: Integers
+    months: Numbers
+    series: Numbers
 
     @classmethod
     def of(cls, checked: pd.DataFrame, today: date) -> "Reports":
         """The reports of months that have ended."""
         chosen = (_is_reported(checked) & (checked["period"] < f"{today:%Y-%m}")).to_numpy()
-        station, variable = (pd.factorize(checked[name])[0][chosen] for name in SERIES_KEY)
-        return cls(month_numbers(checked["period"])[chosen], station * (variable.max(initial=0) + 1) + variable)
+        return cls(compact_months(checked["period"])[chosen], numbered(checked)[1][chosen])
 
     def turnout(self, month: int, first: int, last: int) -> tuple[int, int]:
         """Of the series that reported from `first` to `last`: how many have reported `month`, and how many are."""
@@ -66,9 +65,9 @@ def project_origin(run: Run, checked: pd.DataFrame) -> str | None:
     """
     live = queries.live_origin(run.store)
     ended = queries.ended_series(run.store, checked, live or f"{run.today:%Y-%m}")
-    active = queries.without_series(checked, ended)
+    active = _silenced(checked, queries.of_series(checked, ended)) if ended else checked
     holds = live and live < f"{run.today:%Y-%m}" and not _is_taken_back(run, live, checked)
-    origin = latest_origin(active if len(active) else checked, run.today, live if holds else "")
+    origin = latest_origin(active if _is_reported(active).any() else checked, run.today, live if holds else "")
     if origin:
         run.summary.origin_note = _why(run, active, origin, live)
     return origin
@@ -107,6 +106,11 @@ def backfill_origins(
         raise SettingError.of("--months", "ingest.backfill_no_month", first=origins[0], last=origins[-1])
     run.summary.origin_note = ""
     return chosen
+
+
+def _silenced(checked: pd.DataFrame, rows: Mask) -> pd.DataFrame:
+    """The table as if those rows had never been reported. Dropping them would copy all the others."""
+    return checked.assign(usable=checked["usable"] & ~rows, flag=checked["flag"].mask(rows, ""))
 
 
 def _is_reported(checked: pd.DataFrame) -> "pd.Series[bool]":

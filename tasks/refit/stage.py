@@ -14,6 +14,7 @@ from prefect.utilities.annotations import quote
 
 from musim.columns.base import SERIES_KEY
 from musim.forecasting import Job, Refit
+from musim.forecasting.batch import FailedFit
 from musim.translations.text import Text
 from storage import queries, tables
 from storage.precision import trimmed
@@ -97,7 +98,8 @@ def _gathered(results: Iterable[Refit]) -> Iterator[Refit]:
 
 def _stage(run: Run, origin: str, plans: list[Planned], results: Generator[Refit, None, None]) -> frozenset[str]:
     """Stage the results as they come, and then their revisions. Returns the months that they forecast."""
-    store, periods, failed = run.store, set(), []
+    store, periods = run.store, set[str]()
+    failed: list[FailedFit] = []
     revisions = pd.DataFrame(
         [(p.job.series.station, p.job.series.variable.name, p.kind, p.job.model, p.checksum) for p in plans],
         columns=[*SERIES_KEY, "kind", "model", "checksum"],
