@@ -97,9 +97,10 @@ def _mapping(text: str) -> tuple[str, str]:
     return heading, role
 
 
-def _refuse_to_overwrite(files: list[Path], out: Path | None) -> None:
-    if out and out.is_file() and any(file.is_file() and file.samefile(out) for file in files):
-        raise SettingError.of(f"--out {out}", "reading.out_is_input")
+def _refuse_to_overwrite(files: list[Path], outs: Path | list[Path] | None) -> None:
+    for out in [outs] if isinstance(outs, Path) else outs or []:
+        if out.is_file() and any(file.is_file() and file.samefile(out) for file in files):
+            raise SettingError.of(f"--out {out}", "reading.out_is_input")
 
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
