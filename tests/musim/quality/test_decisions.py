@@ -165,3 +165,16 @@ def test_corrections_are_read_back(corrections, marks):
     rows = [["007", "x", period, "correct", cents / 100, 'a; b, "c"'] for period, cents in corrections.items()]
     text = pd.DataFrame(rows, columns=DECISIONS.names).to_csv(sep=marks[0], decimal=marks[1], index=False)
     assert read_decisions(text.encode(), "decisions.csv").values.tolist() == rows
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "P01,rainfall,2025-01,accept\n",
+        'station,variable,period,decision\n"P01,rainfall,2025-01,accept",,,\n',
+        "station;variable;period;decision\nP01,rainfall,2025-01,accept\n",
+    ],
+)
+def test_the_line_of_a_message_is_read_however_it_was_pasted(text):
+    found = read_decisions(text.encode(), "decisions.csv")
+    assert found.iloc[:, :4].to_numpy().tolist() == [["P01", "rainfall", "2025-01", "accept"]]
