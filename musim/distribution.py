@@ -76,7 +76,7 @@ class Distribution:
 
     def at_scores(self, scores: Floats) -> Floats:
         """The values at these normal scores: a row of them for each forecast, or one row for all."""
-        slopes = np.diff(self.quantiles) / _SCORE_STEPS
+        slopes = self._slopes
         segments = np.searchsorted(NORMAL_SCORES[1:-1], scores)
         cells = segments + np.arange(0, slopes.size, slopes.shape[1])[:, None]
         values: Floats = self.quantiles[:, :-1].take(cells) + slopes.take(cells) * (
@@ -125,6 +125,10 @@ class Distribution:
             excess = self.quantile(level) - actual
             total += ((excess > 0) - level) * excess
         return 2 * total / len(CRPS_LEVELS)
+
+    @cached_property
+    def _slopes(self) -> Floats:
+        return np.asarray((self.quantiles[:, 1:] - self.quantiles[:, :-1]) / _SCORE_STEPS, order="C")
 
     @cached_property
     def _tail_rate(self) -> Floats:

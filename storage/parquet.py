@@ -18,8 +18,6 @@ from storage.tables import Stored
 WHOLE = b"musim.whole"
 # Rows that can be skipped together when a query wants other months or stations. A judgement.
 ROW_GROUP = 32_768
-# Zstandard's level. On the BMKG network's forecasts it is 6% smaller than the default.
-COMPRESSION = 9
 Where = Mapping[str, Collection[Any]]
 
 
@@ -64,7 +62,6 @@ class PartFile(ExitStack):
             self.enter_context(replacing(self._path)),
             stored.schema.with_metadata({WHOLE: b"true"}) if self._whole else stored.schema,
             compression="zstd",
-            compression_level=COMPRESSION if split else None,
             use_dictionary=[name for name in stored.table.names if name not in split],
             use_byte_stream_split=split or False,
             write_page_checksum=True,

@@ -5,10 +5,12 @@ import pandas as pd
 
 from musim.arrays import Floats
 from musim.columns.base import OWN_UNIT
+from musim.columns.forecasts import QUANTILES
 from musim.variables import Variables
 from storage.tables import Stored
 
 SIGNIFICANT_BITS = 24  # Those of single precision: seven digits.
+QUANTILE_BITS = 20  # Six digits. No error is worked out from a quantile alone, and they are most of the store.
 # Whatever its size, a value keeps two decimals more than its variable is published with.
 SPARE_DECIMALS = 2
 # Probabilities, weights and their scores are published to three decimals, of which this is a sixty-fifth.
@@ -29,9 +31,9 @@ def trimmed(stored: Stored, rows: pd.DataFrame, variables: Variables) -> pd.Data
     for column in stored.table.columns:
         if column.type == "number" and column.name not in EXACT:
             values = rows[column.name].to_numpy(np.float64)
-            single = np.ldexp(1.0, np.frexp(values)[1] - SIGNIFICANT_BITS)
+            own = np.ldexp(1.0, np.frexp(values)[1] - (QUANTILE_BITS if column.name in QUANTILES else SIGNIFICANT_BITS))
             columns[column.name] = _to_step(
-                values, np.minimum(single, coarsest) if column.unit == OWN_UNIT else PLAIN_STEP
+                values, np.minimum(own, coarsest) if column.unit == OWN_UNIT else PLAIN_STEP
             )
     return rows.assign(**columns)
 

@@ -41,7 +41,7 @@ class Stored:
 
     @property
     def is_computed(self) -> bool:
-        """Whether it holds forecasts or their scores, whose numbers are stored with seven digits."""
+        """Whether it holds forecasts or their scores, whose numbers are stored `trimmed`."""
         return "mean" in self.table.names
 
     @cached_property
@@ -81,7 +81,7 @@ INPUTS = _stored(
     Column("holds", "string", "observations, indices or guidance"),
     Column("received", "string", "When it came, in UTC"),
     Column("day", "string", "The project's date then, by which its own dates are judged"),
-    Column("follows", "number", "The arrival that it was saved over; 0 if none"),
+    Column("follows", "number", "The arrival that it is the next version of; 0 if none"),
     Column("read_in", "number", "The run that last read it. Its rows from earlier runs do not count"),
     Column("path", "string", "Where it was last seen"),
     Column("read_as", "string", "The path that it is read under, which tidying the inbox does not change"),

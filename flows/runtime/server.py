@@ -1,5 +1,6 @@
 """A Prefect server on loopback that belongs to this process, and ends when it does, however that is."""
 
+import gc
 import os
 import socket
 import subprocess
@@ -98,10 +99,13 @@ def _free_port(port: int) -> int:
 
 def _serve(port: int, temporary: bool) -> None:
     parent = take_stdin()
+    gc.disable()  # Loading makes a million objects and next to no garbage.
     import uvicorn
     from prefect.server.api.server import create_app
 
     app = create_app(ephemeral=temporary, final=True)
+    gc.freeze()
+    gc.enable()
     server = uvicorn.Server(uvicorn.Config(app, HOST, port, log_level="warning", timeout_graceful_shutdown=3))
 
     def stop_with_parent() -> None:

@@ -4,6 +4,7 @@ The standard library's pools cannot kill one call, lose every call when one work
 script again, and cannot be started inside a Dask worker. This does none of that, and needs no `fork`.
 """
 
+import gc
 import io
 import os
 import pickle
@@ -111,6 +112,7 @@ class Child:
 
 def _serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle.
+    gc.set_threshold(50_000)  # Fitting makes few cycles, and each search for them goes through numba and pandas too.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # A stray print must not land among the answers.
     calls: queue.Queue[tuple[Callable[..., Any], tuple[Any, ...]]] = queue.Queue()

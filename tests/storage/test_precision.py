@@ -11,7 +11,7 @@ from storage.writer import writing
 
 
 def scores(values, variable="rainfall"):
-    rows = pd.DataFrame({"mean": values, "actual": values, "pit": np.abs(values) % 1})
+    rows = pd.DataFrame({"mean": values, "hi95": values, "actual": values, "pit": np.abs(values) % 1})
     return tables.SCORES.table.conform(rows.assign(variable=variable, period="2020-01", lead=1, published=True, run=1))
 
 
@@ -20,6 +20,7 @@ def test_a_number_keeps_seven_digits_and_two_decimals_more_than_are_published(va
     rows, unit = scores(values, variable), 10.0 ** -Variables()[variable].decimals
     found = trimmed(tables.SCORES, rows, Variables())
     assert ((found["mean"] - rows["mean"]).abs() <= np.minimum(rows["mean"].abs() * 6e-8, unit / 200)).all()
+    assert ((found["hi95"] - rows["hi95"]).abs() <= np.minimum(rows["hi95"].abs() * 1e-6, unit / 200)).all()
     assert ((found["pit"] - rows["pit"]).abs() < 1e-5).all()
     assert found["actual"].tolist() == values
     pd.testing.assert_frame_equal(trimmed(tables.SCORES, found, Variables()), found, check_exact=True)
@@ -32,7 +33,7 @@ def test_typed_values_stay_as_they_were_typed():
 def test_a_computed_number_takes_under_half_its_bytes_and_duckdb_reads_it(tmp_path):
     values = np.random.default_rng(0).gamma(4, 50, 20_000)
     with writing(tmp_path) as store:
-        store.add(tables.SCORES, trimmed(tables.SCORES, scores(values).assign(actual=1.0, pit=0.5), Variables()))
+        store.add(tables.SCORES, trimmed(tables.SCORES, scores(values).assign(hi95=1.0, actual=1.0, pit=0.5), Variables()))
         store.commit()
     path = tmp_path / "runs/000001/scores.parquet"
     assert path.stat().st_size < values.nbytes / 2

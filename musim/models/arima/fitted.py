@@ -26,8 +26,8 @@ class ArimaFit:
         self.sample = sample
         sizes = np.array(self.orders.sizes, dtype=np.int64)
         self._ar, self._ma, start = kalman.system(estimate.coefficients, sizes, self.orders.season, sample.differencing)
-        self._gain, self._variance, upper = kalman.gains(self._ar, self._ma, start, sample.steps, sample.diffuse)
-        self._covariance = (np.triu(upper) + np.triu(upper, 1).T)[:-1, :-1]
+        self._gain, self._variance, last = kalman.gains(self._ar, self._ma, start, sample.steps, sample.diffuse)
+        self._covariance = last[:-1, :-1]
         self.deviations = sample.values + (sample.centre - self.level(len(sample.values))) / sample.scale
         self._states = np.zeros(self._gain.shape)
         self._errors = kalman.innovations(self.deviations, self._ar, self._gain, sample.steps, self._states)

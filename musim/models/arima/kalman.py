@@ -2,7 +2,7 @@
 
 statsmodels computes the same numbers, and the tests hold the two together. But an order search needs some hundreds
 of likelihoods for each series, and a general Kalman filter pays r³ a step for a state of r elements, where this
-one pays r²/2, and only a few times r if the series has no gaps.
+one pays r², and only a few times r if the series has no gaps.
 
 The state is Akaike's: the value at t, and the forecasts made at t of the next r-1 values. A step only shifts it,
 and what differencing leaves unknown at the start does not depend on the coefficients, so the gains of the exact
@@ -27,6 +27,7 @@ LARGEST_PARTIAL = 0.99999  # Keeps every root just off the unit circle.
 LEAST_VARIANCE = 1e-20  # Of a standardised series: a perfect fit keeps a finite likelihood.
 # A larger variance of the differenced series would cost `_filter_unbroken` half of its digits.
 _LARGEST_VARIANCE = 1e6
+_ROW_PADDING = 16  # The numbers that one pass of a vectorised loop takes, on most processors.
 
 announce_compiling()
 
@@ -194,56 +195,68 @@ def _lags(ar: Floats) -> Integers:
 
 
 @_compiled
-def _extend(covariance: Floats, ar: Floats, lags: Integers) -> None:
-    """Fill the last column, that of the forecast one step beyond the state, by the AR recursion."""
-    r = np.uint64(len(covariance) - 1)
-    for i in range(np.uint64(len(covariance))):
-        total = 0.0
-        for lag in lags:
-            k = r - np.uint64(lag)
-            total -= ar[np.uint64(lag)] * (covariance[i, k] if i < k else covariance[k, i])
-        covariance[i, r] = total
+def _extend(covariance: Floats, ar: Floats, lags: Integers, last: Floats) -> None:
+    """Fill the last row and column, those of the forecast one step beyond the state, by the AR recursion."""
+    r, width = np.uint64(len(covariance) - 1), np.uint64(len(last) - 1)
+    for j in range(width):
+        last[j] = 0.0
+    for lag in lags:
+        weight, k = ar[np.uint64(lag)], r - np.uint64(lag)
+        for j in range(width):
+            last[j] -= weight * covariance[k, j]
+    corner = 0.0
+    for lag in lags:
+        corner -= ar[np.uint64(lag)] * last[r - np.uint64(lag)]
+    for j in range(r):
+        covariance[r, j] = covariance[j, r] = last[j]
+    covariance[r, r] = corner
 
 
 @_compiled
-def _absorb(covariance: Floats, top: Floats, gain: Floats) -> None:
-    """A diffuse step takes g·M' + M·g' - F·g·g' from the covariance. This is all of that but the first term."""
-    for i in range(1, len(top)):
-        for j in range(i, len(top)):
-            covariance[i, j] -= (top[i] - gain[i] * top[0]) * gain[j]
+def _absorb(covariance: Floats, gain: Floats) -> None:
+    """A diffuse step takes g·M' + M·g' - F·g·g' from the covariance. Its first row, M, is left as it was."""
+    for i in range(1, len(gain)):
+        pull = covariance[0, i] - gain[i] * covariance[0, 0]
+        for j in range(i, len(gain)):
+            covariance[i, j] -= pull * gain[j] + gain[i] * covariance[0, j]
+            covariance[j, i] = covariance[i, j]
 
 
 @_compiled
 def gains(ar: Floats, ma: Floats, start: Floats, steps: Integers, diffuse: Floats) -> tuple[Floats, Floats, Floats]:
     """Each step's gain g and one-step variance F, and the covariance of the state that follows the last step.
 
-    None of them depends on the values, only on where the gaps are. With M the covariance's first row, a step is
-    P[i,j] = P[i+1,j+1] - g[i+1]·M[j+1] + ψ(i)·ψ(j). Only the upper triangle is kept. Unsigned indices spare the
-    inner loop numba's test for negative ones.
+    None of them depends on the values, only on where the gaps are. With M the covariance's first row and u = M/√F, a
+    step is P[i,j] = P[i+1,j+1] - u[i+1]·u[j+1] + ψ(i)·ψ(j), which stays exactly symmetric. Whole padded rows and
+    unsigned indices let the inner loops use vector instructions.
     """
-    r, one = np.uint64(len(start)), np.uint64(1)
-    psi, lags = divide(ma, ar, len(start)), _lags(ar)
-    gain, variance = np.zeros((len(steps), len(start) + 1)), np.zeros(len(steps))
-    covariance, top = np.zeros((len(start) + 1, len(start) + 1)), np.zeros(len(start) + 1)
-    for i in range(r):
-        for j in range(i, r):
-            covariance[i, j] = start[i, j]
+    r, one, size = np.uint64(len(start)), np.uint64(1), len(start) + 1
+    width = (len(start) + _ROW_PADDING - 1) // _ROW_PADDING * _ROW_PADDING
+    psi, lags = np.zeros(width), _lags(ar)
+    gain, variance = np.zeros((len(steps), size)), np.zeros(len(steps))
+    covariance, following = np.zeros((size, width + 1)), np.zeros((size, width + 1))
+    u, last = np.zeros(width + 1), np.zeros(width + 1)
+    for i, weight in enumerate(divide(ma, ar, len(start))):
+        psi[i] = weight
+        for j in range(i, len(start)):
+            covariance[i, j] = covariance[j, i] = start[i, j]
     for t in range(len(steps)):
-        _extend(covariance, ar, lags)
+        _extend(covariance, ar, lags, last)
         variance[t] = covariance[0, 0]
-        precision = 1.0 / variance[t] if steps[t] == OBSERVED else 0.0
+        root = 1.0 / math.sqrt(variance[t]) if steps[t] == OBSERVED else 0.0
         for j in range(r + one):
-            top[j] = covariance[0, j]
-            gain[t, j] = top[j] * precision
+            u[j] = covariance[0, j] * root
+            gain[t, j] = u[j] * root
         if steps[t] >= 0:
             for j in range(r + one):
                 gain[t, j] = diffuse[steps[t], np.uint64(t) + j]
-            _absorb(covariance, top, gain[t])
+            _absorb(covariance, gain[t])
         for i in range(r):
-            pull, shock = gain[t, i + one], psi[i]
-            for j in range(i, r):
-                covariance[i, j] = covariance[i + one, j + one] - pull * top[j + one] + shock * psi[j]
-    return gain, variance, covariance
+            pull, shock = u[i + one], psi[i]
+            for j in range(np.uint64(width)):
+                following[i, j] = covariance[i + one, j + one] - pull * u[j + one] + shock * psi[j]
+        covariance, following = following, covariance
+    return gain, variance, covariance[:, :size]
 
 
 @_compiled

@@ -83,13 +83,13 @@ def _with_palette(png: bytes) -> bytes:
     """The picture in its commonest colours: a sixth of the size, and the classes keep their exact colours."""
     picture = Image.open(io.BytesIO(png)).convert("RGB")
     found = sorted(picture.getcolors(picture.width * picture.height) or [], reverse=True)
-    kept = np.empty((0, 3), dtype=np.int64)
-    for colour in np.array([colour for _, colour in found]):
+    left, kept = np.array([colour for _, colour in found]), list[int]()
+    while len(left) and len(kept) < 3 * 256:
+        kept += left[0].tolist()
         # Pillow looks colours up in cells four levels wide, and would confuse two that are closer than twice that.
-        if len(kept) < 256 and (np.abs(kept - colour).max(axis=1) >= 8).all():
-            kept = np.vstack([kept, colour])
+        left = left[np.abs(left - left[0]).max(axis=1) >= 8]
     palette, saved = Image.new("P", (1, 1)), io.BytesIO()
-    palette.putpalette(kept.ravel().tolist())
+    palette.putpalette(kept)
     picture.quantize(palette=palette, dither=Image.Dither.NONE).save(saved, "png")
     return saved.getvalue()
 
