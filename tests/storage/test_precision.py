@@ -33,7 +33,9 @@ def test_typed_values_stay_as_they_were_typed():
 def test_a_computed_number_takes_under_half_its_bytes_and_duckdb_reads_it(tmp_path):
     values = np.random.default_rng(0).gamma(4, 50, 20_000)
     with writing(tmp_path) as store:
-        store.add(tables.SCORES, trimmed(tables.SCORES, scores(values).assign(hi95=1.0, actual=1.0, pit=0.5), Variables()))
+        store.add(
+            tables.SCORES, trimmed(tables.SCORES, scores(values).assign(hi95=1.0, actual=1.0, pit=0.5), Variables())
+        )
         store.commit()
     path = tmp_path / "runs/000001/scores.parquet"
     assert path.stat().st_size < values.nbytes / 2
