@@ -4,6 +4,8 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
+from musim.columns.forecasts import QUANTILES
+from musim.distribution import Distribution
 from musim.variables import Variables
 from storage import tables
 from storage.precision import trimmed
@@ -28,6 +30,14 @@ def test_a_number_keeps_seven_digits_and_two_decimals_more_than_are_published(va
 
 def test_typed_values_stay_as_they_were_typed():
     assert trimmed(tables.SCORES, scores([26.1, 100.4, 0.0]), Variables())["mean"].tolist() == [26.1, 100.4, 0.0]
+
+
+def test_a_constant_series_forecast_still_holds_its_value():
+    flow = 35 * 0.028316846592  # A release that is always 35 cubic feet a second.
+    certain = dict.fromkeys(["mean", *QUANTILES], flow)
+    rows = pd.DataFrame([certain]).assign(variable="discharge", lead=1, published=True, normal_years=9, run=1)
+    found = trimmed(tables.FORECASTS, tables.FORECASTS.table.conform(rows), Variables())
+    assert Distribution.stored(found).pit(np.array([flow])).tolist() == [0.5]
 
 
 def test_a_computed_number_takes_under_half_its_bytes_and_duckdb_reads_it(tmp_path):
