@@ -80,6 +80,7 @@ _RUN = Column("run", "integer", "The number of the run that made the forecast")
 _PASSED = Column("passed", "boolean", "Whether the month had already ended when the forecast was published")
 _MONTHS_PASSED = Column("months_passed", "integer", "How many of the three had ended by publication", "months")
 _NOTE = Column("note", "string", "What to know of this series' forecast, such as a held value or a late index")
+_EFFECTS = "nino34_effect dmi_effect"
 _INNER_QUANTILES = "q05 q20 q30 q40 q60 q70 q80 q95"
 _VALUES = " ".join(column.name for column in (MEAN, *LIMITS))
 _FORECAST = f"station name variable origin period lead model {_VALUES} unit kind"
@@ -89,7 +90,11 @@ FORECAST_FEED = Feed(
     Table(
         "forecasts",
         "The published forecast, one row per series and lead, with its quantiles and probabilities",
-        (*_columns(FORECASTS, _FORECAST, without="published weight weights scale"), _RUN, _PASSED, Q80, _NOTE),
+        (
+            *_columns(FORECASTS, _FORECAST, without=f"published weight weights scale {_EFFECTS}"),
+            # A new column goes last, since a spreadsheet's formulas find the others by their place.
+            *(_RUN, _PASSED, Q80, _NOTE, *FORECASTS.pick(_EFFECTS)),
+        ),
     ),
     (*SERIES_KEY, "lead"),
     _published,
