@@ -27,7 +27,8 @@ def select(publication: Publication, stations: Sequence[str], variables: Sequenc
         if isinstance(table := getattr(publication, field.name), pd.DataFrame)
     }
     alerts, observations = tables["alerts"], tables["observations"]
-    tables["alerts"] = alerts = alerts[~alerts["kind"].isin(_ABOUT_INPUTS)]
+    lists_values = (alerts["kind"] == "suspect_value") & (alerts["station"] == "")  # Of any of the network's series.
+    tables["alerts"] = alerts = alerts[~alerts["kind"].isin(_ABOUT_INPUTS) & ~lists_values]
     tables["drift"] = publication.drift[publication.drift["id"].isin(alerts["id"])]
     tables["inputs"] = publication.inputs[publication.inputs["arrival"].isin(observations["arrival"])]
     tables["arrivals"] = publication.arrivals[:0]

@@ -36,3 +36,9 @@ def test_a_selection_without_rain_has_no_verification_of_rain():
     part = select(whole(), [], ["discharge"])
     assert part.class_table.empty
     assert part.reliability["variable"].tolist() == part.seasonal_skill["variable"].tolist() == ["discharge"]
+
+
+def test_a_selection_keeps_its_own_suspect_value_but_not_the_networks_list_of_them():
+    own = alert("own", kind="suspect_value", station="00123", variable="rainfall")
+    listed = alert("all", kind="suspect_value", station="", variable="")
+    assert select(replace(whole(), alerts=alerts(own, listed)), ["00123"], []).alerts["id"].tolist() == ["own"]
