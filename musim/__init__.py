@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from musim.forecasting import forecast
     from musim.reading import read
 
-__version__ = "0.2.0.dev0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "ModelError",

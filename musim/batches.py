@@ -1,6 +1,7 @@
 """Cutting work on large tables into pieces that fit in memory."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -33,9 +34,10 @@ def station_batches(stations: Iterable[str]) -> list[list[str]]:
 
 def in_station_batches(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """The rows of each of `station_batches`. A table that is in order of station is sliced, and not copied."""
-    codes, _ = pd.factorize(rows["station"], sort=True)
-    batch = (codes // STATIONS_AT_ONCE).astype(np.int32)
-    del codes
-    for number in range(batch.max(initial=-1) + 1):
-        at = np.flatnonzero(batch == number)
-        yield rows.iloc[at[0] : at[-1] + 1] if at[-1] - at[0] + 1 == len(at) else rows.iloc[at]
+    stations = rows["station"].array
+    if not np.all(stations[1:] >= stations[:-1]):
+        rows = rows.sort_values("station", kind="stable")
+        stations = rows["station"].array
+    is_first = np.append(True, stations[1:] != stations[:-1])[: len(rows)]
+    for start, stop in pairwise([*np.flatnonzero(is_first)[::STATIONS_AT_ONCE], len(rows)]):
+        yield rows.iloc[start:stop]

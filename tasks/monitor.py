@@ -6,6 +6,7 @@ import pandas as pd
 
 from musim.alerts import monitor as monitors
 from musim.columns.base import SERIES_KEY
+from musim.memory import release_memory
 from musim.periods import add_months, months_between
 from storage import queries, tables
 from tasks.context.prefect_task import stage
@@ -20,6 +21,7 @@ def monitor(run: Run, ingested: Ingested, origin: str, *, hindcast: bool = False
     """Stage the alerts and their messages. A hindcast is given what was known at its origin, and sends nothing."""
     store, settings = run.store, run.settings
     evidence = _evidence(run, ingested, origin)
+    release_memory()
     if not hindcast:
         evidence = replace(evidence, guidance=queries.guidance(store))
     found = monitors.monitor(evidence, store.read(tables.ALERTS), settings.alerts, hindcast=hindcast)
@@ -46,7 +48,7 @@ def _evidence(run: Run, ingested: Ingested, origin: str) -> monitors.Evidence:
         track_record=queries.track_record(store, period=scored),
         forecasts=queries.of_revisions(store, tables.FORECASTS, with_rules, "published"),
         outlooks=queries.of_revisions(store, tables.OUTLOOKS, with_rules),
-        fits=queries.of_revisions(store, tables.FITS, revisions),
+        fits=queries.of_revisions(store, tables.FITS, revisions).assign(description="", parameters=""),
         wanted_models=revisions[[*SERIES_KEY, "model"]],
         refused=ingested.refused,
         failed_sources=ingested.failed_sources,

@@ -22,6 +22,7 @@ from musim.alerts.serious import with_doubts
 from musim.alerts.suspect_values import Stretch, lasting_held_rows, suspect_stretches, suspect_values
 from musim.alerts.wording import describe
 from musim.columns.alerts import DRIFT
+from musim.memory import release_memory
 from musim.periods import month_number
 from musim.settings.alerts import AlertSettings
 from musim.translations.text import Text
@@ -105,6 +106,7 @@ def _drift(
         if alert.kind in NEEDS:
             drifts[alert.variable].append(alert)
     for panel in panels(observed, ["value"], watched, origin, OBSERVED_YEARS, evidence.variables):
+        release_memory()
         alerts = drifts[panel.variable.name]
         _examine([drift.level_watch(panel, evidence.stations, alerts, settings)], alerts, result)
     known = scored["actual"].notna().to_numpy()

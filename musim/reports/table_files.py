@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-CHUNK_ROWS = 50_000  # Rows written at a time: a judgement between memory and the cost of each call.
+CHUNK_ROWS = 20_000  # Rows written at a time: a judgement between memory and the cost of each call.
 # Where Excel's list separator is a semicolon, as in Indonesia, a cell also starts after one, or after a line break.
 _FORMULA_START = re.compile(r"(^ *|[;\t\r\n])(?=[=+\-@])")
 

@@ -17,7 +17,9 @@ title = "{{title}}"
 language = "{{language}}"
 as_of = 2010-09-10  # The El Niño record ends in 2010, so the demo runs as if it were then.
 credits = ["{{credit}}"]
-bulletin.reach_km = 35  # The posts are about 16 km apart.
+
+[bulletin]
+reach_km = 35  # The posts are about 16 km apart.
 """
 
 

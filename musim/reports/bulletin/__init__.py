@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 
+from musim.memory import release_memory
 from musim.reports.bulletin.attention import Attention
 from musim.reports.bulletin.blocks import Document, sheets_in
 from musim.reports.bulletin.content import compose
@@ -66,6 +67,7 @@ class _Bulletin:
     def report(self, *, has_pictures: bool) -> Iterator[tuple[str, bytes]]:
         edition, attention = self._edition, Attention(self._edition.network)
         documents = {language: self.document(language) for language in LANGUAGES}
+        release_memory()
         yield "charts.js", chart_script().encode("utf-8")
         yield from ((name, text.encode("utf-8")) for name, text in station_scripts(edition, attention))
         yield "operator.html", operator_page(edition, attention).encode("utf-8")
