@@ -40,7 +40,7 @@ def facts(rows):
 
 if __name__ == "__main__":
     target = Path(__file__).parents[1] / "fixtures" / f"format-{FORMAT}"
-    with tempfile.TemporaryDirectory() as folder, prefect_session(Path(folder)):
+    with tempfile.TemporaryDirectory() as folder, prefect_session(make_project(Path(folder))):
         fill(Path(folder))
         shutil.copytree(Path(folder, "store"), target / "store", ignore=shutil.ignore_patterns(".lock"))
     expected = {stored.name: facts(Store(target / "store").read(stored)) for stored in tables.ALL}
