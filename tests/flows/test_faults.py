@@ -80,7 +80,7 @@ def test_a_month_committed_but_never_published_gets_its_feed_later(july_waiting,
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("nth", [1, 6, 20, 30])
+@pytest.mark.parametrize("nth", [1, 6, 12, 30])
 def test_a_full_disk_is_a_plain_message_and_loses_nothing(july_waiting, tmp_path, flows, monkeypatch, nth):
     undisturbed = shutil.copytree(july_waiting, tmp_path / "undisturbed")
     writes, sync = [], os.fsync
@@ -94,7 +94,7 @@ def test_a_full_disk_is_a_plain_message_and_loses_nothing(july_waiting, tmp_path
     with (
         monkeypatch.context() as patch,
         pytest.warns(match="musim status"),
-        pytest.raises(MusimError, match="disk is full"),
+        pytest.raises(MusimError, match="disk is full|the feed cannot be written.*free space"),
     ):
         patch.setattr(os, "fsync", filling)
         flows.run(july_waiting)

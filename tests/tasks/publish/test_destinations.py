@@ -7,7 +7,7 @@ from fsspec.implementations.memory import MemoryFileSystem
 from pydantic import ValidationError
 
 from musim.errors import MusimError, MusimWarning
-from musim.reports.feeds import damaged
+from musim.reports.feeds import damaged, write_feed
 from musim.settings.feeds import Destination, FeedSettings
 from tasks.publish.destinations import upload
 from tests.musim.reports.feeds.samples import NO_BULLETIN, ONLY_CSV, csv_rows, files_of, publication
@@ -29,7 +29,9 @@ def remote(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_folder_gets_the_origin_and_latest(tmp_path, feed):
+def test_a_folder_gets_the_origin_and_latest(tmp_path):
+    feed = tmp_path / "own"
+    write_feed(SAMPLE, feed, NO_BULLETIN)
     send(tmp_path, url="out/dinas", settings=NO_BULLETIN)
     assert files_of(tmp_path / "out/dinas/2024-06") == files_of(tmp_path / "out/dinas/latest") == files_of(feed)
 

@@ -233,7 +233,7 @@ def test_a_large_project_has_its_longest_tables_as_parquet_unless_it_asks(tmp_pa
     usual = write_feed(publication(fits=fits), tmp_path / "a", FeedSettings(formats=("csv", "parquet")))
     asked = write_feed(publication(fits=fits), tmp_path / "b", FeedSettings(formats=("csv",), detail_formats=("csv",)))
     assert {"members.csv", "accuracy_recent.parquet"} <= set(usual)
-    assert set(asked) - set(usual) == {"accuracy_recent.csv", "track_record.csv"}
+    assert set(asked) - set(usual) == {"accuracy_recent.csv", "seasonal_skill.csv", "track_record.csv"}
 
 
 def test_geojson_has_longitude_first_and_keeps_stations_without_a_place(feed):
