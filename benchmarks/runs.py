@@ -71,11 +71,16 @@ def first_and_monthly(label, project, rows, stations):
     stations.to_csv(project / "inbox/stations.csv", index=False)
     timed(f"{label}, first run", project, "run")
     deliver(project, last, rows[rows["month"] == last])
+    seconds = monthly_run(label, project)
+    timed(f"{label}, nothing new", project, "run")
+    return seconds
+
+
+def monthly_run(label, project):
     before = megabytes(project / "store")
     seconds = timed(f"{label}, monthly run", project, "run")
     print(f"  the store grew by {megabytes(project / 'store') - before:.1f} MB", end="")
     print(f"; the feed has {megabytes(project / 'feeds/latest'):.1f} MB")
-    timed(f"{label}, nothing new", project, "run")
     return seconds
 
 
@@ -113,7 +118,7 @@ def years(work, series, origins=37):
     # In another process, since a child's peak memory starts from its parent's.
     with ProcessPoolExecutor(1) as pool:
         pool.submit(prepare_years, project, int(series), int(origins)).result()
-    timed(f"{int(series):,} series after {origins} origins, monthly run", project, "run")
+    monthly_run(f"{int(series):,} series, {origins} origins", project)
 
 
 def prepare_years(project, series, origins):

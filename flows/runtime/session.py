@@ -1,5 +1,6 @@
 """Running flows from the command line: on the configured Prefect server, or else on a temporary one."""
 
+import gc
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -42,10 +43,20 @@ def prefect_session(project: Path) -> Iterator[None]:
     with ExitStack() as stack:
         if not configured_server():
             server = stack.enter_context(own_server(project / SERVER_LOG))
-            import_module("flows.monthly")  # Seconds of importing, while the server starts.
+            _import_flows()  # Seconds of work, while the server starts.
             server.wait_until_ready()
             stack.enter_context(using_server(server.url))
         yield
+
+
+def _import_flows() -> None:
+    """Import the flows, and spare the garbage collector their million objects, which all last until the end."""
+    gc.disable()
+    try:
+        import_module("flows.monthly")
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @contextmanager

@@ -10,6 +10,7 @@ import pandas as pd
 
 from musim import __version__
 from musim.errors import system_fault
+from musim.memory import keep_heap_small
 from storage import tables
 from storage.writer import Writer, writing
 from tasks.context.project import Project
@@ -51,6 +52,7 @@ class Run:
 @contextmanager
 def holding(project: Project) -> Iterator[Run]:
     """Lock the project's store for one run. A fault of the disk becomes a `MusimError`."""
+    keep_heap_small()
     try:
         with writing(project.store) as store:
             yield Run(project, store)

@@ -28,7 +28,7 @@ from tasks.refit.plan import Planned, plan_backfill, plan_run
 from tasks.refit.workers import Workers
 
 # Few tasks, each a batch: hundreds of short ones lock Prefect's SQLite database. The numbers are judgements.
-BATCHES_PER_WORKER = 4  # So that no worker idles long while another finishes.
+BATCHES_PER_WORKER = 2  # So that no worker idles long while another finishes. Each costs a task's overhead.
 BATCH_SIZES = (12, 100)  # The fewest and the most series in a batch.
 ROWS_WRITTEN_TOGETHER = 60_000  # Fewer would compress worse, and make a month of them slower to read.
 _RESULTS = (tables.FORECASTS, tables.OUTLOOKS, tables.FITS)

@@ -94,7 +94,7 @@ def test_a_full_disk_is_a_plain_message_and_loses_nothing(july_waiting, tmp_path
     with (
         monkeypatch.context() as patch,
         pytest.warns(match="musim status"),
-        pytest.raises(MusimError, match="disk is full|the feed cannot be written.*free space"),
+        pytest.raises(MusimError, match=r"disk is full|the feed cannot be written.*free space"),
     ):
         patch.setattr(os, "fsync", filling)
         flows.run(july_waiting)
